@@ -12,6 +12,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateSyntaxError, Undefined
 
 from vixtail.errors import InputError
+from vixtail.reporting.citations import keep_cited
 from vixtail.reporting.formats import FILTERS
 from vixtail.reporting.text import Tex, escape
 from vixtail.types import Record
@@ -58,7 +59,7 @@ def render(folder: Path, template: str, context: Record) -> str:
     except TemplateSyntaxError as error:
         raise InputError(f"Template {error.name}, line {error.lineno}: {error.message}") from None
     lines = "".join(f"{line}\n" for line in source.splitlines() if line.strip())
-    return re.sub(f"({_PARAGRAPH}\n)+", "\n", lines)
+    return keep_cited(re.sub(f"({_PARAGRAPH}\n)+", "\n", lines))
 
 
 def _printed(value: Any) -> str:
