@@ -18,7 +18,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # pip cannot install from a shallow clone's URL
+          fetch-depth: 0 # api-check reads the released commit, and pip cannot clone a shallow clone
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
