@@ -1,15 +1,18 @@
 """Downloading a symbol's daily history into a cache that holds only readable files."""
 
+import contextlib
+import math
 import os
 import re
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from vixtail.data.read import read_content, read_series
 from vixtail.data.table import shown
-from vixtail.data.transfer import Patience, TransferError, fetch
+from vixtail.data.transfer import LIBRARY_AGENT, ROBOT_AGENT, Patience, TransferError, fetch
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.files import write_atomically
 
@@ -44,6 +47,17 @@ def default_sources(symbol: str) -> list[Source]:
     return sources
 
 
+def is_offline() -> bool:
+    """Whether VIXTAIL_OFFLINE forbids every connection."""
+    return os.environ.get("VIXTAIL_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
+
+
+def cached_history(symbol: str, cache: Path) -> History | None:
+    """The readable copy in the cache that reaches furthest, if any. Opens no connection."""
+    symbol = _checked(symbol)
+    return _best_copy(symbol, cache, default_sources(symbol))[0]
+
+
 def fetch_history(
     symbol: str,
     cache: Path,
@@ -51,28 +65,34 @@ def fetch_history(
     refresh: bool = False,
     sources: Sequence[Source] | None = None,
     patience: Patience = _DEFAULT_PATIENCE,
+    waits: Path | None = None,
 ) -> History:
     """The cached history of a symbol, downloaded first if it is absent or ``refresh`` is set.
 
     Raises ``DataUnavailable``, and leaves the cache as it was, when no source sends a readable
-    file that reaches at least as far as the cached one.
+    file that reaches at least as far as the cached one. A wait that a source asks for is noted in
+    the folder ``waits``, and no call with that folder asks the source again before it is over.
     """
     symbol = _checked(symbol)
     sources = default_sources(symbol) if sources is None else sources
     cached, cached_end = _best_copy(symbol, cache, sources)
     if cached and not refresh:
         return cached
-    if os.environ.get("VIXTAIL_OFFLINE", "").strip().lower() not in ("", "0", "false", "no"):
+    if is_offline():
         raise _unavailable(symbol, "VIXTAIL_OFFLINE is set", "Unset it", cached)
-    answers = []
+    answers, fix = [], "Retry later"
     for source in sources:
         try:
-            content = _download(source, patience, cached_end)
+            with _honouring_waits(source, patience, waits):
+                content = _download(source, patience, cached_end)
         except TransferError as error:
             answers.append(f"{source.name} {error}")
+            # Cboe answers 403, not 404, for a file that it does not have.
+            if symbol != "VIX" and re.search("HTTP 40[34]", str(error)):
+                fix = f"Check that Cboe has an index {symbol}"
         else:
             return _store(content, _cache_file(symbol, cache, source), source.url)
-    raise _unavailable(symbol, "; ".join(answers) or "it has no source", "Retry later", cached)
+    raise _unavailable(symbol, "; ".join(answers) or "it has no source", fix, cached)
 
 
 def _checked(symbol: str) -> str:
@@ -102,8 +122,29 @@ def _best_copy(symbol: str, cache: Path, sources: Sequence[Source]) -> tuple[His
     return best, best_end
 
 
+@contextlib.contextmanager
+def _honouring_waits(source: Source, patience: Patience, waits: Path | None) -> Iterator[None]:
+    """Carry a Retry-After over to other symbols, jobs and runs."""
+    host = re.sub(r"\W+", "-", source.url.partition("//")[2].partition("/")[0].rpartition("@")[2])
+    note = waits and waits / f"{source.name}.{host}.wait"
+    left = 0.0
+    with contextlib.suppress(OSError, ValueError):  # no note, or a damaged one
+        left = float(note.read_text("ascii")) - time.time() if note else 0.0
+    if left > patience.longest_pause:
+        raise TransferError(f"asked for a wait, of which {math.ceil(left)} s are left")
+    if left > 0:
+        time.sleep(left)
+    try:
+        yield
+    except TransferError as error:
+        if note and error.retry_after:
+            with contextlib.suppress(OSError):  # the source's answer matters more than this
+                write_atomically(note, f"{time.time() + error.retry_after}\n")
+        raise
+
+
 def _download(source: Source, patience: Patience, cached_end: date) -> bytes:
-    content = fetch(source.url, patience)
+    content = fetch(source.url, patience, ROBOT_AGENT if source.name == "cboe" else LIBRARY_AGENT)
     try:
         end = read_content(content).dates[-1]
     except InputError as error:

@@ -36,7 +36,7 @@ def locate(symbol: str) -> tuple[Path, str]:
     """The file with a symbol's history, downloaded if need be, and its origin."""
     path = local_file(symbol)
     if path is None:
-        history = fetch_history(symbol, CACHE)
+        history = fetch_history(symbol, CACHE, waits=CACHE)
         return history.path, history.origin
     if not path.is_file():
         raise DataUnavailable(
@@ -80,7 +80,7 @@ def refresh(symbol: str) -> str:
     """Download a symbol again, unless a data folder stands in for that. Returns its origin."""
     if local_file(symbol):
         return locate(symbol)[1]
-    history = fetch_history(symbol, CACHE, refresh=True)
+    history = fetch_history(symbol, CACHE, refresh=True, waits=CACHE)
     write_atomically(_refresh_marker(symbol), _digest(history.path))
     return history.origin
 

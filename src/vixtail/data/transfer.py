@@ -1,30 +1,56 @@
 """Fetching one URL completely, within a bounded time."""
 
 import http.client
-import queue
-import socket
-import threading
+import math
+import os
 import time
-import urllib.error
-import urllib.request
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from email.utils import parsedate_to_datetime
+from email.utils import mktime_tz, parsedate_tz
+from typing import Any, Self
 
+import requests
+from urllib3 import BaseHTTPResponse, Retry
+from urllib3 import exceptions as faults
+
+from vixtail.data.deadlines import BoundedAdapter, Overdue
 from vixtail.data.table import MAX_FILE_BYTES
 
+#: FRED leaves an agent unanswered unless it starts with a client that it knows.
+LIBRARY_AGENT = f"{requests.utils.default_user_agent()} vixtail"
+#: Cboe's network turns away agents that name Python. This is the usual form for a named robot.
+ROBOT_AGENT = "Mozilla/5.0 (compatible; vixtail)"
+
 _PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
-_CUT_SHORT = "sent a truncated file"
+_CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
 
 
 @dataclass(frozen=True)
 class Patience:
-    """How long to wait, in seconds, and how often to ask."""
+    """How long to wait, in seconds, and how often to ask.
 
-    silence: float = 4.0
-    total: float = 30.0
+    Attributes
+    ----------
+    silence
+        For a server that has been reached to send its headers, or more of the body.
+    total
+        For one whole reply.
+    attempts
+        The most requests, counting the first. A second time-out ends them sooner.
+    first_pause
+        Before the second request. Each later pause is twice the last.
+    longest_pause
+        A server that asks for a longer wait is given up.
+    connect
+        To look the host up and reach it. This is short, so that a dead network shows at once.
+    """
+
+    silence: float = 20.0
+    total: float = 120.0
     attempts: int = 3
     first_pause: float = 0.5
-    longest_pause: float = 5.0
+    longest_pause: float = 30.0
+    connect: float = 5.0
 
 
 class TransferError(Exception):
@@ -36,101 +62,148 @@ class TransferError(Exception):
         self.retry_after = retry_after
 
 
-def fetch(url: str, patience: Patience) -> bytes:
-    """The whole body at a URL, asking again only after a fault that may pass."""
-    for attempt in range(patience.attempts - 1):
+class _Retry(Retry):
+    """urllib3's retries, which never shorten the wait that a server asks for."""
+
+    def increment(self, *arguments: Any, **options: Any) -> Self:
+        reply, error = options.get("response"), options.get("error")
+        if reply is not None and _seconds_to_wait(reply.headers) > self.backoff_max:
+            raise faults.MaxRetryError(options["_pool"], "")
+        if isinstance(error, faults.ReadTimeoutError) and any(
+            isinstance(earlier.error, faults.ReadTimeoutError) for earlier in self.history
+        ):
+            raise error
+        return super().increment(*arguments, **options)
+
+    def sleep(self, response: BaseHTTPResponse | None = None) -> None:
+        pause = min(self.backoff_factor * 2 ** (len(self.history) - 1), self.backoff_max)
+        time.sleep(pause if response is None else max(pause, _seconds_to_wait(response.headers)))
+
+
+def fetch(url: str, patience: Patience, user_agent: str = LIBRARY_AGENT) -> bytes:
+    """The whole body at a URL, asking again only after a fault that may pass.
+
+    Raises `TransferError`, whose `retry_after` is the seconds that the server asked to be left.
+    """
+    adapter = BoundedAdapter(patience.connect, patience.silence, patience.total)
+    adapter.max_retries = _Retry(
+        total=patience.attempts - 1,
+        connect=0,
+        other=0,
+        status_forcelist=_PASSING_STATUSES,
+        raise_on_status=False,
+        backoff_factor=patience.first_pause,
+        backoff_max=patience.longest_pause,
+    )
+
+    def wait_before_redirect(reply: requests.Response, **_: Any) -> None:
+        if reply.is_redirect and (wait := _seconds_to_wait(reply.headers)):
+            if wait > patience.longest_pause:
+                raise _refusal(reply)
+            time.sleep(wait)
+
+    with requests.Session() as session:
+        session.mount("http://", adapter)
+        session.mount("https://", adapter)
+        session.headers["User-Agent"] = user_agent
+        session.hooks["response"].append(wait_before_redirect)
+        session.verify = next(filter(None, map(os.environ.get, _CERTIFICATE_VARIABLES)), True)
         try:
-            return _fetch_once(url, patience)
-        except TransferError as error:
-            if not error.may_pass:
-                raise
-            pause = max(error.retry_after, patience.first_pause * 2**attempt)
-            time.sleep(min(pause, patience.longest_pause))
-    return _fetch_once(url, patience)
+            return _fetch(session, adapter, url, patience)
+        except Overdue:
+            raise TransferError(f"did not finish within {patience.total:g} s") from None
+        except (OSError, ValueError, faults.HTTPError) as error:
+            raise _described(error) from None
 
 
-def _fetch_once(url: str, patience: Patience) -> bytes:
-    # Socket time-outs cover neither the name look-up nor headers that trickle in, so the
-    # request runs in a thread that can be left behind.
-    outcome: queue.SimpleQueue[bytes | Exception] = queue.SimpleQueue()
-    answered = threading.Event()
-    deadline = time.monotonic() + patience.total
-
-    def request() -> None:
-        try:
-            outcome.put(_request(url, patience, deadline, answered))
-        except Exception as error:
-            outcome.put(error)
-        answered.set()
-
-    threading.Thread(target=request, daemon=True).start()
-    # The margin lets a host's second address answer after its first has timed out.
-    if not answered.wait(1.5 * patience.silence):
-        raise _described(TimeoutError())
-    try:
-        result = outcome.get(timeout=max(0.0, deadline - time.monotonic()))
-    except queue.Empty:
-        raise _too_slow(patience) from None
-    if isinstance(result, Exception):
-        raise _described(result)
-    return result
+def _fetch(
+    session: requests.Session, adapter: BoundedAdapter, url: str, patience: Patience
+) -> bytes:
+    # Each address gets only part of the time, so that a second can answer when the first is dead.
+    timeouts = (0.6 * patience.connect, patience.silence)
+    while True:
+        with session.get(url, timeout=timeouts, stream=True) as reply:
+            if reply.status_code != 200:
+                raise _refusal(reply)
+            try:
+                return _whole_body(reply)
+            except (faults.ProtocolError, faults.ReadTimeoutError) as error:
+                # urllib3's own retries end with the headers, so the same count is carried on here.
+                counted = reply.raw.retries or adapter.max_retries
+                adapter.max_retries = counted.increment("GET", url, error=error)
+        adapter.max_retries.sleep()
 
 
-def _request(url: str, patience: Patience, deadline: float, answered: threading.Event) -> bytes:
-    request = urllib.request.Request(url, headers={"User-Agent": "vixtail", "Accept": "*/*"})
+def _whole_body(reply: requests.Response) -> bytes:
     body = bytearray()
-    with urllib.request.build_opener().open(request, timeout=patience.silence) as response:
-        answered.set()
-        while block := response.read1(65_536):
-            body += block
-            if len(body) > MAX_FILE_BYTES:
-                raise TransferError(f"sent more than {MAX_FILE_BYTES // 10**6} MB")
-            if time.monotonic() > deadline:
-                raise _too_slow(patience)
-        declared = response.headers.get("Content-Length", "").strip()
-    if declared.isdecimal():
-        complete = len(body) >= int(declared)
-    else:
-        # Only the last line break shows that the file is whole. A page is refused later.
-        complete = body.rstrip(b" ").endswith((b"\n", b"\r", b">"))
-    if not complete:
-        raise TransferError(_CUT_SHORT, may_pass=True)
+    for block in reply.raw.stream(65_536, decode_content=True):
+        body += block
+        if len(body) > MAX_FILE_BYTES:
+            raise TransferError(f"sent more than {MAX_FILE_BYTES // 10**6} MB")
+    # Without a length, only the last line break shows that the file is whole. A page is refused
+    # later.
+    has_length = reply.raw.length_remaining is not None
+    if not (has_length or body.rstrip(b" ").endswith((b"\n", b"\r", b">"))):
+        raise faults.ProtocolError("cut short", http.client.IncompleteRead(b""))
     return bytes(body)
 
 
-def _too_slow(patience: Patience) -> TransferError:
-    return TransferError(f"did not finish within {patience.total:g} s")
+def _refusal(reply: requests.Response) -> TransferError:
+    status, wait = reply.status_code, _seconds_to_wait(reply.headers)
+    answer = f"answered HTTP {status} {http.client.responses.get(status, '')}".strip()
+    if wait:
+        answer += f" and asked for a wait of {math.ceil(wait)} s"
+    return TransferError(answer, may_pass=status in _PASSING_STATUSES, retry_after=wait)
 
 
-def _described(error: Exception) -> TransferError:
-    if isinstance(error, TransferError):
-        return error
-    if isinstance(error, urllib.error.HTTPError):
-        error.close()
+#: The first kind that is among a failure's causes names it.
+_ANSWERS: dict[type[BaseException], str] = {
+    faults.ProxyError: "could not be reached through the proxy (see HTTPS_PROXY and NO_PROXY)",
+    faults.NameResolutionError: "could not be reached (name not resolved)",
+    ConnectionRefusedError: "refused the connection",
+    faults.DecodeError: "sent a damaged compressed file",
+    requests.TooManyRedirects: "redirected without end",
+    http.client.IncompleteRead: "sent a truncated file",
+    ConnectionError: "dropped the connection",
+}
+
+
+def _described(error: BaseException) -> TransferError:
+    causes = list(_causes(error))
+    for kind, answer in _ANSWERS.items():
+        if any(isinstance(cause, kind) for cause in causes):
+            return TransferError(
+                answer, may_pass=kind in (http.client.IncompleteRead, ConnectionError)
+            )
+    # urllib3 counts every failure to connect as a kind of time-out.
+    if {type(cause) for cause in causes} & {faults.ReadTimeoutError, faults.ConnectTimeoutError}:
+        return TransferError("timed out", may_pass=True)
+    if reason := getattr(causes[-1], "verify_message", None):
         return TransferError(
-            f"answered HTTP {error.code} {http.client.responses.get(error.code, '')}".strip(),
-            may_pass=error.code in _PASSING_STATUSES,
-            retry_after=_seconds_to_wait(error.headers.get("Retry-After", "")),
+            f"has a certificate that is not trusted ({reason}; name your own in SSL_CERT_FILE)"
         )
-    cause = error.reason if isinstance(error, urllib.error.URLError) else error
-    if isinstance(cause, TimeoutError):
-        return TransferError("timed out")
-    if isinstance(cause, socket.gaierror):
-        return TransferError("could not be reached (name not resolved)")
-    if isinstance(cause, ConnectionRefusedError):
-        return TransferError("refused the connection")
-    if isinstance(cause, ConnectionError):
-        return TransferError("dropped the connection", may_pass=True)
-    if isinstance(cause, http.client.IncompleteRead):
-        return TransferError(_CUT_SHORT, may_pass=True)
-    return TransferError(f"could not be reached ({' '.join(str(cause).split())[:120]})")
+    return TransferError(f"could not be reached ({' '.join(str(causes[-1]).split())[:120]})")
 
 
-def _seconds_to_wait(retry_after: str) -> float:
-    """Retry-After is a number of seconds or a date."""
-    if retry_after.strip().isdecimal():
-        return float(retry_after)
+def _causes(error: BaseException) -> Iterator[BaseException]:
+    """An error and those that the two libraries have wrapped in it, outermost first."""
+    yield error
+    wrapped = (getattr(error, "reason", None), *error.args, error.__cause__)
+    if inner := next((item for item in wrapped if isinstance(item, BaseException)), None):
+        yield from _causes(inner)
+
+
+def _seconds_to_wait(headers: Mapping[str, str]) -> float:
+    """Retry-After is a number of seconds, or a date on the server's own clock."""
+    asked = headers.get("Retry-After", "").strip()
+    if asked.isdecimal():
+        return float(asked[:12])
+    until, now = _timestamp(asked), _timestamp(headers.get("Date", ""))
+    return max(0.0, until - (now or time.time())) if until else 0.0
+
+
+def _timestamp(http_date: str) -> float | None:
     try:
-        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+        return mktime_tz(parts) if (parts := parsedate_tz(http_date)) else None
     except (ValueError, OverflowError):
-        return 0.0
+        return None
