@@ -1,12 +1,19 @@
-"""A verdict on each claim of the paper."""
+"""A verdict on each claim of the paper, and our further findings, which have none."""
 
 from vixtail.errors import InputError
-from vixtail.evaluation.audit import RELATIVE_TOLERANCE, STANDARD_ERRORS, audit
 from vixtail.pipeline.config import load_yaml
 from vixtail.pipeline.job import Job, run
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.pipeline.results import unflatten
-from vixtail.types import Record
+from vixtail.replication.audit import (
+    RELATIVE_TOLERANCE,
+    STANDARD_ERRORS,
+    audit,
+    further_findings,
+    tally,
+    topic_of,
+)
+from vixtail.replication.explanations import departures, start_with_count
 
 COLUMNS = ("id", "location", "published", "computed", "verdict")
 
@@ -15,27 +22,37 @@ def main(job: Job) -> None:
     if not job.params.applies:
         raise InputError(f"The study {job.study} is not on the paper's data, so it has no audit.")
     claims = load_yaml(WORKFLOW / "report" / "claims.yaml")
-    rows = audit(claims["paper"], unflatten(job.record("summary")))
-    topics = [
-        {"topic": topic, **tally([row for row in rows if row["id"].partition(".")[0] in prefixes])}
-        for topic, prefixes in claims["topics"].items()
-    ]
+    results = unflatten(job.record("summary"))
+    settings = job.params.recipe["settings"] | {"data": results["data"]}
+    changed = departures(claims["recipe"], settings)
+    if changed:
+        job.log.warning(
+            "The audit's verdicts are not on the paper: this study changes %s.", ", ".join(changed)
+        )
+
+    rows = audit(claims["paper"], results)
+    topics = {row["id"]: topic_of(row["id"], claims["topics"]) for row in rows}
+    published = {row["id"]: row["published"] for row in rows}
+    starts = {name: row["start"] for name, row in results["regime"].items() if row["start"]}
     job.write(
-        claims=[{column: row[column] for column in COLUMNS} for row in rows],
-        details=rows,
+        claims=[{key: value for key, value in row.items() if key in COLUMNS} for row in rows],
+        details=[{**row, "topic": topics[row["id"]]} for row in rows],
+        findings=further_findings(claims["further"], results),
         totals={
             "claims": len(rows),
             **tally(rows),
-            "topics": topics,
+            "topics": [
+                {"topic": topic, **tally([row for row in rows if topics[row["id"]] == topic])}
+                for topic in claims["topics"]
+            ],
             "relative_tolerance": RELATIVE_TOLERANCE,
             "standard_errors": STANDARD_ERRORS,
+            "departures": changed,
+            "start_with_published_count": start_with_count(
+                job.series("shocks"), starts, int(published["holdout.actual_count"])
+            ),
         },
     )
-
-
-def tally(rows: list[Record]) -> dict[str, int]:
-    verdicts = [row["verdict"] for row in rows]
-    return {verdict: verdicts.count(verdict) for verdict in ("matches", "close", "differs")}
 
 
 run(main)

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from vixtail.evaluation.holdout import default_test_start, evaluate_holdout
 from vixtail.pipeline.job import Job, run
+from vixtail.replication.holdout import default_test_start, evaluate_holdout
 from vixtail.risk.annual import density_table, simulated_risk
 from vixtail.shocks import ShockRule
 

@@ -43,6 +43,15 @@ def test_every_claim_has_a_computed_value_and_a_verdict(paper):
     assert found == ["matches", "close", "differs"]
 
 
+def test_what_the_paper_does_not_state_gets_no_verdict(paper):
+    claims = {claim["id"]: claim for claim in rows(paper.results / "paper/audit/details.csv")}
+    findings = {row["id"]: row for row in rows(paper.results / "paper/audit/findings.csv")}
+    assert not claims.keys() & findings.keys()
+    assert "not computed" not in [row["computed"] for row in findings.values()]
+    assert findings["jumps.best_fair"]["computed"] == "Weibull"
+    assert {claims[f"covid.{key}"]["verdict"] for key in ("more_frequent", "larger")} == {"matches"}
+
+
 def test_the_backtest_scores_have_their_fixed_form(paper):
     scores = rows(paper.results / "paper/backtest/scores.csv")
     assert list(scores[0]) == ["model", "horizon", "metric", "value", "n"]
@@ -85,11 +94,13 @@ def test_the_readme_gives_what_the_rules_compute(paper):
 
     summary, prose = paper.summary("paper"), " ".join(findings.split())
     audit = json.loads((paper.results / "paper/audit/audit.json").read_text("utf-8"))
-    counts = "Of {claims} claims, {matches} match, {close} are close and {differs} differ"
-    assert counts.format(**audit) in prose
+    assert "Of {claims} claims, {matches} match and {close} are close".format(**audit) in prose
+    assert f"The {audit['differs']} differences are two findings" in prose
+    assert sum(topic["differs"] > 0 for topic in audit["topics"]) == 2
+    later = audit["start_with_published_count"]
+    assert f"exactly {later['count']} shocks from January {later['start'][:4]}" in prose
     assert f"CVaR of {summary['excess.weibull.cvar95']:.2f}" in prose
-    assert f"by only {summary['backtest.gain']:.1%}, which is not significant" in prose
-    assert summary["backtest.bonferroni_p"] > 0.05
+    assert f"{summary['calendar.ratio']:.1f} times as likely" in prose
 
 
 def test_the_page_on_outputs_has_every_file_and_column(paper):

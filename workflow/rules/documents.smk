@@ -21,6 +21,7 @@ rule summary:
         regimes="results/{study}/regimes/tests.json",
         holdout="results/{study}/holdout/holdout.json",
         assumptions="results/{study}/assumptions/tests.csv",
+        calendar="results/{study}/assumptions/calendar.json",
         hawkes="results/{study}/assumptions/hawkes.json",
         backtest=[
             "results/{study}/backtest/backtest.json",
@@ -64,8 +65,10 @@ rule render_report:
     """The core report's LaTeX source."""
     input:
         unpack(only_if("audit", audit="audit/audit.json", claims="audit/details.csv")),
+        unpack(only_if("audit", findings="audit/findings.csv")),
         origin="results/{study}/data/origin.json",
         data="results/{study}/data/data.json",
+        cleaning="results/{study}/data/cleaning.csv",
         flags="results/{study}/data/flags.csv",
         stationarity="results/{study}/volatility/stationarity.csv",
         arima_grid="results/{study}/volatility/arima_grid.csv",
@@ -86,6 +89,7 @@ rule render_report:
         regime_tests="results/{study}/regimes/tests.json",
         holdout="results/{study}/holdout/holdout.json",
         assumptions="results/{study}/assumptions/tests.csv",
+        calendar="results/{study}/assumptions/calendar.json",
         hawkes="results/{study}/assumptions/hawkes.json",
         backtest="results/{study}/backtest/backtest.json",
         daily_scores="results/{study}/backtest/daily_scores.csv",

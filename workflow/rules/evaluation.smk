@@ -64,12 +64,14 @@ rule assumptions:
     """Whether shocks arrive at random, with sizes independent of their timing."""
     input:
         impacts="results/{study}/shocks/impacts.csv",
+        closes="results/{study}/data/closes.csv",
     output:
         tests=exhibit(
             "results/{study}/assumptions/tests.csv",
             "5 Regimes, holdout and audit",
-            "Tests of dispersion, gaps and independence.",
+            "Tests of dispersion, gaps, independence and the calendar.",
         ),
+        calendar="results/{study}/assumptions/calendar.json",
         hawkes="results/{study}/assumptions/hawkes.json",
     log:
         "results/{study}/logs/assumptions.log",
@@ -85,9 +87,10 @@ rule assumptions:
 
 
 rule audit:
-    """A verdict on each claim of the paper."""
+    """A verdict on each claim of the paper, and our further findings."""
     input:
         summary="results/{study}/summary.json",
+        shocks="results/{study}/shocks/shocks.csv",
     output:
         claims=exhibit(
             "results/{study}/audit/claims.csv",
@@ -95,6 +98,7 @@ rule audit:
             "Each published claim, the computed value and the verdict.",
         ),
         details="results/{study}/audit/details.csv",
+        findings="results/{study}/audit/findings.csv",
         totals="results/{study}/audit/audit.json",
     log:
         "results/{study}/logs/audit.log",
@@ -103,6 +107,9 @@ rule audit:
         **SHORT,
     params:
         applies=setting("audit"),
+        recipe=context(
+            "series", "cleaning", "volatility", "shocks", "jumps", "risk", "regimes", "holdout"
+        ),
         claims=report_files("claims.yaml"),
         code=code("audit"),
     script:

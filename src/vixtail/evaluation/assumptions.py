@@ -1,55 +1,9 @@
-"""Tests of what the compound Poisson model takes for granted."""
+"""Moved to `vixtail.replication.assumptions`."""
 
-import numpy as np
-import pandas as pd
-from scipy import stats
+import sys
 
-from vixtail.errors import TooFewData
-from vixtail.types import Floats, Integers
+from vixtail.replication import assumptions
+from vixtail.replication.assumptions import *  # noqa: F403
 
-_PLACEMENTS = 999
-_FEWEST_SHOCKS = 4
-
-
-def check_assumptions(impacts: Floats, window: int, rng: np.random.Generator) -> pd.DataFrame:
-    """A row for each test, with its statistic and p-value.
-
-    The timing tests compare the shock days with the same number of days placed at random. That is
-    exact for a constant daily chance, where textbook p-values would be upset by whole-day gaps.
-    """
-    days = np.flatnonzero(impacts)
-    sizes = impacts[days]
-    if len(days) < _FEWEST_SHOCKS or len(impacts) < 2 * window:
-        raise TooFewData(
-            f"The tests of the assumptions need {_FEWEST_SHOCKS} shocks and {2 * window} days; "
-            f"the series has {len(days)} and {len(impacts)}."
-        )
-    placed = [
-        np.sort(rng.choice(len(impacts), len(days), replace=False)) for _ in range(_PLACEMENTS)
-    ]
-    timing = {"dispersion": lambda d: _dispersion(d, len(impacts), window), "gaps": _gap_distance}
-    rows = []
-    for name, statistic in timing.items():
-        observed = statistic(days)
-        # The statistics are discrete, and round-off must not break their many ties.
-        as_large = sum(statistic(other) >= observed - 1e-12 for other in placed)
-        rows.append((name, observed, (as_large + 1) / (_PLACEMENTS + 1)))
-    for name, earlier in (("size_and_gap", np.diff(days)), ("size_and_size", sizes[:-1])):
-        correlation = stats.spearmanr(sizes[1:], earlier)
-        rows.append((name, correlation.statistic, correlation.pvalue))
-    return pd.DataFrame(rows, columns=["test", "statistic", "p"])
-
-
-def _dispersion(days: Integers, length: int, window: int) -> float:
-    """The variance of the counts in whole windows over their mean."""
-    windows = length // window
-    counts = np.bincount(days // window, minlength=windows)[:windows]
-    return float(counts.var(ddof=1) / counts.mean()) if counts.any() else 0.0
-
-
-def _gap_distance(days: Integers) -> float:
-    """The Kolmogorov–Smirnov distance from the geometric law, the exponential's daily form."""
-    gaps = np.diff(days)
-    observed = np.cumsum(np.bincount(gaps)) / len(gaps)
-    expected = 1 - (1 - 1 / gaps.mean()) ** np.arange(len(observed))
-    return float(np.abs(observed - expected).max())
+# One module under both names, so that a constant changed through either takes effect.
+sys.modules[__name__] = assumptions

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from vixtail.errors import TooFewData
-from vixtail.evaluation.holdout import default_test_start, evaluate_holdout
+from vixtail.replication.holdout import default_test_start, evaluate_holdout
 from vixtail.shocks import ShockRule
 
 DAYS = pd.bdate_range("2015-01-01", periods=1400)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vixtail.evaluation.jang_oh import contagion_processes, evaluate_example, sample_paths
+from vixtail.replication.jang_oh import contagion_processes, evaluate_example, sample_paths
 
 # The mean, then VaR and TCE at 0.5, 0.95 and 0.99.
 EXPECTED = {

@@ -1,12 +1,13 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from vixtail.errors import TooFewData
-from vixtail.evaluation import assumptions
-from vixtail.evaluation.assumptions import check_assumptions
+from vixtail.replication import assumptions
+from vixtail.replication.assumptions import calendar_effect, check_assumptions
 
 
 def check(days, length, sizes=None, window=21, seed=0):
@@ -56,3 +57,34 @@ def test_a_size_is_paired_with_the_gap_and_the_size_before_it():
 def test_too_few_shocks_or_windows_are_refused(days, length):
     with pytest.raises(TooFewData):
         check(days, length)
+
+
+def test_the_calendar_effect_counts_days_after_weekends_and_holidays_but_not_filled_days():
+    grid = pd.bdate_range("2024-01-01", "2024-01-26")
+    traded = grid.drop(pd.Timestamp("2024-01-17"))
+    impacts = pd.Series(0.0, grid[1:])
+    impacts[pd.to_datetime(["2024-01-08", "2024-01-15", "2024-01-18", "2024-01-23"])] = 0.2
+    found = calendar_effect(impacts, traded)
+    assert (found["shocks_after_break"], found["days_after_break"]) == (3, 4)
+    assert (found["other_shocks"], found["other_days"]) == (1, 14)
+    assert found["ratio"] == pytest.approx((3 / 4) / (1 / 14))
+    assert found["p"] == pytest.approx(stats.hypergeom.sf(2, 18, 4, 4))
+
+
+def test_a_weekend_close_that_the_weekday_grid_drops_does_not_hide_the_break():
+    traded = pd.date_range("2024-01-01", "2024-01-26")
+    impacts = pd.Series(0.1, pd.bdate_range("2024-01-02", "2024-01-26"))
+    assert calendar_effect(impacts, traded)["days_after_break"] == 3
+
+
+@pytest.mark.parametrize("frequency", ["D", "W"])
+def test_days_of_one_kind_have_no_calendar_test(frequency):
+    traded = pd.date_range("2024-01-01", periods=50, freq=frequency)
+    found = calendar_effect(pd.Series(np.arange(49) % 5 == 0, traded[1:], float), traded)
+    assert np.isnan([found["ratio"], found["p"]]).all()
+
+
+def test_the_calendar_test_keeps_its_level():
+    rng, traded = np.random.default_rng(3), pd.bdate_range("2020-01-01", periods=1001)
+    series = [pd.Series(rng.random(1000) < 0.05, traded[1:], float) for _ in range(200)]
+    assert 0 < np.mean([calendar_effect(s, traded)["p"] < 0.05 for s in series]) <= 0.07

@@ -2,7 +2,9 @@ import math
 
 import pytest
 
-from vixtail.evaluation.audit import audit, judge
+from vixtail.errors import InputError
+from vixtail.evaluation import audit as released
+from vixtail.replication.audit import audit, further_findings, judge, tally, topic_of
 
 RESULTS = {"year": {"var": 4.31, "se": 0.03, "law": "pareto", "count": 0, "alpha": None}}
 
@@ -52,4 +54,28 @@ def test_simulation_error_counts_only_where_it_is_known():
     "expression", ["month.var", "year.absent", "year.absent != 1", "year.alpha", "1 / year.count"]
 )
 def test_a_claim_that_cannot_be_computed_says_so(expression):
-    assert verdict_on("1", expression) == ("not computed", "differs", "not computed")
+    assert verdict_on("1", expression) == ("not computed",) * 3
+
+
+def test_a_claim_that_was_not_computed_is_not_counted_as_a_difference():
+    claims = [
+        {"id": "a", "location": "", "claim": "", "published": "1", "computed": computed}
+        for computed in ("1", "2", "absent")
+    ]
+    counts = {"matches": 1, "close": 0, "differs": 1, "not_computed": 1}
+    assert tally(audit(claims, RESULTS)) == counts
+    three = [row["verdict"] for row in released.audit(claims, RESULTS)]
+    assert three == ["matches", "differs", "differs"]
+
+
+def test_a_further_finding_has_a_value_and_no_verdict():
+    finding = {"id": "a", "subject": "Risk", "finding": "VaR", "computed": "year.var"}
+    assert further_findings([finding], RESULTS) == [finding | {"computed": 4.31, "decimals": None}]
+
+
+def test_the_longest_whole_part_of_an_id_gives_its_topic():
+    topics = {"table": ["jumps"], "choice": ["jumps.best"]}
+    ids = ("jumps.best", "jumps.best_ks", "jumps.gamma.aic")
+    assert [topic_of(claim, topics) for claim in ids] == ["choice", "table", "table"]
+    with pytest.raises(InputError, match="has no topic"):
+        topic_of("regime.covid", topics)

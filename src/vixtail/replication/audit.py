@@ -1,0 +1,121 @@
+"""A verdict on each published claim, by rules that are the same for all of them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
+
+from jinja2 import StrictUndefined, UndefinedError
+from jinja2.sandbox import SandboxedEnvironment
+
+from vixtail.errors import InputError
+from vixtail.types import Record
+
+RELATIVE_TOLERANCE = 0.01
+STANDARD_ERRORS = 3
+NOT_COMPUTED = "not computed"
+VERDICTS = ("matches", "close", "differs", NOT_COMPUTED)
+
+
+class Judged(TypedDict):
+    """A claim, our value for it, the verdict, and the rule that gave the verdict."""
+
+    id: str
+    location: str
+    claim: str
+    published: str
+    computed: float | str
+    verdict: str
+    rule: str
+
+
+class Finding(TypedDict):
+    """A result on which the paper makes no claim, and which therefore has no verdict."""
+
+    id: str
+    subject: str
+    finding: str
+    computed: float | str
+    decimals: int | None
+
+
+def judge(published: str, computed: Any, standard_error: float | None = None) -> tuple[str, str]:
+    """The verdict, and the rule that gave it. `published` keeps the digits as printed."""
+    if computed == NOT_COMPUTED:
+        return NOT_COMPUTED, NOT_COMPUTED
+    if isinstance(computed, str):
+        return ("matches", "same") if computed == published else ("differs", "not the same")
+    decimals = len(published.partition(".")[2])
+    gap = abs(computed - float(published))
+    if gap <= 0.5 * 10.0**-decimals * (1 + 1e-9):
+        return "matches", "to the printed digits"
+    if standard_error is not None and gap <= STANDARD_ERRORS * standard_error < math.inf:
+        return "close", "within simulation error"
+    if gap <= RELATIVE_TOLERANCE * abs(float(published)):
+        return "close", f"within {RELATIVE_TOLERANCE:.0%}"
+    return "differs", "beyond tolerance"
+
+
+def audit(claims: Sequence[Record], results: Record) -> list[Judged]:
+    """Evaluate each claim's `computed` and `standard_error` expressions on the results."""
+    rows = []
+    for claim in claims:
+        computed = _evaluate(claim["computed"], results)
+        error = _evaluate(claim.get("standard_error", "none"), results)
+        verdict, rule = judge(
+            claim["published"], computed, None if isinstance(error, str) else error
+        )
+        rows.append(
+            Judged(
+                id=claim["id"],
+                location=claim["location"],
+                claim=claim["claim"],
+                published=claim["published"],
+                computed=computed,
+                verdict=verdict,
+                rule=rule,
+            )
+        )
+    return rows
+
+
+def further_findings(findings: Sequence[Record], results: Record) -> list[Finding]:
+    """Evaluate each finding's `computed` expression on the results."""
+    return [
+        Finding(
+            id=finding["id"],
+            subject=finding["subject"],
+            finding=finding["finding"],
+            computed=_evaluate(finding["computed"], results),
+            decimals=finding.get("decimals"),
+        )
+        for finding in findings
+    ]
+
+
+def topic_of(claim_id: str, topics: Mapping[str, Sequence[str]]) -> str:
+    """The topic that lists the longest leading part of the dotted id."""
+    listed = {prefix: topic for topic, prefixes in topics.items() for prefix in prefixes}
+    prefix = claim_id
+    while prefix and prefix not in listed:
+        prefix = prefix.rpartition(".")[0]
+    if not prefix:
+        raise InputError(f"The claim {claim_id} has no topic. Add it to `topics` in claims.yaml.")
+    return listed[prefix]
+
+
+def tally(rows: Sequence[Judged]) -> dict[str, int]:
+    """The number of claims with each verdict."""
+    verdicts = [row["verdict"] for row in rows]
+    return {verdict.replace(" ", "_"): verdicts.count(verdict) for verdict in VERDICTS}
+
+
+def _evaluate(expression: str, results: Record) -> float | str:
+    environment = SandboxedEnvironment(undefined=StrictUndefined)
+    try:
+        value: Any = environment.compile_expression(expression, undefined_to_none=False)(results)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return value if isinstance(value, str) else float(value)
+    except (UndefinedError, TypeError, ZeroDivisionError):
+        # A changed config may drop a regime or a law, and a fit may fail.
+        return NOT_COMPUTED
