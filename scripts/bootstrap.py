@@ -3,8 +3,8 @@
 import pandas as pd
 
 from vixtail.evaluation.bootstrap import Resampler
-from vixtail.evaluation.regimes import fitted_parts
 from vixtail.pipeline.job import Job, run
+from vixtail.risk.regimes import fitted_parts
 
 
 def main(job: Job) -> None:

@@ -3,9 +3,9 @@
 import math
 
 from vixtail.errors import TooFewData
-from vixtail.evaluation.regimes import fitted_parts, refit
 from vixtail.pipeline.job import Job, run
 from vixtail.risk.pricing import layer_premium, shock_variance
+from vixtail.risk.regimes import fitted_parts, refit
 
 
 def main(job: Job) -> None:

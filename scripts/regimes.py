@@ -1,7 +1,7 @@
 """The model within each period."""
 
-from vixtail.evaluation.regimes import derive_periods, fit_regimes, homogeneity
 from vixtail.pipeline.job import Job, run
+from vixtail.risk.regimes import derive_periods, fit_regimes, homogeneity
 
 
 def main(job: Job) -> None:

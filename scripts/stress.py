@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from vixtail.evaluation.regimes import fitted_parts, refit
 from vixtail.pipeline.job import Job, run
 from vixtail.risk.annual import AnnualModel
+from vixtail.risk.regimes import fitted_parts, refit
 from vixtail.risk.stress import breaching_multipliers, stressed
 from vixtail.types import Record
 

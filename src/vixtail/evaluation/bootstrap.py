@@ -8,10 +8,10 @@ from arch.bootstrap import StationaryBootstrap
 
 from vixtail.arrivals.hawkes import Hawkes
 from vixtail.errors import FitError, TooFewData
-from vixtail.evaluation.regimes import refit, shock_sizes
 from vixtail.jumps.families import Fit
 from vixtail.jumps.tail import tail_index
 from vixtail.risk.annual import AnnualModel, rate_intervals
+from vixtail.risk.regimes import refit, shock_sizes
 from vixtail.types import Floats, Record
 
 CONFIDENCE = 0.95

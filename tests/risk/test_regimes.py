@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from vixtail.evaluation.regimes import derive_periods, fit_regimes, fitted_parts, homogeneity
+from vixtail.risk.regimes import derive_periods, fit_regimes, fitted_parts, homogeneity
 
 DAYS = pd.date_range("2021-01-01", "2023-12-31")
 
