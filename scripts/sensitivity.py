@@ -4,10 +4,10 @@ import pandas as pd
 
 from vixtail.data.cleaning import on_weekdays
 from vixtail.errors import TooFewData
-from vixtail.evaluation.sensitivity import Recipe, sensitivity_table
 from vixtail.jumps.tail import threshold_curves
 from vixtail.pipeline.job import Job, run
 from vixtail.shocks import ShockRule
+from vixtail.uncertainty.sensitivity import Recipe, sensitivity_table
 
 
 def main(job: Job) -> None:

@@ -6,8 +6,8 @@ from scipy import stats
 
 from vixtail.arrivals import Hawkes
 from vixtail.errors import TooFewData
-from vixtail.evaluation.bootstrap import QUANTITIES, Resampler
 from vixtail.jumps.families import Fit, family_named
+from vixtail.uncertainty.bootstrap import QUANTITIES, Resampler
 
 
 def resampler(block=1, family="exponential", seed=0):

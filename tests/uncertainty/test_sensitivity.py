@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vixtail.evaluation.sensitivity import Recipe, sensitivity_table
 from vixtail.shocks import ShockRule
+from vixtail.uncertainty.sensitivity import Recipe, sensitivity_table
 
 DAYS = pd.bdate_range("2015-01-01", periods=1001)
 CHANGES = 0.02 * np.random.default_rng(0).standard_t(4, 1000)

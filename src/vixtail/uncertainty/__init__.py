@@ -1,0 +1,1 @@
+"""How far the headline figures can be trusted: intervals, their coverage, and sensitivity."""
