@@ -98,10 +98,10 @@ audit: false # compare with the published claims; true only of the paper's data 
 jang_oh: false # add Jang and Oh's numerical example, which needs no data, to the supplement
 
 uncertainty:
-  resamples: 499
-  block_days: 63 # mean length of the bootstrap's blocks, at most a twentieth of the days
+  resamples: 499 # draws for each interval and bootstrap test
+  block_days: 63 # mean length of model_risk's bootstrap blocks, at most a twentieth of the days
   coverage_samples: 100 # simulated series in the check of the intervals
-  coverage_resamples: 79 # resamples of each
+  coverage_resamples: 79 # draws for each
 
 sensitivity:
   quantiles: [0.90, 0.925, 0.95, 0.975, 0.99]

@@ -1,24 +1,44 @@
-"""Bootstrap intervals, overall and by regime."""
+"""Intervals for the model of a year, overall and by regime."""
 
-import pandas as pd
-
-from vixtail.evaluation.bootstrap import Resampler
+from vixtail.errors import FitError, TooFewData
 from vixtail.pipeline.job import Job, run
-from vixtail.risk.regimes import fitted_parts
+from vixtail.shocks import ShockRule
+from vixtail.uncertainty.intervals import CONFIDENCE, ShockSample
 
 
 def main(job: Job) -> None:
-    family, days_per_year = (
+    shocks, draws = job.record("shocks"), job.params.resamples
+    moves = ShockRule(shocks["quantile"], shocks["side"]).moves(job.series("changes"))
+    sample = ShockSample(
+        moves.to_numpy(),
+        shocks["threshold"],
         job.record("jumps")["law"]["family"],
         job.record("data")["days_per_year"],
     )
-    resampler = Resampler(family, days_per_year, job.params.block_days, job.rng)
-    tables = [
-        resampler.intervals(part.to_numpy(), job.params.resamples).assign(regime=name, label=label)
-        for name, label, part in fitted_parts(job.series("impacts"), job.table("regimes"))
-    ]
-    columns = ["regime", "label", "quantity", "estimate", "low", "high", "fitted"]
-    job.write(intervals=pd.concat(tables)[columns])
+    whole = sample.intervals(draws, job.rng)
+    parts = [("full sample", "Full sample", sample.estimates(), whole)]
+    for regime in job.table("regimes").query("fitted").itertuples():
+        period = moves.index.slice_indexer(regime.start, regime.end)
+        try:
+            bounds = sample.period_intervals(period, draws, job.rng)
+        except (TooFewData, FitError) as error:
+            job.log.warning("The regime %s has no intervals. %s", regime.name, error)
+        else:
+            parts.append((regime.name, regime.label, sample.estimates(period), bounds))
+    job.write(
+        intervals=[
+            {"regime": name, "label": label, "quantity": quantity, "estimate": estimate}
+            | bounds[quantity]._asdict()
+            | {"fitted": draws}
+            for name, label, estimates, bounds in parts
+            for quantity, estimate in estimates.items()
+        ],
+        headline={
+            "confidence": CONFIDENCE,
+            "count_dispersion": sample.count_dispersion(),
+            **{quantity: bounds._asdict() for quantity, bounds in whole.items()},
+        },
+    )
 
 
 run(main, optional=True)

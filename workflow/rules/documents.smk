@@ -120,6 +120,7 @@ rule render_supplement:
         tail_probabilities="results/{study}/risk/tail_probabilities.csv",
         goodness="results/{study}/jumps/goodness.csv",
         intervals="results/{study}/uncertainty/intervals.csv",
+        headline="results/{study}/uncertainty/headline.json",
         coverage="results/{study}/uncertainty/coverage.csv",
         sensitivity="results/{study}/uncertainty/sensitivity.csv",
         arrival_models="results/{study}/arrivals/models.csv",

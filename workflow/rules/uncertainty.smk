@@ -4,7 +4,8 @@
 rule bootstrap:
     """Intervals for the tail index and the risk figures, overall and by regime."""
     input:
-        impacts="results/{study}/shocks/impacts.csv",
+        changes="results/{study}/data/changes.csv",
+        shocks="results/{study}/shocks/shocks.json",
         regimes="results/{study}/regimes/regimes.csv",
         jumps="results/{study}/jumps/jumps.json",
         data="results/{study}/data/data.json",
@@ -12,16 +13,16 @@ rule bootstrap:
         intervals=exhibit(
             "results/{study}/uncertainty/intervals.csv",
             "6 Uncertainty",
-            "Stationary-bootstrap intervals, overall and by regime.",
+            "95% intervals, overall and by regime.",
         ),
+        headline="results/{study}/uncertainty/headline.json",
     log:
         "results/{study}/logs/bootstrap.log",
     threads: 1
     resources:
-        **LONG,
+        **SHORT,
     params:
         resamples=setting("uncertainty", "resamples"),
-        block_days=setting("uncertainty", "block_days"),
         seed=setting("seed"),
         code=code("bootstrap"),
     script:
@@ -31,6 +32,7 @@ rule bootstrap:
 rule coverage:
     """How often those intervals hold the truth, on simulated clustered series."""
     input:
+        changes="results/{study}/data/changes.csv",
         shocks="results/{study}/shocks/shocks.json",
         hawkes="results/{study}/assumptions/hawkes.json",
         jumps="results/{study}/jumps/jumps.json",
@@ -44,14 +46,13 @@ rule coverage:
         ),
     log:
         "results/{study}/logs/coverage.log",
-    priority: EARLY
     threads: 1
     resources:
         **LONG,
     params:
         samples=setting("uncertainty", "coverage_samples"),
         resamples=setting("uncertainty", "coverage_resamples"),
-        block_days=setting("uncertainty", "block_days"),
+        min_shocks=setting("regimes", "min_shocks"),
         seed=setting("seed"),
         code=code("coverage"),
     script:
