@@ -59,6 +59,8 @@ series:
   fingerprint: null # expected SHA-256 of the closes; a difference is reported
   # Needed only where a file is ambiguous:
   column: null
+  date_column: null
+  timezone: null # the market's, as Asia/Tokyo or UTC+9
   date_order: null # dmy, mdy or ymd
   decimal: null # "." or ","
   duplicates: null # first or last

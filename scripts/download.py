@@ -21,6 +21,8 @@ def main(job: Job) -> None:
     job.log.info("Read %d closes from %s.", len(rows), found.origin)
     for note in reading.notes:
         job.log.info("%s", note)
+    for warning in reading.warnings:
+        job.log.warning("%s", warning)
 
     market, market_rows = optional_market(job), []
     if market:
@@ -36,6 +38,7 @@ def main(job: Job) -> None:
         origin={
             "series": found.origin,
             "column": reading.column,
+            "warnings": reading.warnings,
             "market": market and market.origin,
         },
     )

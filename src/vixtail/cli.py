@@ -35,9 +35,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _read(options: argparse.Namespace) -> None:
-    reading = read_series(options.file, **{key: getattr(options, key) for key in READ_OPTIONS})
+    given = {key: getattr(options, key) for key in (*READ_OPTIONS, "start", "end")}
+    reading = read_series(options.file, **given)
     for note in reading.notes:
         print(note, file=sys.stderr)
+    for warning in reading.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     rows = (f"{day},{close!r}" for day, close in zip(reading.dates, reading.closes, strict=True))
     print("date,close", *rows, sep="\n")
 
@@ -79,8 +82,6 @@ def _parser() -> argparse.ArgumentParser:
         "(default: custom). Repeat it to compare studies",
     )
     add("--name", metavar="TEXT", help="what the documents call the series")
-    add("--start", type=_iso_date, metavar="DATE", help="first day, as YYYY-MM-DD")
-    add("--end", type=_iso_date, metavar="DATE", help="last day, as YYYY-MM-DD")
     add("--quantile", type=float, metavar="Q", help="the shock threshold (default: 0.95)")
     add("--only", action="append", choices=DOCUMENTS, help="build only this document")
     add("--cores", type=_cores, default=_cores("all"), metavar="N", help="default: all")
@@ -97,8 +98,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--start", type=_iso_date, metavar="DATE", help="first day, as YYYY-MM-DD")
+    add("--end", type=_iso_date, metavar="DATE", help="last day, as YYYY-MM-DD")
     add = parser.add_argument_group("needed only where a file is ambiguous").add_argument
-    add("--column", metavar="NAME", help="the column with the closes")
+    add("--column", metavar="NAME", help="the column with the closes, a ticker, or both")
+    add("--date-column", metavar="NAME", help="the column with the dates, or YEAR,MONTH,DAY")
+    add("--timezone", metavar="ZONE", help="the market's time zone, as Asia/Tokyo or UTC+9")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="the order of day, month and year")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--duplicates", choices=("first", "last"), help="which of a date's rows to keep")

@@ -30,6 +30,8 @@ properties:
             market: *symbol
             fingerprint: { type: [string, "null"], pattern: "^[0-9a-f]{64}$" }
             column: *optional_text
+            date_column: *optional_text
+            timezone: *optional_text
             date_order: { enum: [dmy, mdy, ymd, null] }
             decimal: { enum: [".", ",", null] }
             duplicates: { enum: [first, last, null] }

@@ -41,17 +41,33 @@ def is_number(text: str) -> bool:
     return _value(text, ".") is not None or _value(text, ",") is not None
 
 
+def rough_value(text: str) -> float | None:
+    """A cell's number before the decimal mark is settled: with a point, if that can be."""
+    value = _value(text, ".")
+    return _value(text, ",") if value is None else value
+
+
 def read_closes(
-    table: Table, rows: list[Row], column: int, given: DecimalMark | None, notes: list[str]
+    table: Table,
+    rows: list[Row],
+    column: int,
+    given: DecimalMark | None,
+    notes: list[str],
+    whole: list[Row] | None = None,
 ) -> list[float]:
-    """The close of each row. None of them may be missing."""
-    mark = given or _decimal_mark(table, rows, column, notes)
+    """The close of each row. None of them may be missing.
+
+    If the rows are a window, the `whole` series shows how its numbers are written.
+    """
+    whole = whole or rows
+    mark = given or _voted_mark(rows, column) or _decimal_mark(table, whole, column, notes)
     closes = [_close(row, column, mark, given is not None) for row in rows]
     if given is None:
         _check_stray_mark(rows, column, closes, mark)
         if mark == ",":
             notes.append("The numbers were read with a decimal comma.")
-    _check_last_close(table, rows, column, mark, notes)
+    if rows[-1] is whole[-1]:
+        _check_last_close(table, whole, column, mark, notes)
     return closes
 
 
@@ -88,10 +104,14 @@ def _votes(texts: list[str]) -> dict[DecimalMark, int]:
     return votes
 
 
-def _decimal_mark(table: Table, rows: list[Row], column: int, notes: list[str]) -> DecimalMark:
+def _voted_mark(rows: list[Row], column: int) -> DecimalMark | None:
     votes = _votes([row.cells[column] for row in rows])
-    if any(votes.values()):
-        return max(votes, key=lambda mark: votes[mark])
+    return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
+
+
+def _decimal_mark(table: Table, rows: list[Row], column: int, notes: list[str]) -> DecimalMark:
+    if voted := _voted_mark(rows, column):
+        return voted
     doubtful = [r for r in rows if _value(r.cells[column], ".") != _value(r.cells[column], ",")]
     if not doubtful:
         return "."
@@ -116,7 +136,10 @@ def _close(row: Row, column: int, mark: DecimalMark, mark_was_given: bool) -> fl
         return value
     problem = f"line {row.line}: the close {shown(text)}"
     if value is not None and value <= 0:
-        raise InputError(f"{problem} is not positive. Correct it, or leave it empty if missing.")
+        raise InputError(
+            f"{problem} is not positive. Correct it, leave it empty if missing, "
+            "or keep to other days with --start or --end."
+        )
     if value is None and is_number(text):
         fix = "Check --decimal." if mark_was_given else "Other lines do: write them all alike."
         raise InputError(f"{problem} does not have a decimal {_NAMES[mark]}. {fix}")

@@ -1,30 +1,78 @@
 """Choosing the column of closes, and one series where a file holds several."""
 
 import re
-from dataclasses import replace
 
 from vixtail.data import vocabulary
-from vixtail.data.closes import is_number
+from vixtail.data.closes import is_missing, is_number
 from vixtail.data.layout import Layout
-from vixtail.data.table import listed, shown
+from vixtail.data.not_prices import check_not_returns
+from vixtail.data.reshape import ticks_a_second
+from vixtail.data.table import SEARCHED_ROWS, listed, shown
+from vixtail.data.tickers import check_one_ticker, rows_of
 from vixtail.data.vocabulary import folded
 from vixtail.errors import InputError
 
 
 def column_label(layout: Layout, column: int) -> str:
-    return layout.names[column] or f"column {column + 1}"
+    return layout.label(column)
 
 
 def choose_series(layout: Layout, wanted: str | None, notes: list[str]) -> tuple[Layout, int]:
-    """The rows of one series and the column of its closes.
+    """As `select`, but refusing a table whose column of tickers still holds several."""
+    layout, column = select(layout, wanted, notes)
+    check_one_ticker(layout, column, wanted)
+    return layout, column
 
-    ``wanted`` is a heading, a ticker, or a column's position counted from 1.
+
+def select(layout: Layout, wanted: str | None, notes: list[str]) -> tuple[Layout, int]:
+    """The rows and the column that are asked for, or all rows and the likely close.
+
+    ``wanted`` is a heading, a position counted from 1, a ticker, or a ticker and a heading.
     """
-    columns = [column for column in range(len(layout.names)) if column != layout.date_column]
-    layout, wanted_a_ticker = _one_ticker(layout, columns, wanted)
-    if wanted is None or wanted_a_ticker:
-        return layout, _likely_close(layout, columns, notes)
-    key = folded(wanted)
+    if wanted is None:
+        return layout, _likely_close(layout, layout.value_columns(), notes)
+    if found := _selected(layout, wanted, notes):
+        return found
+    raise InputError(
+        f"it has no column of values named {shown(wanted)}. "
+        f"Give --column one of {listed([layout.label(c) for c in _filled_columns(layout)])}."
+    )
+
+
+def adjusted_column(layout: Layout, close: int) -> int | None:
+    """The column of adjusted closes that goes with a column of unadjusted ones."""
+
+    def other_words(column: int) -> set[str]:
+        name = vocabulary.ADJUSTED.sub(" ", folded(layout.names[column]))
+        return set(re.findall(r"[^\W_]+", vocabulary.CLOSE.sub(" ", name)))
+
+    adjusted = [
+        c for c in layout.value_columns() if vocabulary.ADJUSTED.search(folded(layout.names[c]))
+    ]
+    matches = [column for column in adjusted if other_words(column) == other_words(close)]
+    return matches[0] if matches and close not in adjusted else None
+
+
+def _selected(layout: Layout, wanted: str, notes: list[str]) -> tuple[Layout, int] | None:
+    columns = layout.value_columns()
+    if rows := rows_of(layout, wanted, any_heading=False):
+        return rows, _likely_close(rows, columns, notes)
+    if (column := _named_column(layout, wanted, notes)) is not None:
+        return layout, column
+    if rows := rows_of(layout, wanted, any_heading=True):
+        return rows, _likely_close(rows, columns, notes)
+    words = wanted.split()
+    for cut in range(1, min(len(words), 8)):
+        left, right = " ".join(words[:cut]), " ".join(words[cut:])
+        for ticker, rest in ((left, right), (right, left)):
+            rows = rows_of(layout, ticker, any_heading=True)
+            if rows and (found := _selected(rows, rest, notes)):
+                return found
+    return None
+
+
+def _named_column(layout: Layout, wanted: str, notes: list[str]) -> int | None:
+    key, columns = folded(wanted), layout.value_columns()
     matches = (
         [c for c in columns if layout.names[c] == wanted]
         or [c for c in columns if folded(layout.names[c]) == key]
@@ -32,34 +80,26 @@ def choose_series(layout: Layout, wanted: str | None, notes: list[str]) -> tuple
     )
     if len(matches) > 1:
         raise _several(layout, matches)
-    if matches:
-        return layout, matches[0]
-    if matches := [c for c in columns if key in folded(layout.names[c]).split()]:
-        return layout, matches[0] if len(matches) == 1 else _likely_close(layout, matches, notes)
-    raise InputError(
-        f"it has no column of values named {shown(wanted)}. "
-        f"Give --column one of {listed([column_label(layout, c) for c in columns])}."
+    stacks = {c: [folded(cell) for cell in stack] for c, stack in enumerate(layout.stacks)}
+    words = {c: set(" ".join(stack).split()) for c, stack in stacks.items()}
+    matches = (
+        matches
+        or [c for c in columns if key in folded(layout.names[c]).split()]
+        or [c for c in columns if key in stacks.get(c, [])]
+        or [
+            c
+            for c in columns
+            if key and set(key.split()) <= words.get(c, set()) and len(stacks[c]) > 1
+        ]
     )
+    if len(matches) > 1:
+        return _likely_close(layout, matches, notes)
+    return matches[0] if matches else None
 
 
-def _one_ticker(layout: Layout, columns: list[int], wanted: str | None) -> tuple[Layout, bool]:
-    """Keep the wanted ticker's rows, where a column says which series each row belongs to."""
-    for column in columns:
-        if not vocabulary.SYMBOL.search(folded(layout.names[column])):
-            continue
-        tickers = list(dict.fromkeys(row.cell(column) for row in layout.rows if row.cell(column)))
-        if any("." in ticker and is_number(ticker) for ticker in tickers):
-            continue  # a column of values with a name such as "Series 1"
-        chosen = {ticker for ticker in tickers if wanted and folded(ticker) == folded(wanted)}
-        if chosen:
-            kept = [i for i, row in enumerate(layout.rows) if row.cell(column) in chosen]
-            rows, dates = [layout.rows[i] for i in kept], [layout.dates[i] for i in kept]
-            return replace(layout, rows=rows, dates=dates), True
-        if len({folded(ticker) for ticker in tickers}) > 1:
-            raise InputError(
-                f"it holds several series: {listed(tickers)}. Choose one with --column."
-            )
-    return layout, False
+def _filled_columns(layout: Layout) -> list[int]:
+    columns = layout.value_columns()
+    return [c for c in columns if layout.names[c] or any(row.cell(c) for row in layout.rows)]
 
 
 def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
@@ -79,13 +119,19 @@ def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
         # "SPX Close" does not outrank a column of another series, such as "VIX".
         rivals = [c for c in possible if named[1] not in names[c] and named[1] != "adj"]
         candidates += [c for c in rivals if c not in closes and _holds_values(layout, c)]
+    if len(candidates) > 1 and not closes:
+        candidates = [c for c in candidates if not _holds_codes(layout, c)] or candidates
     if len(candidates) > 1:
         raise _several(layout, sorted(candidates))
     if not candidates:
-        labels = listed([column_label(layout, column) for column in columns])
+        for column in columns:
+            cells = [cell for row in layout.rows if not is_missing(cell := row.cell(column))]
+            if not vocabulary.OTHER_FIELD.search(names[column]):
+                check_not_returns(layout.label(column), cells)
+        labels = listed([layout.label(c) for c in _filled_columns(layout) if c in columns])
         raise InputError(f"no column looks like a close: {labels}. Name one with --column.")
     if len(columns) > 1:
-        notes.append(f"The closes are those of {shown(column_label(layout, candidates[0]))}.")
+        notes.append(f"The closes are those of {shown(layout.label(candidates[0]))}.")
     return candidates[0]
 
 
@@ -101,6 +147,15 @@ def _holds_values(layout: Layout, column: int) -> bool:
         int(cell) == int(cells[0]) + offset for offset, cell in enumerate(cells)
     )
     return not (counts_rows and column < layout.date_column)
+
+
+def _holds_codes(layout: Layout, column: int) -> bool:
+    """Whether a column's numbers are identifiers or Unix times."""
+    cells = [row.cell(column) for row in layout.rows[:SEARCHED_ROWS]]
+    is_code = vocabulary.is_identifier(layout.names[column]) and not any(
+        "." in cell or "," in cell for cell in cells
+    )
+    return is_code or (len(cells) > 2 and ticks_a_second(cells) is not None)
 
 
 def _several(layout: Layout, columns: list[int]) -> InputError:

@@ -1,8 +1,10 @@
 """The ways of writing one date, and what each may mean."""
 
 import re
-from typing import Literal, NamedTuple
+from calendar import monthrange
+from typing import Literal, NamedTuple, Self
 
+from vixtail.data.timezones import DAY, offset_seconds
 from vixtail.data.vocabulary import DATE_FILLERS, MONTHS, folded
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -10,7 +12,7 @@ YearMonthDay = tuple[int, int, int]
 
 _TIME = re.compile(
     r"(?:T|,? |_)\s*(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[ap]\.?m\.?)?)"
-    r"\s*(?:[a-z]{1,5})?\s*(?:[+-]\d\d?(?::?\d\d)?)?"
+    r"\s*([a-z]{1,5})?\s*([+-]\d\d?(?::?\d\d)?)?"
     r"(?:\s*\[?[a-z_]+/[a-z_]+\]?| [a-z]{3,5})?(?= \d{4}$|$)",
     re.IGNORECASE,
 )
@@ -22,10 +24,14 @@ _UNIX = re.compile(r"(\d{9,10})(?:\d{3}){0,3}(?:\.\d+)?")
 
 
 class Calendar(NamedTuple):
-    """A date as its meaning under each order that fits. Years may have two digits."""
+    """A date as its meaning under each order that fits. Years may have two digits.
+
+    ``offset`` is the written time's zone in seconds east of UTC, if the cell gives one.
+    """
 
     meanings: dict[DateOrder, YearMonthDay]
     time: str
+    offset: int | None = None
 
 
 class Count(NamedTuple):
@@ -36,20 +42,34 @@ class Count(NamedTuple):
     time: str
 
 
+class UnixTime(str):
+    """A cell that its column shows to be a Unix time, whatever its own digits look like."""
+
+    seconds: int
+
+    def __new__(cls, text: str, seconds: int) -> Self:
+        cell = super().__new__(cls, text)
+        cell.seconds = seconds
+        return cell
+
+
 def is_date(text: str) -> bool:
     """Whether the text has the form of a date; it may still name an impossible day."""
     return parse_date(text) is not None
 
 
 def parse_date(text: str) -> Calendar | Count | None:
-    """Take a cell apart. A time-zone offset is ignored: the date is the one written."""
+    """Take a cell apart. The date is the one written, whatever its time zone."""
+    if isinstance(text, UnixTime):
+        return _unix_count(text.seconds)
     if not 5 <= len(text) <= 70:
         return None
-    time = ""
+    time, offset = "", None
     if ":" in text:
         text = " ".join(text.split())
         if clock := _TIME.search(text):
             text, time = text[: clock.start()] + text[clock.end() :], clock[1]
+            offset = offset_seconds(clock[3] or clock[2] or "")
     if match := _THREE_NUMBERS.fullmatch(text):
         meanings = _numeric_meanings(match[1], match[3], match[4])
     elif match := _COMPACT.fullmatch(text):
@@ -57,11 +77,31 @@ def parse_date(text: str) -> Calendar | Count | None:
     elif match := _SERIAL.fullmatch(text):
         return Count("serial", int(match[1]), (match[2] or "").rstrip("0"))
     elif match := _UNIX.fullmatch(text):
-        days, seconds = divmod(int(match[1]), 86_400)
-        return Count("unix", days, str(seconds))
+        return _unix_count(int(match[1]))
     else:
         meanings = _worded_meanings(text)
-    return Calendar(meanings, time) if meanings else None
+    return Calendar(meanings, time, offset) if meanings else None
+
+
+def seconds_into_day(time: str) -> int:
+    """The seconds since midnight of a written time such as 4:00 PM."""
+    hours, minutes, seconds = [*map(int, re.findall(r"\d+", time)), 0][:3]
+    if half := re.search("[ap]", time.lower()):
+        hours = hours % 12 + (12 if half[0] == "p" else 0)
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def is_possible(form: Calendar | Count) -> bool:
+    """Whether some order of its numbers gives a day that exists."""
+    return isinstance(form, Count) or any(
+        1 <= month <= 12 and 1 <= day <= monthrange(year or 2000, month)[1]
+        for year, month, day in form.meanings.values()
+    )
+
+
+def _unix_count(seconds: int) -> Count:
+    days, into_day = divmod(seconds, DAY)
+    return Count("unix", days, str(into_day))
 
 
 def _under_any_order(year: str, month: int, day: str) -> dict[DateOrder, YearMonthDay]:
@@ -74,12 +114,12 @@ def _under_any_order(year: str, month: int, day: str) -> dict[DateOrder, YearMon
 def _numeric_meanings(first: str, second: str, third: str) -> dict[DateOrder, YearMonthDay]:
     if len(first) > 2:
         return _under_any_order(first, int(second), third)
-    a, b, c = int(first), int(second), int(third)
+    left, middle, right = int(first), int(second), int(third)
     meanings: dict[DateOrder, YearMonthDay] = {}
-    if len(third) == 2 or c >= 1000:
-        meanings = {"dmy": (c, b, a), "mdy": (c, a, b)}
+    if len(third) == 2 or right >= 1000:
+        meanings = {"dmy": (right, middle, left), "mdy": (right, left, middle)}
     if len(first) == 2 and len(third) <= 2:
-        meanings["ymd"] = (a, b, c)
+        meanings["ymd"] = (left, middle, right)
     return meanings
 
 

@@ -1,15 +1,16 @@
 """A column of written dates to calendar days, decided from the whole column."""
 
-from datetime import date, timedelta
+from datetime import date, timedelta, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
-from vixtail.data.date_forms import Calendar, Count, DateOrder
+from vixtail.data.date_forms import Calendar, Count, DateOrder, seconds_into_day
 from vixtail.data.table import shown
+from vixtail.data.timezones import DAY, check_utc, local_day
 from vixtail.errors import InputError
 
 ORDER_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_MONDAY, _FRIDAY, _SATURDAY, _SUNDAY = 0, 4, 5, 6
+_MONDAY, _SUNDAY = 0, 6
 
 
 class DateCell(NamedTuple):
@@ -21,9 +22,14 @@ class DateCell(NamedTuple):
 
 
 def read_dates(
-    cells: list[DateCell], order: DateOrder | None, counts_from_1904: bool, notes: list[str]
+    cells: list[DateCell],
+    order: DateOrder | None,
+    counts_from_1904: bool,
+    notes: list[str],
+    zone: tzinfo | None = None,
+    warnings: list[str] | None = None,
 ) -> list[date]:
-    """The day of each cell, in the order of the file."""
+    """The day of each cell, in the order of the file, and in `zone` if the cell is an instant."""
     written = [(cell, cell.form) for cell in cells if isinstance(cell.form, Calendar)]
     counted = {cell.line: cell.form for cell in cells if isinstance(cell.form, Count)}
     by_line = _counted_days(counted, counts_from_1904, notes)
@@ -31,8 +37,45 @@ def read_dates(
         days = _written_days(written, order, notes)
         by_line.update(zip((cell.line for cell, _ in written), days, strict=True))
     days = [by_line[cell.line] for cell in cells]
+    days = _in_zone(cells, days, zone, notes, notes if warnings is None else warnings)
     _check_sequence(cells, days, notes)
     return days
+
+
+def _in_zone(
+    cells: list[DateCell],
+    days: list[date],
+    zone: tzinfo | None,
+    notes: list[str],
+    warnings: list[str],
+) -> list[date]:
+    instants = [_instant(cell.form, day) for cell, day in zip(cells, days, strict=True)]
+    if zone is None:
+        if any(_style(cell) == "unix" for cell in cells[:1]):
+            notes.append("The dates are Unix time stamps, read in UTC.")
+        # A time that is written with another offset is already the market's own.
+        if not any(isinstance(cell.form, Calendar) and cell.form.offset for cell in cells):
+            check_utc([instant for instant in instants if instant is not None], warnings)
+        return days
+    if all(instant is None for instant in instants):
+        warnings.append(
+            "--timezone changes nothing: the dates have no time with a zone of its own."
+        )
+        return days
+    notes.append(f"The times were read as days in {zone}.")
+    return [
+        day if instant is None else local_day(instant, zone)
+        for instant, day in zip(instants, days, strict=True)
+    ]
+
+
+def _instant(form: Calendar | Count, day: date) -> int | None:
+    """The seconds since 1970 of a Unix time, or of a written time with its zone."""
+    if isinstance(form, Count):
+        return form.days * DAY + int(form.time) if form.clock == "unix" else None
+    if form.offset is None or not 1 < day.year < 9999:
+        return None
+    return (day - date(1970, 1, 1)).days * DAY + seconds_into_day(form.time) - form.offset
 
 
 def _counted_days(
@@ -52,13 +95,6 @@ def _counted_days(
             raise InputError(
                 "its serial dates run from Tuesday to Saturday, as those of a 1904 workbook do "
                 "when taken out of it. Format them as dates and save again."
-            )
-    if "unix" in clocks:
-        notes.append("The dates are Unix time stamps, read in UTC.")
-        if len(weekdays) == 5 and weekdays & {_SATURDAY, _SUNDAY} and {_MONDAY, _FRIDAY} - weekdays:
-            raise InputError(
-                "its Unix time stamps fall on weekends in UTC, so they belong to another time "
-                "zone. Write them as dates."
             )
     return days
 

@@ -30,6 +30,7 @@ _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 # In order of preference: a comma is often part of a number or a date.
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 200
+_WHOLE_NUMBER = re.compile(r"(-?\d{6,}|[12]\d{3})(\.0+)?\s*")
 
 
 def read_delimited(content: bytes) -> Table:
@@ -128,7 +129,18 @@ def _likely_delimiter(lines: list[str]) -> str:
     # Where each line has a proper delimiter, splitting at spaces would cut up an odd date.
     delimited = any(all(mark in line for line in sample) for mark in _DELIMITERS)
     candidates = _DELIMITERS if delimited else (*_DELIMITERS, "  ", " ")
-    return max(candidates, key=lambda candidate: _dated_lines(sample, candidate))
+    best = max(candidates, key=lambda candidate: _dated_lines(sample, candidate))
+    if 2 * _dated_lines(sample, best) > len(sample):
+        return best
+    # Years, months and days in columns of their own, and early Unix times, are not yet dates.
+    numeric = max(candidates, key=lambda candidate: _numeric_lines(sample, candidate))
+    return numeric if _numeric_lines(sample, numeric) > 2 * _dated_lines(sample, best) else best
+
+
+def _numeric_lines(lines: list[str], delimiter: str) -> int:
+    """Count the lines that the delimiter splits into a whole number and something else."""
+    rows = (next(_records([line], delimiter))[1] for line in lines)
+    return sum(len(cells) > 1 and any(map(_WHOLE_NUMBER.fullmatch, cells[:8])) for cells in rows)
 
 
 def _dated_lines(lines: list[str], delimiter: str) -> int:

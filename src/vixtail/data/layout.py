@@ -2,162 +2,87 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
-from vixtail.data import vocabulary
 from vixtail.data.closes import is_missing, is_number
-from vixtail.data.date_forms import Calendar, is_date, parse_date
+from vixtail.data.date_column import find_dates
+from vixtail.data.date_forms import is_date, is_possible, parse_date
 from vixtail.data.dates import DateCell
-from vixtail.data.table import Row, Table, listed, shown
-from vixtail.data.vocabulary import folded
+from vixtail.data.headings import column_names, find_header, stacked_headings
+from vixtail.data.table import SEARCHED_ROWS, Row, Table, shown
+from vixtail.data.window import Fault
 from vixtail.errors import InputError
 
-_SEARCHED_ROWS = 200
-_SEARCHED_COLUMNS = 50
-_HEADER_DEPTH = 6
-_STARTS_LIKE_A_DATE = re.compile(r"\d+$|\d{1,4}[-/.]\w+([-/.]|$)")
-_PERIOD = re.compile(r"\d{6}|\d{4}[-/ MQW]+\d\d?|\d\d?[-/.]\d{4}|[a-z]{3,9}(-\d\d|[- ]\d{4})", re.I)
+_STARTS_LIKE_A_DATE = re.compile(r"-?\d+$|\d{1,4}[-/.]\w+([-/.]|$)")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The dated rows of a table. A column without a heading has an empty name."""
+    """The dated rows of a table. A column without a heading has an empty name.
+
+    ``stacks`` has all that is written above each column, where a header takes several rows.
+    """
 
     names: list[str]
     date_column: int
     rows: list[Row]
     dates: list[DateCell]
+    stacks: list[list[str]] = field(default_factory=list)
+
+    def label(self, column: int) -> str:
+        return self.names[column] or f"column {column + 1}"
+
+    def value_columns(self) -> list[int]:
+        return [column for column in range(len(self.names)) if column != self.date_column]
+
+    def keeping(self, kept: list[bool]) -> "Layout":
+        """The same table with only the rows that are marked."""
+        rows, dates = list(compress(self.rows, kept)), list(compress(self.dates, kept))
+        return replace(self, rows=rows, dates=dates)
 
 
 def find_layout(table: Table, notes: list[str]) -> Layout:
     """Separate the observations from the rest, refusing any row that might be a damaged one."""
-    top = table.rows[:_SEARCHED_ROWS]
-    start, column = _below_date_heading(top) or _first_unnamed_date(top)
+    layout, faults = layout_and_faults(table, None, notes)
+    if faults:
+        raise InputError(faults[0].message)
+    return layout
+
+
+def layout_and_faults(
+    table: Table, date_column: str | None, notes: list[str]
+) -> tuple[Layout, list[Fault]]:
+    """Separate the observations from the rest, and list each row that might be a damaged one."""
+    start, column = find_dates(table.rows[:SEARCHED_ROWS], date_column)
     above = table.rows[:start]
-    header = _header(above, column)
-    _check_preamble(above, header, column)
+    header = find_header(above, column)
+    faults = list(_preamble_faults(above, header, column))
 
     rows, dates, undated = [], [], []
     for row in table.rows[start:]:
         text = row.cell(column)
-        if form := parse_date(text):
+        form = parse_date(text)
+        if form is None:
+            undated.append(row)
+        elif is_possible(form):
             rows.append(row)
             dates.append(DateCell(row.line, text, form))
         else:
-            undated.append(row)
-    _check_undated(undated, above, column, rows[-1].line)
+            faults.append(Fault(row.line, f"line {row.line}: {shown(text)} is not a date."))
+    if not rows:
+        raise InputError(faults[0].message)
+    faults += _undated_faults(undated, above, column, rows[-1].line)
     if undated:
         notes.append(
             f"Lines without a date were ignored: {len(undated)}, from line {undated[0].line}."
         )
     if table.delimiter is not None:
-        _check_widths(rows, header, table)
-    names = _names(above, header, column) if header else []
+        faults += _width_faults(rows, header, table)
+    names = column_names(above, header, column) if header else []
     names += [""] * (max(len(row.cells) for row in rows) - len(names))
-    return Layout(names, column, rows, dates)
-
-
-def _below_date_heading(rows: list[Row]) -> tuple[int, int] | None:
-    """The row and column of the first date under a heading such as Date."""
-    for index, row in enumerate(rows):
-        if any(isinstance(parse_date(cell), Calendar) for cell in row.cells[:_SEARCHED_COLUMNS]):
-            continue
-        below = rows[index + 1 : index + 1 + _HEADER_DEPTH]
-        starts = {}
-        for column, name in enumerate(row.cells[:_SEARCHED_COLUMNS]):
-            if len(row.cells) > 1 and vocabulary.DATE.search(folded(name)):
-                first = next((i for i, r in enumerate(below) if _is_observation(r, column)), None)
-                if first is not None:
-                    starts[column] = index + 1 + first
-        if starts:
-            column = _one_date_column(list(starts), row, rows[max(starts.values()) :])
-            return starts[column], column
-    return None
-
-
-def _is_heading(row: Row, column: int) -> bool:
-    return bool(vocabulary.DATE.fullmatch(folded(row.cell(column)).strip("<>#: ")))
-
-
-def _is_observation(row: Row, column: int) -> bool:
-    return len(row.cells) > 1 and is_date(row.cell(column))
-
-
-def _one_date_column(columns: list[int], header: Row | None, rows: list[Row]) -> int:
-    """Choose among columns of dates, unless they disagree and none is plainly the date."""
-    if len({tuple(row.cell(column)[:10] for row in rows[:50]) for column in columns}) == 1:
-        return columns[0]
-    names = {column: header.cell(column) if header else "" for column in columns}
-    plain = [c for c in columns if re.fullmatch(r"(trade.?)?date|datum|fecha", folded(names[c]))]
-    if len(plain) == 1:
-        return plain[0]
-    labels = [name or f"column {column + 1}" for column, name in names.items()]
-    raise InputError(f"several columns hold different dates: {listed(labels)}. Keep only one.")
-
-
-def _first_unnamed_date(rows: list[Row]) -> tuple[int, int]:
-    counts = Counter(
-        column
-        for row in rows
-        for column, cell in enumerate(row.cells[:_SEARCHED_COLUMNS])
-        if len(row.cells) > 1 and isinstance(parse_date(cell), Calendar) and not is_number(cell)
-    )
-    # A price can look like a serial date, so a bare number counts only in a sorted first column.
-    first = [row.cells[0] for row in rows if _is_observation(row, 0)]
-    if first in (sorted(first), sorted(first, reverse=True)) and len(first) > 2 * counts.total():
-        counts = Counter({0: len(first)})
-    if not counts:
-        raise _no_dates(rows)
-    columns = [column for column, count in counts.items() if 2 * count > max(counts.values())]
-    start = next(i for i, row in enumerate(rows) if _is_observation(row, columns[0]))
-    column = _one_date_column(columns, None, rows[start:])
-    heading = folded(rows[start - 1].cell(column)) if start else ""
-    fields = (vocabulary.CLOSE, vocabulary.PRICE, vocabulary.OTHER_FIELD)
-    if is_number(rows[start].cell(column)) and any(field.search(heading) for field in fields):
-        raise _no_dates(rows)
-    return start, column
-
-
-def _no_dates(rows: list[Row]) -> InputError:
-    periods = [row for row in rows if _PERIOD.fullmatch(re.split("[,;]", row.cells[0])[0])]
-    if 2 * len(periods) > len(rows):
-        return InputError(
-            f"line {periods[0].line}: {shown(periods[0].cells[0])} names no day. Daily closes "
-            "with full dates are needed, not weekly, monthly or quarterly ones."
-        )
-    example = f" Line {rows[:2][-1].line} is {listed(rows[:2][-1].cells)}." if rows else ""
-    return InputError(f"no row has a date, such as 2024-01-31, with a close beside it.{example}")
-
-
-def _header(above: list[Row], column: int) -> Row | None:
-    """The row that names the columns: not a title above it, nor tickers or units below."""
-    candidates = [
-        row
-        for row in reversed(above[-_HEADER_DEPTH:])
-        if not is_date(row.cell(column))
-        and any(cell and not is_number(cell) for i, cell in enumerate(row.cells) if i != column)
-    ]
-
-    def merit(row: Row) -> tuple[bool, bool]:
-        names_a_close = any(vocabulary.CLOSE.fullmatch(folded(cell)) for cell in row.cells)
-        return _is_heading(row, column), names_a_close
-
-    if candidates:
-        return max(candidates, key=merit)
-    # Some series are named by a number, as Asian tickers are.
-    return next((r for r in above[-1:] if _is_heading(r, column) and r.filled_width() > 1), None)
-
-
-def _names(above: list[Row], header: Row, column: int) -> list[str]:
-    """The headings, with the ticker from a neighbouring row where they repeat."""
-    names = [" ".join(cell.split()) for cell in header.cells]
-    named = [i for i, name in enumerate(names) if name and i != column]
-    if len({names[i] for i in named}) < len(named):
-        position = above.index(header)
-        for row in above[position + 1 : position + 2] + above[:position][-1:]:
-            if all(row.cell(i) for i in named):
-                return [f"{n} {row.cell(i)}" if i in named else n for i, n in enumerate(names)]
-    return names
+    return Layout(names, column, rows, dates, stacked_headings(above, len(names), column)), faults
 
 
 def _resembles_observation(row: Row, column: int) -> bool:
@@ -172,16 +97,17 @@ def _lost_its_date(row: Row, column: int) -> bool:
     return bool(cells) and row.cell(column) not in cells and all(map(is_number, cells))
 
 
-def _unreadable_date(row: Row, column: int) -> InputError:
+def _unreadable_date(row: Row, column: int) -> Fault:
     text = row.cell(column)
     if is_date(text):
-        return InputError(f"line {row.line} has a date, but lies outside the table. Remove it.")
+        message = f"line {row.line} has a date, but lies outside the table. Remove it."
+        return Fault(row.line, message)
     problem = f"{shown(text)} is not a date" if text else "the date is missing"
-    return InputError(f"line {row.line}: {problem}. Correct or remove the line.")
+    return Fault(row.line, f"line {row.line}: {problem}. Correct or remove the line.")
 
 
-def _check_preamble(above: list[Row], header: Row | None, column: int) -> None:
-    """Refuse observations that would otherwise pass for titles."""
+def _preamble_faults(above: list[Row], header: Row | None, column: int) -> Iterator[Fault]:
+    """Observations that would otherwise pass for titles."""
     datelike = [row for row in above if _STARTS_LIKE_A_DATE.match(row.cell(column))]
     for row in above:
         text = row.cell(column)
@@ -195,28 +121,32 @@ def _check_preamble(above: list[Row], header: Row | None, column: int) -> None:
                 and (len(datelike) > 2 or (header and in_table and not is_date(text)))
             )
         ):
-            raise _unreadable_date(row, column)
+            yield _unreadable_date(row, column)
 
 
-def _check_undated(undated: list[Row], above: list[Row], column: int, last_line: int) -> None:
+def _undated_faults(
+    undated: list[Row], above: list[Row], column: int, last_line: int
+) -> Iterator[Fault]:
     # One number without a date may be a total; more are observations.
     orphans = [row for row in undated if _lost_its_date(row, column)]
     if len(orphans) > 1 or any(row.cell(column) for row in orphans):
-        raise _unreadable_date(orphans[0], column)
+        yield from (_unreadable_date(row, column) for row in orphans)
     repeatable = {tuple(row.cells) for row in above}
     for row in undated:
         if tuple(row.cells) in repeatable or all(map(is_missing, row.cells)):
             continue
-        if _resembles_observation(row, column) or _STARTS_LIKE_A_DATE.match(row.cell(column)):
-            raise _unreadable_date(row, column)
         is_comment = row.cells[0].startswith("#") and not any(map(is_number, row.cells))
         is_remark = row.filled_width() == 1 and not re.search(r"\d", row.cells[0])
-        if row.line < last_line and not (is_comment or is_remark):
-            raise _unreadable_date(row, column)
+        if (
+            _resembles_observation(row, column)
+            or _STARTS_LIKE_A_DATE.match(row.cell(column))
+            or (row.line < last_line and not (is_comment or is_remark))
+        ):
+            yield _unreadable_date(row, column)
 
 
-def _check_widths(rows: list[Row], header: Row | None, table: Table) -> None:
-    """Refuse a row whose cells may have moved to another column."""
+def _width_faults(rows: list[Row], header: Row | None, table: Table) -> Iterator[Fault]:
+    """Rows whose cells may have moved to another column."""
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     filled = Counter(row.filled_width() for row in rows).most_common(1)[0][0]
     expected = len(header.cells) if header else usual
@@ -232,11 +162,12 @@ def _check_widths(rows: list[Row], header: Row | None, table: Table) -> None:
         spilled = any(map(is_number, row.cells[expected:]))
         pushed = width > max(expected, usual) and any(map(is_number, row.cells[filled:]))
         if spilled or pushed:
-            raise InputError(
+            yield Fault(
+                row.line,
                 f"line {row.line} has {width} cells where {expected} are expected. "
-                "A number with a comma in it needs quotes, and each column a heading."
+                "A number with a comma in it needs quotes, and each column a heading.",
             )
         cut = row.line == table.unterminated_line
         if width < filled and (cut or row.filled_width() > 1):
             cause = "the file seems cut short" if row is rows[-1] else "correct or remove it"
-            raise InputError(f"line {row.line} has only {width} of {usual} cells: {cause}.")
+            yield Fault(row.line, f"line {row.line} has only {width} of {usual} cells: {cause}.")

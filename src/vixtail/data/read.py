@@ -1,17 +1,23 @@
 """Reading a daily series from a file as people save it, or saying why that is not safe."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, tzinfo
+from itertools import compress
 from pathlib import Path
 
-from vixtail.data.closes import DecimalMark, is_missing, read_closes
-from vixtail.data.columns import choose_series, column_label
+from vixtail.data import not_prices
+from vixtail.data.closes import DecimalMark, is_missing, read_closes, rough_value
+from vixtail.data.columns import adjusted_column, select
 from vixtail.data.date_forms import DateOrder
 from vixtail.data.dates import read_dates
 from vixtail.data.delimited import read_delimited
 from vixtail.data.frequency import Duplicates, Observation, check_daily, one_a_day
-from vixtail.data.layout import find_layout
+from vixtail.data.layout import Layout, layout_and_faults
+from vixtail.data.reshape import reshape
 from vixtail.data.table import MAX_FILE_BYTES, Table, shown
+from vixtail.data.tickers import check_one_series
+from vixtail.data.timezones import find_zone
+from vixtail.data.window import Window, check_faults, window_between
 from vixtail.data.workbook import read_workbook
 from vixtail.errors import InputError
 
@@ -21,6 +27,7 @@ class Reading:
     """A daily series, oldest first, with how it was understood.
 
     ``notes`` are sentences for the log; ``skipped`` gives each dated row left out, and why.
+    ``warnings`` are signs that the series is not the one meant, which the user should see.
     """
 
     dates: list[date]
@@ -28,6 +35,18 @@ class Reading:
     column: str
     notes: list[str]
     skipped: list[tuple[date, str]]
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Options:
+    column: str | None = None
+    date_column: str | None = None
+    date_order: DateOrder | None = None
+    zone: tzinfo | None = None
+    decimal: DecimalMark | None = None
+    duplicates: Duplicates | None = None
+    window: Window = field(default_factory=Window)
 
 
 def read_series(
@@ -38,21 +57,29 @@ def read_series(
     decimal: DecimalMark | None = None,
     duplicates: Duplicates | None = None,
     sheet: str | None = None,
+    date_column: str | None = None,
+    timezone: str | None = None,
+    start: date | str | None = None,
+    end: date | str | None = None,
 ) -> Reading:
     """Read daily closes from delimited text or an .xlsx workbook.
 
-    The options are needed only where the file is ambiguous. Then, or when it is unusable,
-    ``InputError`` names the file, the line and the option that settles it.
+    Only the rows from ``start`` to ``end`` are judged and returned. The other options are needed
+    only where the file is ambiguous. Then, or when it is unusable, ``InputError`` names the file,
+    the line and the option that settles it.
     """
+    zone = None if timezone is None else find_zone(timezone)
+    window = window_between(start, end)
+    options = _Options(column, date_column, date_order, zone, decimal, duplicates, window)
     try:
-        return _interpret(_table(_content(path), sheet), column, date_order, decimal, duplicates)
+        return _interpret(_table(_content(path), sheet), options)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error.__cause__
 
 
 def read_content(content: bytes) -> Reading:
     """Read a series that is not in a file yet, such as a download."""
-    return _interpret(_table(content, None), None, None, None, None)
+    return _interpret(_table(content, None), _Options())
 
 
 def _content(path: Path) -> bytes:
@@ -77,17 +104,23 @@ def _table(content: bytes, sheet: str | None) -> Table:
     return read_delimited(content)
 
 
-def _interpret(
-    table: Table,
-    wanted: str | None,
-    date_order: DateOrder | None,
-    decimal: DecimalMark | None,
-    duplicates: Duplicates | None,
-) -> Reading:
+def _interpret(table: Table, options: _Options) -> Reading:
     notes = list(table.notes)
-    layout, column = choose_series(find_layout(table, notes), wanted, notes)
-    label = column_label(layout, column)
-    days = read_dates(layout.dates, date_order, table.counts_from_1904, notes)
+    warnings: list[str] = []
+    table, date_column = reshape(table, options.date_column, notes)
+    everything, faults = layout_and_faults(table, date_column, notes)
+    if faults and options.window == Window():
+        raise InputError(faults[0].message)
+    whole, column = select(everything, options.column, notes)
+    label = whole.label(column)
+    days = read_dates(
+        whole.dates, options.date_order, table.counts_from_1904, notes, options.zone, warnings
+    )
+    check_faults(
+        faults, dict(zip((row.line for row in whole.rows), days, strict=True)), options.window
+    )
+    layout, days = _within(whole, days, options.window)
+    check_one_series(layout, days, column, options.column, warnings)
 
     present, skipped = [], []
     for row, cell, day in zip(layout.rows, layout.dates, days, strict=True):
@@ -99,12 +132,18 @@ def _interpret(
         hint = "" if table.delimiter else " Formulas count only once a spreadsheet has saved them."
         raise InputError(f"{shown(label)} has no values. Choose another with --column.{hint}")
 
-    closes = read_closes(table, [row for row, _, _ in present], column, decimal, notes)
+    rows = [row for row, _, _ in present]
+    filled = [row for row in whole.rows if not is_missing(row.cell(column))]
+    try:
+        closes = read_closes(table, rows, column, options.decimal, notes, filled)
+    except InputError:
+        not_prices.check_not_returns(label, [row.cell(column) for row in rows])
+        raise
     observations = [
         Observation(row.line, day, time, close)
         for (row, day, time), close in zip(present, closes, strict=True)
     ]
-    series = one_a_day(observations, duplicates, skipped)
+    series = one_a_day(observations, options.duplicates, skipped)
     check_daily(series, notes)
     return Reading(
         dates=[entry.day for entry in series],
@@ -112,4 +151,28 @@ def _interpret(
         column=label,
         notes=notes,
         skipped=sorted(skipped),
+        warnings=warnings + _price_warnings(layout, column, series),
+    )
+
+
+def _within(layout: Layout, days: list[date], window: Window) -> tuple[Layout, list[date]]:
+    inside = [window.holds(day) for day in days]
+    if not any(inside):
+        raise InputError(
+            f"it runs from {min(days)} to {max(days)}, so it has no closes between the start "
+            "and the end. Change those."
+        )
+    return layout.keeping(inside), list(compress(days, inside))
+
+
+def _price_warnings(layout: Layout, column: int, series: list[Observation]) -> list[str]:
+    label = layout.label(column)
+    days, closes = [entry.day for entry in series], [entry.close for entry in series]
+    if (other := adjusted_column(layout, column)) is not None:
+        adjusted = {row.line: rough_value(row.cell(other)) or 0 for row in layout.rows}
+        both = [(e.day, e.close, adjusted[e.line]) for e in series if adjusted[e.line] > 0]
+        if partings := not_prices.parting_warnings(label, layout.label(other), both):
+            return partings
+    return not_prices.gross_return_warnings(label, closes) or not_prices.split_warnings(
+        label, days, closes
     )

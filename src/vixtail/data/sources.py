@@ -14,7 +14,7 @@ from vixtail.files import write_atomically
 from vixtail.types import Record
 
 CACHE = Path("cache")
-READ_OPTIONS = ("column", "date_order", "decimal", "duplicates", "sheet")
+READ_OPTIONS = ("column", "date_order", "decimal", "duplicates", "sheet", "date_column", "timezone")
 _IN_ARCH = {"VIX": ("vix", "vix"), "SPX": ("sp500", "Close")}
 
 
@@ -64,11 +64,12 @@ def obtain_symbol(symbol: str, bundled: bool) -> Obtained:
 
 
 def obtain(series: Record) -> Obtained:
-    """The whole history that a study's `series` settings name."""
+    """The history that a study's `series` settings name: all of a symbol's, a file's window."""
     if series["file"] is None:
         return obtain_symbol(series["symbol"], series["bundled"])
     path = Path(series["file"])
-    return Obtained(read_series(path, **{key: series[key] for key in READ_OPTIONS}), path.name)
+    options = {key: series.get(key) for key in (*READ_OPTIONS, "start", "end")}
+    return Obtained(read_series(path, **options), path.name)
 
 
 def within(day: date, series: Record) -> bool:

@@ -9,6 +9,10 @@ MAX_FILE_BYTES = 20_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_ROWS = 200_000
 MAX_LINE_LENGTH = 100_000
+# How far the header and the first dates are looked for.
+SEARCHED_ROWS = 200
+SEARCHED_COLUMNS = 50
+HEADER_DEPTH = 6
 
 
 class StoredNumber(str):

@@ -46,6 +46,42 @@ OTHER_FIELD = _terms(
     "eröffnung 开盘 開盤 最高 最低 成交 交易量 始値 高値 安値 出来高",
 )
 SYMBOL = _terms("symbol ticker tic isin ric instrument series symbole símbolo", "代码 代碼")
+_IDENTIFIER = _terms(
+    "id iid code permno permco gvkey secid cusip ncusip sedol cik figi wkn stkcd", "コード 코드"
+)
+# These head labels that change within one series.
+REMARK = _terms(
+    "status flag source provider notes? comments? remarks? quality signal direction trend regime "
+    "phase label target split set contract expiry maturity exchange rating conf"
+)
+# These head numbers and words that repeat from row to row, and name no series.
+COUNT = _terms("year month week weekday day quarter qtr season shares shrout outstanding factor")
+_DATE_PARTS = (
+    _terms("year yr yyyy yy y jahr année año ano anno jaar rok год 年 년"),
+    _terms("month mon mo mm m monat mois mes mese maand miesiąc месяц 月 월"),
+    _terms("day dy dd d dom tag jour día giorno dag dzień день 日 일"),
+)
+
+
+def names_a_field(heading: str) -> bool:
+    """Whether a heading is that of a price or a volume, and not of their date or time."""
+    name = folded(heading)
+    return any(field.search(name) for field in (CLOSE, PRICE, OTHER_FIELD)) and not DATE.search(
+        name
+    )
+
+
+def is_identifier(heading: str) -> bool:
+    """Whether a heading is that of a code, which may be written in digits."""
+    return bool(_IDENTIFIER.search(folded(heading)) or SYMBOL.search(folded(heading)))
+
+
+def date_parts(headings: list[str]) -> list[int] | None:
+    """The positions of the year, the month and the day, if the headings name all three."""
+    names = [folded(heading).strip("<>#: ") for heading in headings]
+    found = [[i for i, name in enumerate(names) if part.fullmatch(name)] for part in _DATE_PARTS]
+    return [columns[0] for columns in found] if all(found) else None
+
 
 _MONTH_NAMES = (
     "january januar jänner janvier enero janeiro gennaio januari январь января",

@@ -17,7 +17,7 @@ from vixtail.data.table import (
     listed,
     shown,
 )
-from vixtail.data.vocabulary import folded
+from vixtail.data.vocabulary import date_parts, folded
 from vixtail.errors import InputError
 
 MAX_CELLS = 5_000_000
@@ -106,4 +106,6 @@ def _sheet_with_data(sheets: dict[str, list[Row]]) -> str:
 
 def _holds_series(rows: list[Row]) -> bool:
     """More dated rows than the first and last date that a cover sheet may give."""
+    if any(date_parts(row.cells) for row in rows[:20]):
+        return True
     return sum(row.filled_width() > 1 and any(map(is_date, row.cells)) for row in rows[:200]) > 2
