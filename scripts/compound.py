@@ -5,7 +5,14 @@ import pandas as pd
 from vixtail.jumps.families import Fit
 from vixtail.jumps.tail import tail_index, tail_index_interval
 from vixtail.pipeline.job import Job, run
-from vixtail.risk.annual import LEVEL, AnnualModel, density_table, rate_intervals, simulated_risk
+from vixtail.risk.annual import (
+    LEVEL,
+    AnnualModel,
+    density_table,
+    rate_intervals,
+    simulated_risk,
+    worst_year,
+)
 from vixtail.risk.approximations import normal_value_at_risk
 
 PATHS, PATHS_SHOWN, STEPS = 4000, 25, 120
@@ -46,6 +53,7 @@ def main(job: Job) -> None:
             "error": year.error(LEVEL),
             "law": model.fit.to_record(),
             "simulated": simulated_risk(totals),
+            "worst_year": worst_year(job.series("impacts"), round(data["days_per_year"])),
         },
         levels=levels,
         density=density_table(year),

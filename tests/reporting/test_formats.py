@@ -9,6 +9,8 @@ from vixtail.reporting import formats
     ("function", "arguments", "expected"),
     [
         (formats.num, (1234.567,), "1,234.57"),
+        (formats.span, ({"low": 0.1324, "high": 1313.26}, 3), "0.132 to 1,313"),
+        (formats.span, ({"low": 4.08, "high": math.inf},), r"4.08 to $\infty$"),
         (formats.num, (-0.004,), "0.00"),
         (formats.num, (-2.5, 1), "$-$2.5"),
         (formats.num, (math.inf,), r"$\infty$"),

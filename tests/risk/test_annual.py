@@ -1,12 +1,19 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from vixtail.jumps.families import Fit, family_named
 from vixtail.risk import exponential
-from vixtail.risk.annual import AnnualModel, density_table, rate_intervals, simulated_risk
+from vixtail.risk.annual import (
+    AnnualModel,
+    density_table,
+    rate_intervals,
+    simulated_risk,
+    worst_year,
+)
 
 MODEL = AnnualModel(5, Fit(family_named("exponential"), {"scale": 0.5}))
 
@@ -70,3 +77,15 @@ def test_the_density_leaves_out_the_atom():
 def test_a_total_that_is_nearly_always_zero_has_a_density_too():
     table = density_table(AnnualModel(0.001, MODEL.fit).year)
     assert table["density"].to_numpy() == pytest.approx(0.002 * np.exp(-2 * table["x"]), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        (3, {"start": "2020-12-30", "end": "2021-01-01", "impact": 5}),
+        (252, {"start": "2020-12-28", "end": "2021-01-02", "impact": 9}),
+    ],
+)
+def test_the_worst_year_may_span_new_year_or_be_all_the_data(days, expected):
+    impacts = pd.Series([4, 0, 0, 2, 3, 0], pd.date_range("2020-12-28", periods=6))
+    assert worst_year(impacts, days) == expected

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from vixtail.pipeline.paths import WORKFLOW
 
-# Fewer resamples change only the supplement's intervals, and halve the time.
+# Fewer resamples change only the intervals, and halve the time.
 QUICK = {
     "uncertainty": {"resamples": 39, "coverage_samples": 10, "coverage_resamples": 39},
     "model_risk": {"resamples": 39},

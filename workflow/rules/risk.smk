@@ -5,6 +5,7 @@ rule compound:
     """Moments, VaR and CVaR of a year's total impact, exactly and by simulation."""
     input:
         shock_list="results/{study}/shocks/shocks.csv",
+        impacts="results/{study}/shocks/impacts.csv",
         shocks="results/{study}/shocks/shocks.json",
         jumps="results/{study}/jumps/jumps.json",
         data="results/{study}/data/data.json",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from vixtail.pipeline.headline import headline
 from vixtail.pipeline.paths import RESULTS
 from vixtail.pipeline.results import SKIPPED, read_json, read_rows
 
@@ -19,13 +20,7 @@ def closing_summary(folder: Path, documents: Sequence[str]) -> str:
     """The headline figures of the study in `folder`, its warnings, and its documents."""
     lines = [f"Study {folder.name}"]
     if "report" in documents:
-        found = read_json(folder / "summary.json")
-        lines += [
-            f"  {found['data.start']} to {found['data.end']}: {found['shocks.count']} shocks, "
-            f"{found['cpp.rate']:.2f} a year; tail index {found['cpp.alpha']:.2f}",
-            f"  Yearly impact: mean {found['cpp.mean']:.4g}, VaR 95% {found['cpp.var95']:.4g}, "
-            f"CVaR 95% {found['cpp.cvar95']:.4g}",
-        ]
+        lines += [f"  {line}" for line in headline(read_json(folder / "summary.json"))]
     if "outlook" in documents and SKIPPED not in (now := read_json(folder / "outlook.json")):
         lines.append(
             f"  Chance of a shock on the day after {now['date']}: {now['intensity']:.1%}, "

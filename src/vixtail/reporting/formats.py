@@ -1,7 +1,7 @@
 """Numbers, dates and lists as the documents print them. Each is a Jinja filter."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 from vixtail.reporting.text import Tex, escape
@@ -38,6 +38,12 @@ def places(value: float, significant: int = 3) -> int:
 def sig(value: float | None, significant: int = 3) -> Tex:
     """So many significant digits."""
     return _MISSING if value is None else num(value, places(value, significant))
+
+
+def span(bounds: Mapping[str, float], decimals: int = 2) -> Tex:
+    """An interval's `low` to its `high`. A far end loses the decimals that mean nothing there."""
+    low, high = (num(bounds[end], min(decimals, places(bounds[end], 4))) for end in ("low", "high"))
+    return Tex(f"{low} to {high}")
 
 
 def rounded(value: float, significant: int) -> Tex:
@@ -116,5 +122,5 @@ def upper_first(text: str) -> str:
 
 FILTERS = (
     *(num, places, sig, rounded, exact, scientific, pct, margin, pvalue, p_is),
-    *(day, listing, counted, ordinal, upper_first),
+    *(span, day, listing, counted, ordinal, upper_first),
 )

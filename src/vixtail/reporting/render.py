@@ -53,6 +53,7 @@ def render(folder: Path, template: str, context: Record) -> str:
     )
     environment.filters |= {function.__name__: function for function in FILTERS} | {"tex": Tex}
     environment.tests["finite"] = lambda value: value is not None and math.isfinite(value)
+    environment.tests["containing"] = lambda text, phrase: phrase in text
     environment.tests["skipped"] = lambda result: isinstance(result, dict) and "skipped" in result
     try:
         source = environment.get_template(template).render(context)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -67,6 +68,24 @@ class AnnualModel:
         increments = self.compound.simulate(1 / steps, count * steps, rng).reshape(steps, count)
         totals = np.vstack([np.zeros(count), increments.cumsum(axis=0)])
         return pd.DataFrame(totals, pd.Index(np.arange(steps + 1) / steps, name="time"))
+
+
+class WorstYear(TypedDict):
+    """The first and last day of the year with the largest observed impact, and that impact."""
+
+    start: str
+    end: str
+    impact: float
+
+
+def worst_year(impacts: pd.Series, days_per_year: int) -> WorstYear:
+    """The run of `days_per_year` days with the largest total; all days, if there are fewer."""
+    days = min(days_per_year, len(impacts))
+    totals = np.convolve(impacts, np.ones(days), "valid")
+    # Many runs hold the same shocks, and round-off must not choose among them.
+    first = int(np.argmax(totals >= totals.max() * (1 - 1e-12)))
+    start, end = impacts.index[[first, first + days - 1]]
+    return WorstYear(start=f"{start:%F}", end=f"{end:%F}", impact=float(totals[first]))
 
 
 def simulated_risk(totals: Floats) -> Record:
