@@ -29,7 +29,7 @@ def main(job: Job) -> None:
 def compare_with_returns(job: Job, egarch: pd.Series | None) -> None:
     """The market's returns, or without it the series' own, beside the EGARCH volatility."""
     if egarch is None:
-        job.skip("No EGARCH fit converged.", "returns")
+        job.skip("Every EGARCH fit failed.", "returns")
         return
     market = job.series("market")
     returns = 100 * log_changes(market if len(market) else job.series("closes"))

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 from vixtail.errors import FitError, TooFewData
-from vixtail.jumps import extremes
 from vixtail.jumps.extremes import ExtremeModel, fit_block_maxima, fit_peaks
 from vixtail.jumps.families import Fit, family_named
 
@@ -57,11 +56,11 @@ def test_the_interval_of_maxima_holds_the_estimate():
 
 
 def test_without_refits_there_is_no_interval(monkeypatch):
-    def fail(*_):
-        raise FitError
+    def fail(samples, near):
+        return {name: np.full(len(samples), np.nan) for name in near}
 
     model = fit_peaks(MOVES[:1000], 2, 250)
-    monkeypatch.setattr(extremes, "fit_law", fail)
+    monkeypatch.setattr(model.fit.family, "estimate_rows", fail)
     with pytest.raises(FitError, match="no interval"):
         model.level_interval(YEARS, 3, np.random.default_rng(0))
 

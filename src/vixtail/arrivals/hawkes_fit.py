@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from vixtail.arrivals.estimation import Likelihood, Parameter
+from vixtail.arrivals.estimation import Likelihood, Optimum, Parameter
 from vixtail.arrivals.hawkes import Hawkes
 from vixtail.arrivals.recursion import decayed_sum
 from vixtail.errors import InputError, TooFewData
@@ -16,11 +16,17 @@ from vixtail.types import Floats, Record
 _MEMORY = 40.0
 # Events are taken in blocks that stay in the processor's cache.
 _BLOCK = 8192
+_MOST_RATE_RATIO = 2
+# Log-likelihoods this close are equal, as far as the search can tell.
+_SLACK = 1e-3
 
 
 @dataclass(frozen=True)
 class HawkesFit:
-    """A fitted process, with rows for its baseline, branching ratio and decay."""
+    """A fitted process, with rows for its baseline, branching ratio and decay.
+
+    `converged` is false, with the reason in `note`, if the search failed or its end makes no sense.
+    """
 
     process: Hawkes
     log_likelihood: float
@@ -44,17 +50,34 @@ def fit_hawkes(times: Floats, horizon: float) -> HawkesFit:
     ]
     # The search and the standard errors both come back to points already seen.
     function = cache(partial(log_likelihood, times, horizon))
-    optimum = Likelihood(function, parameters, len(times), has_gradient=True).maximise(
-        [(0.7 * rate, 0.3, speed * rate) for speed in (0.1, 1, 10)], tolerance=1e-12
-    )
+    likelihood = Likelihood(function, parameters, len(times), has_gradient=True)
+    starts = [(0.7 * rate, 0.3, speed * rate) for speed in (0.1, 1, 10)]
+    optimum = likelihood.maximise(starts, tolerance=1e-12)
+    if failure := _failure(optimum, len(times), rate):
+        retries = (likelihood.maximise([start], 1e-10) for start in [*starts, (rate, 0, rate)])
+        # A sensible local optimum is no answer if the likelihood is higher elsewhere.
+        best = max(retries, key=lambda retry: retry.log_likelihood)
+        if best.log_likelihood > optimum.log_likelihood - _SLACK:
+            optimum, failure = best, _failure(best, len(times), rate)
     baseline, branching_ratio, decay = optimum.values
     return HawkesFit(
         Hawkes(baseline, branching_ratio * decay, decay),
         optimum.log_likelihood,
         optimum.table(),
-        not optimum.failure,
-        optimum.failure,
+        not failure,
+        failure,
     )
+
+
+def _failure(optimum: Optimum, events: int, rate: float) -> str:
+    """Why the fit makes no sense, if it does not."""
+    baseline, branching_ratio, _ = optimum.values
+    ratio = baseline / (1 - branching_ratio) / rate
+    if optimum.log_likelihood < events * (np.log(rate) - 1) - _SLACK:
+        return "it is less likely than the Poisson process that it contains"
+    if not 1 / _MOST_RATE_RATIO <= ratio <= _MOST_RATE_RATIO:
+        return f"its long-run rate is {ratio:.1f} times the observed one, as when the rate drifts"
+    return optimum.failure
 
 
 def log_likelihood(

@@ -5,10 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from vixtail.errors import FitError, TooFewData
-from vixtail.jumps.families import Fit, family_named, fit_law
+from vixtail.jumps.clusters import decluster
+from vixtail.jumps.families import FEWEST_SIZES, Fit, family_named, fit_law
+from vixtail.shocks import FEWEST_SHOCKS
 from vixtail.types import Floats
 
 FEWEST_BLOCKS = 15
+# The level for the series' own span should be near its largest move. A sound fit overshoots it by
+# this factor only with a shape near 1.
+_MOST_OVERSHOOT = 3
+_BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -34,8 +40,10 @@ class ExtremeModel:
 
     def return_level(self, years: Floats) -> Floats:
         """The move that is exceeded once in so many years on average."""
-        rate = 1 / (self.per_year * years)
-        return self.fit.law.isf(-np.expm1(-rate) if self.of_maxima else np.minimum(rate, 1))
+        return self.fit.law.isf(self._chance(self.per_year * years))
+
+    def _chance(self, count: Floats) -> Floats:
+        return -np.expm1(-1 / count) if self.of_maxima else np.minimum(1 / count, 1)
 
     def return_period(self, moves: Floats) -> Floats:
         """The average years between moves at least this large; infinite beyond the law's end."""
@@ -47,20 +55,26 @@ class ExtremeModel:
         self, years: Floats, resamples: int, rng: np.random.Generator
     ) -> tuple[Floats, Floats, int]:
         """The 95% parametric-bootstrap interval of each return level, and the refits behind it."""
-        levels = []
-        for _ in range(resamples):
-            size = self.size if self.of_maxima else rng.poisson(self.size)
-            sample = self.fit.law.rvs(size=size, random_state=rng)
-            try:
-                fit = _fit_gev(sample) if self.of_maxima else fit_law("gpd", sample, self.fit.shift)
-            except (FitError, TooFewData):
-                continue
-            refitted = ExtremeModel(fit, self.per_year * size / self.size, size)
-            levels.append(refitted.return_level(years))
-        if not levels:
+        batches = [min(_BATCH, resamples - done) for done in range(0, resamples, _BATCH)]
+        levels = np.vstack([self._refitted_levels(years, batch, rng) for batch in batches])
+        levels = levels[np.isfinite(levels).all(axis=1)]
+        if not len(levels):
             raise FitError("No resample could be refitted, so the return levels have no interval.")
         low, high = np.quantile(levels, [0.025, 0.975], axis=0)
         return low, high, len(levels)
+
+    def _refitted_levels(self, years: Floats, resamples: int, rng: np.random.Generator) -> Floats:
+        family, parameters = self.fit.family, self.fit.parameters
+        sizes = (
+            np.full(resamples, self.size) if self.of_maxima else rng.poisson(self.size, resamples)
+        )
+        sizes = sizes[sizes >= FEWEST_SIZES, None]
+        shape = (len(sizes), sizes.max(initial=FEWEST_SIZES))
+        samples = family.distribution.rvs(**parameters, size=shape, random_state=rng)
+        samples[np.arange(shape[1]) >= sizes] = 0
+        found = {k: v[:, None] for k, v in family.estimate_rows(samples, parameters).items()}
+        chances = self._chance(self.per_year * sizes / self.size * years)
+        return self.fit.shift + family.distribution.isf(chances, **found)
 
 
 def fit_block_maxima(moves: Floats, block: int, days_per_year: float) -> ExtremeModel:
@@ -71,17 +85,71 @@ def fit_block_maxima(moves: Floats, block: int, days_per_year: float) -> Extreme
             f"A GEV fit needs {FEWEST_BLOCKS} blocks of {block} days; the series has {blocks}."
         )
     maxima = moves[-blocks * block :].reshape(blocks, block).max(axis=1)
-    return ExtremeModel(_fit_gev(maxima), days_per_year / block, blocks)
+    # Unlike a jump, a block's largest move may be negative, so `fit_law` does not apply.
+    family = family_named("gev")
+    fit = Fit(family, family.estimate(maxima))
+    return _checked(ExtremeModel(fit, days_per_year / block, blocks), maxima)
 
 
 def fit_peaks(moves: Floats, threshold: float, days_per_year: float) -> ExtremeModel:
     """The generalised Pareto law of the moves over the threshold."""
-    peaks = moves[moves > threshold]
-    per_year = days_per_year * len(peaks) / len(moves)
-    return ExtremeModel(fit_law("gpd", peaks, threshold), per_year, len(peaks))
+    return _fit_over(moves[moves > threshold], threshold, len(moves) / days_per_year)
 
 
-def _fit_gev(maxima: Floats) -> Fit:
-    # Unlike a jump, a block's largest move may be negative, so `fit_law` does not apply.
-    family = family_named("gev")
-    return Fit(family, family.estimate(maxima))
+def fit_episodes(moves: Floats, threshold: float, days_per_year: float) -> ExtremeModel:
+    """The generalised Pareto law of each episode's largest move, which allows for clustering.
+
+    Its return period is the time between episodes that reach a level, where that of `fit_peaks`
+    counts every day of an episode.
+
+    Parameters
+    ----------
+    moves
+        Daily moves in order, signed so that larger means more extreme.
+    threshold
+        In the units of `moves`. Episodes are found by `vixtail.jumps.clusters.decluster`.
+    days_per_year
+        The days that make a year.
+
+    Returns
+    -------
+    ExtremeModel
+
+    Raises
+    ------
+    TooFewData
+        With fewer than ten episodes.
+    FitError
+        If the fit has no finite mean, or expects far larger moves than any seen.
+
+    Examples
+    --------
+    >>> twice = np.repeat(np.random.default_rng(0).exponential(size=50_000), 2)
+    >>> fit_episodes(twice, 4.0, 250).return_level(np.array([1.0])).round(1)  # log(125)
+    array([4.8])
+    """
+    peaks = decluster(moves, threshold).peaks
+    if len(peaks) < FEWEST_SHOCKS:
+        raise TooFewData(
+            f"A fit to episodes needs {FEWEST_SHOCKS} of them; the series has {len(peaks)}."
+        )
+    return _fit_over(peaks, threshold, len(moves) / days_per_year)
+
+
+def _fit_over(peaks: Floats, threshold: float, years: float) -> ExtremeModel:
+    model = ExtremeModel(fit_law("gpd", peaks, threshold), len(peaks) / years, len(peaks))
+    return _checked(model, peaks)
+
+
+def _checked(model: ExtremeModel, values: Floats) -> ExtremeModel:
+    """Refuse a fit whose return levels would be absurd."""
+    law = f"The fitted {model.fit.family.label} law"
+    if model.shape >= 1:
+        raise FitError(
+            f"{law} has a shape of {model.shape:.1f}, and so no finite mean. "
+            "Tied moves or a wrong close can cause this."
+        )
+    expected = model.return_level(np.array([model.size / model.per_year]))[0]
+    if not expected - values.min() <= _MOST_OVERSHOOT * np.ptp(values):
+        raise FitError(f"{law} expects far larger moves than any in the series.")
+    return model

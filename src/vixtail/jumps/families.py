@@ -5,20 +5,24 @@ A new family is one subclass of `Family` here and its name in the config.
 
 import math
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, stats
+from scipy import stats
 
 from vixtail.errors import FitError, InputError, TooFewData
+from vixtail.jumps import estimators
 from vixtail.types import Floats, Law, Record
 
 FEWEST_SIZES = 3
 # The mass below zero that a jump law may have. A fitted GEV often has a trace there.
 NEGLIGIBLE_MASS = 1e-9
+# A law is refused if it expects, among the sizes it was fitted to, one this many times the largest.
+_MOST_OVERSHOOT = 10
 FAMILIES: dict[str, "Family"] = {}
 
 
@@ -30,82 +34,84 @@ class Family(ABC):
     distribution: ClassVar[Any]
     #: True where the fit finds the law's own starting point, so that it is never shifted.
     sets_own_minimum: ClassVar[bool] = False
+    #: True where `estimate` also takes a sample a row, which makes a bootstrap quick.
+    takes_rows: ClassVar[bool] = False
+    #: True where the exponential law is a special case, so that no fit may be worse than it.
+    contains_exponential: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         FAMILIES[cls.name] = cls()
 
     @abstractmethod
-    def estimate(self, sizes: Floats) -> dict[str, float]:
+    def estimate(self, sizes: Floats) -> dict[str, Any]:
         """The fitted parameters, and only those, under scipy's names."""
+
+    def estimate_rows(self, samples: Floats, near: dict[str, float]) -> dict[str, Floats]:
+        """The parameters of each row, which was drawn from the law with those `near`; or nan."""
+        if self.takes_rows:
+            return self.estimate(samples)
+        found = {name: np.full(len(samples), np.nan) for name in near}
+        for row, sample in enumerate(samples):
+            with suppress(FitError, TooFewData):
+                for name, value in self.estimate(sample).items():
+                    found[name][row] = value
+        return found
 
 
 class Exponential(Family):
     name, label, distribution = "exponential", "exponential", stats.expon
+    takes_rows = True
 
-    def estimate(self, sizes: Floats) -> dict[str, float]:
-        return {"scale": sizes.mean()}
+    def estimate(self, sizes: Floats) -> dict[str, Any]:
+        return {"scale": sizes.mean(axis=-1)}
 
 
 class Gamma(Family):
     name, label, distribution = "gamma", "gamma", stats.gamma
+    takes_rows = contains_exponential = True
 
-    def estimate(self, sizes: Floats) -> dict[str, float]:
-        shape, _, scale = stats.gamma.fit(sizes, floc=0)
-        return {"a": shape, "scale": scale}
+    def estimate(self, sizes: Floats) -> dict[str, Any]:
+        shape = estimators.gamma_shape(sizes)
+        return {"a": shape, "scale": sizes.mean(axis=-1) / shape}
 
 
 class Lognormal(Family):
     name, label, distribution = "lognormal", "lognormal", stats.lognorm
+    takes_rows = True
 
-    def estimate(self, sizes: Floats) -> dict[str, float]:
-        return {"s": np.log(sizes).std(), "scale": math.exp(np.log(sizes).mean())}
+    def estimate(self, sizes: Floats) -> dict[str, Any]:
+        logs = np.log(sizes)
+        return {"s": logs.std(axis=-1), "scale": np.exp(logs.mean(axis=-1))}
 
 
 class Pareto(Family):
     """P(J > x) = (x_min / x)^α, with x_min the smallest jump."""
 
     name, label, distribution = "pareto", "Pareto", stats.pareto
-    sets_own_minimum = True
+    takes_rows = sets_own_minimum = True
 
-    def estimate(self, sizes: Floats) -> dict[str, float]:
-        return {"b": 1 / np.log(sizes / sizes.min()).mean(), "scale": sizes.min()}
+    def estimate(self, sizes: Floats) -> dict[str, Any]:
+        smallest = sizes.min(axis=-1)
+        return {"b": 1 / np.log(sizes / smallest[..., None]).mean(axis=-1), "scale": smallest}
 
 
 class Weibull(Family):
     name, label, distribution = "weibull", "Weibull", stats.weibull_min
+    takes_rows = contains_exponential = True
 
-    def estimate(self, sizes: Floats) -> dict[str, float]:
-        # Solving the profile score is fifty times faster than scipy's fit, and bootstraps need it.
-        logs = np.log(sizes / sizes.max())
-
-        def score(shape: float) -> float:
-            return 1 / shape + logs.mean() - float(np.average(logs, weights=np.exp(shape * logs)))
-
-        shape = optimize.brentq(score, 1e-3, 1e9)
-        return {"c": shape, "scale": sizes.max() * np.exp(shape * logs).mean() ** (1 / shape)}
+    def estimate(self, sizes: Floats) -> dict[str, Any]:
+        shape, scale = estimators.weibull(sizes)
+        return {"c": shape, "scale": scale}
 
 
 class GeneralisedPareto(Family):
     """P(J > x) = (1 + ξx / σ)^(−1/ξ), with ξ ≥ −1 since the likelihood is unbounded below that."""
 
     name, label, distribution = "gpd", "generalised Pareto", stats.genpareto
+    takes_rows = contains_exponential = True
 
-    def estimate(self, sizes: Floats) -> dict[str, float]:
-        # Given θ = ξ / σ the best ξ is mean log(1 + θx), which leaves a search over one number.
-        def profile(log_stretch: float) -> tuple[float, float]:
-            theta = (math.expm1(log_stretch) or 1e-12) / sizes.max()
-            shape = max(float(np.log1p(theta * sizes).mean()), -1.0)
-            return shape, shape / theta
-
-        def loss(log_stretch: float) -> float:
-            shape, scale = profile(log_stretch)
-            return math.log(scale) + shape
-
-        start = min(range(-12, 21, 2), key=loss)
-        best = optimize.minimize_scalar(
-            loss, bounds=(start - 2, start + 2), method="bounded", options={"xatol": 1e-8}
-        )
-        shape, scale = profile(best.x)
+    def estimate(self, sizes: Floats) -> dict[str, Any]:
+        shape, scale = estimators.generalised_pareto(sizes)
         return {"c": shape, "scale": scale}
 
 
@@ -114,30 +120,14 @@ class GeneralisedExtremeValue(Family):
 
     name, label, distribution = "gev", "generalised extreme value", stats.genextreme
 
-    def estimate(self, sizes: Floats) -> dict[str, float]:
-        if not np.ptp(sizes):
-            raise TooFewData("A generalised extreme value fit needs values that differ.")
-        centre, spread = float(np.median(sizes)), float(sizes.std())
-        standard = (sizes - centre) / spread
+    def estimate(self, sizes: Floats) -> dict[str, Any]:
+        shape, location, scale = estimators.generalised_extreme_value(sizes)
+        return {"c": -shape, "loc": location, "scale": scale}
 
-        def loss(parameters: Floats) -> float:
-            shape, location, log_scale = parameters
-            stretched = 1 + shape * (standard - location) / math.exp(log_scale)
-            if shape <= -1 or stretched.min() <= 0:
-                return 1e100
-            gumbel = np.log(stretched) / shape
-            return log_scale + float(np.mean((1 + shape) * gumbel + np.exp(-gumbel)))
-
-        options = {"xatol": 1e-6, "fatol": 1e-10, "maxiter": 2000}
-        # The search cannot leave a start whose support misses the smallest value.
-        start = [0.5 / max(10, -standard.min()), -0.2, -0.3]
-        with np.errstate(over="ignore"):
-            best = optimize.minimize(loss, start, method="Nelder-Mead", options=options)
-        if not best.success:
-            raise FitError("The generalised extreme value fit did not converge.")
-        shape, location, log_scale = best.x
-        scale = spread * math.exp(log_scale)
-        return {"c": -shape, "loc": centre + spread * location, "scale": scale}
+    def estimate_rows(self, samples: Floats, near: dict[str, float]) -> dict[str, Floats]:
+        start = (-near["c"], near.get("loc", 0.0), near["scale"])
+        shape, location, scale = estimators.generalised_extreme_values(samples, start).T
+        return {"c": -shape, "loc": location, "scale": scale}
 
 
 @dataclass(frozen=True)
@@ -177,7 +167,10 @@ def family_named(name: str) -> Family:
 
 
 def fit_law(name: str, sizes: ArrayLike, shift: float = 0.0) -> Fit:
-    """Fit a family to the sizes or, given a `shift`, to their positive excesses over it."""
+    """Fit a family to the sizes or, given a `shift`, to their positive excesses over it.
+
+    Raises `TooFewData` without three different sizes, and `FitError` if the fit makes no sense.
+    """
     family = family_named(name)
     shift = 0.0 if family.sets_own_minimum else shift
     excesses = np.asarray(sizes, dtype=float) - shift
@@ -191,6 +184,23 @@ def fit_law(name: str, sizes: ArrayLike, shift: float = 0.0) -> Fit:
     if not all(map(math.isfinite, parameters.values())):
         raise FitError(f"The {family.label} fit has no finite optimum.")
     fit = Fit(family, parameters, shift)
-    if "loc" in parameters and fit.law.cdf(0) > NEGLIGIBLE_MASS:
-        raise FitError(f"The fitted {family.label} law can be negative, so it is no jump law.")
+    if fault := _fault(fit, excesses):
+        raise FitError(f"The fitted {family.label} law {fault}.")
     return fit
+
+
+def _fault(fit: Fit, excesses: Floats) -> str:
+    """Why the fit makes no sense, if it does not."""
+    distribution, parameters = fit.family.distribution, fit.parameters
+    if "loc" in parameters and fit.law.cdf(0) > NEGLIGIBLE_MASS:
+        return "can be negative, so it is no jump law"
+    if fit.family.contains_exponential:
+        gain = distribution.logpdf(excesses, **parameters).mean() + math.log(excesses.mean()) + 1
+        if not gain > -1e-3:
+            return "is less likely than the exponential law that it contains"
+    expected = distribution.isf(1 / len(excesses), **parameters)
+    if not expected <= _MOST_OVERSHOOT * excesses.max():
+        return (
+            f"expects a size over {_MOST_OVERSHOOT} times the largest seen, as when sizes are tied"
+        )
+    return ""

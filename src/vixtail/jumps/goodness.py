@@ -3,33 +3,44 @@
 import numpy as np
 import pandas as pd
 
-from vixtail.errors import FitError, TooFewData
-from vixtail.jumps.families import Fit, fit_law
+from vixtail.jumps.families import Fit
 from vixtail.types import Floats, Record
+
+# Samples are refitted in batches of about this many sizes, which bounds the memory.
+_BATCH_SIZES = 100_000
 
 
 def distances(fit: Fit, sizes: Floats) -> Floats:
     """The Kolmogorov–Smirnov and Anderson–Darling statistics."""
-    count = len(sizes)
+    return _distances(fit.law.cdf(np.sort(sizes)))
+
+
+def _distances(uniform: Floats) -> Floats:
+    """Both statistics, from the law's CDF at the sorted sizes along the last axis."""
+    count = uniform.shape[-1]
     ranks = np.arange(1, count + 1)
-    uniform = fit.family.distribution.cdf(np.sort(sizes), **fit.arguments)
-    ks = max(np.max(ranks / count - uniform), np.max(uniform - (ranks - 1) / count))
+    ks = np.maximum(ranks / count - uniform, uniform - (ranks - 1) / count).max(axis=-1)
     # A law that starts or ends at an observation would make the logarithms infinite.
     uniform = np.select([uniform <= 0, uniform >= 1], [0.5 / count, 1 - 0.5 / count], uniform)
-    ad = -count - np.mean((2 * ranks - 1) * (np.log(uniform) + np.log1p(-uniform[::-1])))
-    return np.array([ks, ad])
+    logs = np.log(uniform) + np.log1p(-uniform[..., ::-1])
+    return np.stack([ks, -count - np.mean((2 * ranks - 1) * logs, axis=-1)], axis=-1)
 
 
 def bootstrap_p_values(fit: Fit, sizes: Floats, resamples: int, rng: np.random.Generator) -> Record:
     """Both statistics, with p-values from refitting the law to samples drawn from it."""
-    observed = distances(fit, sizes)
+    observed, family = distances(fit, sizes), fit.family
     as_large, refitted = np.zeros(2), 0
-    for sample in fit.law.rvs(size=(resamples, len(sizes)), random_state=rng):
-        try:
-            as_large += distances(fit_law(fit.family.name, sample, fit.shift), sample) >= observed
-        except (FitError, TooFewData):
-            continue  # the count of refits below shows how many failed
-        refitted += 1
+    batch = max(_BATCH_SIZES // len(sizes), 1)
+    for done in range(0, resamples, batch):
+        shape = (min(batch, resamples - done), len(sizes))
+        samples = np.sort(family.distribution.rvs(**fit.parameters, size=shape, random_state=rng))
+        # A refit that fails gives nan, and is missing from the count of refits.
+        with np.errstate(invalid="ignore", divide="ignore"):
+            found = family.estimate_rows(samples, fit.parameters)
+            columns = {name: values[:, None] for name, values in found.items()}
+            statistics = _distances(family.distribution.cdf(samples, **columns))
+        as_large += np.sum(statistics >= observed, axis=0)
+        refitted += int(np.isfinite(statistics).all(axis=1).sum())
     ks_p, ad_p = (as_large + 1) / (refitted + 1) if refitted else (np.nan, np.nan)
     return {"ks": observed[0], "ks_p": ks_p, "ad": observed[1], "ad_p": ad_p, "refits": refitted}
 

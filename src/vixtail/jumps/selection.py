@@ -40,7 +40,7 @@ def compare_laws(sizes: Floats, names: Sequence[str], threshold: float = 0.0) ->
             fits[name] = fit_law(name, sizes, threshold)
         except FitError as error:
             logging.getLogger(__name__).warning("%s", error)
-            rows.append({**row, "converged": False})
+            rows.append({**row, "converged": False, "note": str(error)})
         else:
             rows.append({**row, "converged": True, **_criteria(fits[name], sizes)})
     if not fits:
@@ -48,7 +48,8 @@ def compare_laws(sizes: Floats, names: Sequence[str], threshold: float = 0.0) ->
     table = pd.DataFrame(rows)
     table["delta_aic"] = table["aic"] - table["aic"].min()
     support = np.exp(-table["delta_aic"] / 2)
-    return Comparison(table.assign(akaike_weight=support / support.sum()), fits)
+    notes = table.pop("note") if "note" in table else None
+    return Comparison(table.assign(akaike_weight=support / support.sum(), note=notes), fits)
 
 
 def choose_law(sizes: Floats, law: str, candidates: Sequence[str]) -> Fit:

@@ -10,12 +10,15 @@ from scipy import optimize
 from statsmodels.tsa.innovations.arma_innovations import arma_innovations
 from statsmodels.tsa.statespace.tools import constrain_stationary_univariate
 
+from vixtail.errors import FitError
 from vixtail.fit_warnings import noting_warnings
 from vixtail.types import Floats, Record
 from vixtail.volatility.selection import lowest_bic, require_enough
 
 # Keeps each partial autocorrelation within 0.9998 of zero, where the recursion is still stable.
 _LARGEST_FREE_VALUE = 50.0
+# Log-likelihoods this close are equal, as far as the search can tell.
+_SLACK = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,22 +36,27 @@ class _Fit(NamedTuple):
     constant: float
     residuals: Floats
     loglik: float
+    #: The unconstrained values behind phi and theta.
+    free: Floats = np.zeros(0)
 
 
 def select_arima(changes: pd.Series, max_ar: int, max_ma: int) -> MeanModel:
     """Fit each order by exact maximum likelihood and choose by BIC."""
     require_enough(changes)
-    rows, fits = [], {}
+    rows: list[Record] = []
+    fits: dict[str, _Fit] = {}
     for p, q in product(range(max_ar + 1), range(max_ma + 1)):
         order = f"{p},0,{q}"
         row: Record = {"order": order, "loglik": np.nan, "bic": np.nan, "converged": False}
+        simpler = [fits[key] for key in (f"{p - 1},0,{q}", f"{p},0,{q - 1}") if key in fits]
         with noting_warnings(f"ARIMA({order})") as notes:
             try:
-                fits[order], row["converged"] = _maximise(changes.to_numpy(), p, q)
-                row["loglik"] = fits[order].loglik
-                row["bic"] = (p + q + 2) * np.log(len(changes)) - 2 * row["loglik"]
-            except (np.linalg.LinAlgError, ValueError) as error:
+                fits[order] = _maximise(changes.to_numpy(), p, q, simpler)
+            except (np.linalg.LinAlgError, ValueError, FitError) as error:
                 notes.append(str(error))
+            else:
+                row |= {"loglik": fits[order].loglik, "converged": True}
+                row["bic"] = (p + q + 2) * np.log(len(changes)) - 2 * row["loglik"]
         rows.append({**row, "note": " ".join(notes)})
     grid = pd.DataFrame(rows)
     winner = lowest_bic(grid)
@@ -59,35 +67,52 @@ def select_arima(changes: pd.Series, max_ar: int, max_ma: int) -> MeanModel:
     return MeanModel(grid, chosen, pd.Series(best.residuals, changes.index, name="residual"))
 
 
-def _maximise(values: Floats, p: int, q: int) -> tuple[_Fit, bool]:
-    """The fit of one order, and whether the search converged."""
+def _maximise(values: Floats, p: int, q: int, simpler: list[_Fit]) -> _Fit:
+    """The fit of one order, which must be as likely as the `simpler` ones that it contains."""
 
     def at(free: Floats) -> _Fit:
         phi, minus_theta = (
             constrain_stationary_univariate(part) if len(part) else part
             for part in (free[:p], free[p:])
         )
-        return _profile(values, phi, -minus_theta)
+        return _profile(values, phi, -minus_theta)._replace(free=free)
 
     white_noise = at(np.zeros(p + q))
     if p + q == 0:
-        return white_noise, True
-    # White noise is a saddle of a mixed model, so that also starts from roots that nearly cancel.
-    starts = [np.zeros(p + q)]
-    if p and q:
-        starts.append(np.where(np.isin(np.arange(p + q), (0, p)), -2.0, 0.0))
-    searches = [
-        optimize.minimize(
+        return white_noise
+    floor = max(fit.loglik for fit in [white_noise, *simpler]) - _SLACK
+
+    def search(start: Floats) -> tuple[_Fit, str]:
+        found = optimize.minimize(
             lambda free: (white_noise.loglik - at(free).loglik) / len(values) ** 0.5,
             start,
             method="L-BFGS-B",
             bounds=[(-_LARGEST_FREE_VALUE, _LARGEST_FREE_VALUE)] * (p + q),
             options={"eps": 1e-6, "gtol": 1e-4},
         )
-        for start in starts
-    ]
-    best = min(searches, key=lambda search: (not search.success, search.fun))
-    return at(best.x), bool(best.success)
+        fit = at(found.x)
+        return fit, _fault(fit, values, floor) if found.success else "The search did not converge."
+
+    # White noise is a saddle of a mixed model, so that also starts from roots that nearly cancel.
+    starts = [np.zeros(p + q)]
+    if p and q:
+        starts.append(np.where(np.isin(np.arange(p + q), (0, p)), -2.0, 0.0))
+    retries = [np.insert(f.free, p - 1 if len(f.phi) < p else len(f.free), 0) for f in simpler]
+    searches: list[tuple[_Fit, str]] = []
+    for attempt in (starts, retries):
+        searches += map(search, attempt)
+        if sound := [fit for fit, fault in searches if not fault]:
+            return max(sound, key=lambda fit: fit.loglik)
+    raise FitError(searches[-1][1])
+
+
+def _fault(fit: _Fit, values: Floats, floor: float) -> str:
+    """Why the fit makes no sense, if it does not."""
+    if not fit.loglik >= floor:
+        return "It is less likely than a simpler order that it contains."
+    if abs(fit.constant - values.mean()) > values.std() / 2:
+        return "Its long-run mean is far from the observed one."
+    return ""
 
 
 def _profile(values: Floats, phi: Floats, theta: Floats) -> _Fit:

@@ -1,5 +1,6 @@
 """The conditional variance: GARCH(1,1) and asymmetric EGARCH(1,1), with zero mean."""
 
+import logging
 import math
 from dataclasses import dataclass
 from itertools import product
@@ -13,7 +14,7 @@ from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from vixtail.fit_warnings import noting_warnings
-from vixtail.types import Record
+from vixtail.types import Floats, Record
 from vixtail.volatility.selection import require_enough
 
 FAMILIES: dict[str, dict[str, Any]] = {
@@ -22,6 +23,16 @@ FAMILIES: dict[str, dict[str, Any]] = {
 }
 INNOVATIONS: tuple[Literal["normal", "t"], ...] = ("normal", "t")
 _DIAGNOSTIC_LAGS = 10
+_COLUMNS = [
+    *("model", "family", "innovations", "alpha", "gamma", "gamma_t", "beta", "nu", "persistence"),
+    *("half_life", "loglik", "bic", "converged", "lags", "ljung_box_p", "ljung_box_squares_p"),
+    *("skewness", "excess_kurtosis", "note", "failure"),
+]
+# Pairs of a and b, from a constant variance to a slow one.
+_OTHER_STARTS = ((0.0, 0.0), (0.2, 0.5), (0.05, 0.9), (0.01, 0.98))
+# arch stops Student's t short of the normal law, which can cost this much log-likelihood.
+_SLACK = 2.0
+_MOST_RATIO = 3
 
 
 @dataclass(frozen=True)
@@ -40,41 +51,102 @@ def half_life(persistence: float) -> float:
 
 
 def fit_variance_models(residuals: pd.Series) -> VarianceModels:
-    """Fit each family with each law of innovations."""
+    """Fit each family with each law of innovations.
+
+    A fit that makes no sense is retried from other starts. If none serves, its row has `converged`
+    false, the reason in `failure` and no estimates, and its volatility is missing.
+    """
     require_enough(residuals)
-    rows, volatility = [], {}
+    rows, volatility = [], pd.DataFrame(index=residuals.index)
+    # The log-likelihood to reach: that of a constant variance, and of the family's normal fit.
+    constant = {law: _constant_loglik(residuals.to_numpy(), law) for law in INNOVATIONS}
+    normal = dict.fromkeys(FAMILIES, -math.inf)
     for family, innovations in product(FAMILIES, INNOVATIONS):
-        name = f"{family}-{innovations}"
+        name, floor = f"{family}-{innovations}", max(constant[innovations], normal[family])
+        row: Record = {"model": name, "family": family, "innovations": innovations}
         with noting_warnings(name) as notes:
-            model = arch_model(
-                residuals, mean="zero", dist=innovations, rescale=True, **FAMILIES[family]
-            )
-            fit = model.fit(disp="off")
-        alpha, beta = fit.params["alpha[1]"], fit.params["beta[1]"]
-        persistence = alpha + beta if family == "garch" else beta
-        volatility[name] = fit.conditional_volatility / fit.scale
-        # arch rescales a series of unusual size; this puts the likelihood back in its own units.
-        shift = len(residuals) * math.log(fit.scale)
-        rows.append(
-            {
-                "model": name,
-                "family": family,
-                "innovations": innovations,
-                "alpha": alpha,
-                "gamma": fit.params.get("gamma[1]"),
-                "gamma_t": _asymmetry_t(fit) if family == "egarch" else None,
-                "beta": beta,
-                "nu": fit.params.get("nu"),
-                "persistence": persistence,
-                "half_life": half_life(persistence),
-                "loglik": fit.loglikelihood + shift,
-                "bic": fit.bic - 2 * shift,
-                "converged": fit.convergence_flag == 0,
-                **_diagnostics(fit.std_resid),
-                "note": " ".join(notes),
-            }
-        )
-    return VarianceModels(pd.DataFrame(rows), pd.DataFrame(volatility))
+            fit, failure = _fit(residuals, family, innovations, floor)
+        if failure:
+            logging.getLogger(__name__).warning("The %s fit failed: %s.", name, failure)
+            volatility[name] = np.nan
+        else:
+            volatility[name] = fit.conditional_volatility / fit.scale
+            row |= _estimates(fit, family) | _diagnostics(fit.std_resid)
+            normal[family] = row["loglik"]
+        rows.append({**row, "converged": not failure, "note": " ".join(notes), "failure": failure})
+    table = pd.DataFrame(rows).reindex(columns=_COLUMNS)
+    return VarianceModels(table.assign(lags=_DIAGNOSTIC_LAGS), volatility)
+
+
+def _fit(
+    residuals: pd.Series, family: str, innovations: Literal["normal", "t"], floor: float
+) -> tuple[ARCHModelResult, str]:
+    """The usual fit if it is sound, else the best sound retry, else the first and its fault."""
+    model = arch_model(residuals, mean="zero", dist=innovations, rescale=True, **FAMILIES[family])
+    first = model.fit(disp="off")
+    if not (failure := _fault(first, family, floor)):
+        return first, ""
+    variance, retries = float(np.mean(first.resid**2)), []
+    for alpha, beta in _OTHER_STARTS:
+        start = [(1 - alpha - beta) * variance, alpha, beta]
+        if family == "egarch":
+            start = [(1 - beta) * math.log(variance), alpha, 0, beta]
+        start += [6.0] if innovations == "t" else []
+        retries.append(model.fit(disp="off", starting_values=np.array(start)))
+    sound = [fit for fit in retries if not _fault(fit, family, floor)]
+    return (max(sound, key=_loglik), "") if sound else (first, failure)
+
+
+def _fault(fit: ARCHModelResult, family: str, floor: float) -> str:
+    """Why the fit makes no sense, if it does not."""
+    volatility, sizes = np.asarray(fit.conditional_volatility), np.abs(np.asarray(fit.resid))
+    if fit.convergence_flag:
+        return "the search did not converge"
+    if not _loglik(fit) >= floor - _SLACK:
+        return "it is less likely than a simpler model that it contains"
+    if not volatility.max() <= _MOST_RATIO * sizes.max():
+        return "its volatility explodes"
+    # One wild day can make the observed variance, so the lower bound is on the typical day.
+    level = np.sqrt(np.mean(volatility**2))
+    if not np.median(sizes) / _MOST_RATIO <= level <= _MOST_RATIO * np.sqrt(np.mean(sizes**2)):
+        return "its volatility is far from the observed one"
+    if family == "egarch":
+        # An error in log σ² is multiplied by this each day, and must die away.
+        alpha, gamma, beta = fit.params[["alpha[1]", "gamma[1]", "beta[1]"]]
+        shocks = np.asarray(fit.std_resid)
+        factors = np.abs(beta - (alpha * np.abs(shocks) + gamma * shocks) / 2)
+        if np.log(np.maximum(factors, 1e-12)).mean() >= 0:
+            return "its filter amplifies its own errors"
+    return ""
+
+
+def _constant_loglik(residuals: Floats, innovations: str) -> float:
+    if innovations == "normal":
+        return -len(residuals) * (math.log(2 * math.pi * np.mean(residuals**2)) + 1) / 2
+    with noting_warnings("constant-t"):
+        model = arch_model(residuals, mean="zero", vol="Constant", dist="t", rescale=True)  # type: ignore[arg-type]
+        return _loglik(model.fit(disp="off"))
+
+
+def _loglik(fit: ARCHModelResult) -> float:
+    # arch rescales a series of unusual size; this puts the likelihood back in its own units.
+    return fit.loglikelihood + fit.nobs * math.log(fit.scale)
+
+
+def _estimates(fit: ARCHModelResult, family: str) -> Record:
+    alpha, beta = fit.params["alpha[1]"], fit.params["beta[1]"]
+    persistence = alpha + beta if family == "garch" else beta
+    return {
+        "alpha": alpha,
+        "gamma": fit.params.get("gamma[1]"),
+        "gamma_t": _asymmetry_t(fit) if family == "egarch" else None,
+        "beta": beta,
+        "nu": fit.params.get("nu"),
+        "persistence": persistence,
+        "half_life": half_life(persistence),
+        "loglik": _loglik(fit),
+        "bic": fit.num_params * math.log(fit.nobs) - 2 * _loglik(fit),
+    }
 
 
 def _asymmetry_t(fit: ARCHModelResult) -> float | None:
@@ -91,7 +163,6 @@ def _diagnostics(standardised: pd.Series) -> Record:
         return acorr_ljungbox(values, lags=[_DIAGNOSTIC_LAGS])["lb_pvalue"].iloc[0]
 
     return {
-        "lags": _DIAGNOSTIC_LAGS,
         "ljung_box_p": ljung_box(standardised),
         "ljung_box_squares_p": ljung_box(standardised**2),
         "skewness": stats.skew(standardised),

@@ -27,5 +27,5 @@ def lowest_bic(table: pd.DataFrame) -> pd.Series:
     """The row with the lowest BIC among the fits that converged."""
     converged = table[table["converged"] & table["bic"].notna()]
     if converged.empty:
-        raise FitError(f"None of the {len(table)} candidate models converged.")
+        raise FitError(f"None of the {len(table)} candidate models converged on a sensible fit.")
     return converged.loc[converged["bic"].idxmin()]
