@@ -18,7 +18,9 @@ def main(job: Job) -> None:
         rescaling=lambda: arrivals.rescaling(table("rescaled"), table("arrival_models")),
         states=lambda: arrivals.states(table("states")),
         pit=lambda: backtest.pit(table("windows"), table("score_table")),
-        return_levels=lambda: extremes.return_levels(table("return_levels")),
+        return_levels=lambda: extremes.return_levels(
+            table("return_levels"), table("extremal_index")
+        ),
     )
 
 

@@ -41,11 +41,11 @@ def test_a_move_beyond_the_end_of_the_law_never_returns(name, shape):
 def test_the_interval_matches_the_spread_of_repeated_estimates():
     rng = np.random.default_rng(2)
     repeats = [
-        fit_peaks(rng.exponential(size=2500), 3, 250).return_level(YEARS) for _ in range(300)
+        fit_peaks(rng.exponential(size=2500), 3, 250).return_level(YEARS) for _ in range(500)
     ]
     truth = Fit(family_named("gpd"), {"c": 0.0, "scale": 1.0}, shift=3)
-    low, high, refits = ExtremeModel(truth, 250 / math.e**3, 124).level_interval(YEARS, 300, rng)
-    assert refits == 300
+    low, high, refits = ExtremeModel(truth, 250 / math.e**3, 124).level_interval(YEARS, 1200, rng)
+    assert refits == 1200
     assert np.array([low, high]) == pytest.approx(np.quantile(repeats, [0.025, 0.975], 0), rel=0.06)
 
 

@@ -4,7 +4,6 @@ from scipy import stats
 from statsmodels.stats.diagnostic import anderson_statistic
 
 from vixtail.errors import FitError, TooFewData
-from vixtail.jumps import goodness
 from vixtail.jumps.families import fit_law
 from vixtail.jumps.goodness import bootstrap_p_values, distances, probability_plot
 
@@ -48,8 +47,10 @@ def test_without_refits_there_is_no_p_value(monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(goodness, "fit_law", fail)
-    found = bootstrap_p_values(fit_law("gamma", SIZES), SIZES, 5, np.random.default_rng(0))
+    fit = fit_law("gamma", SIZES)
+    monkeypatch.setattr(fit.family, "takes_rows", False)
+    monkeypatch.setattr(fit.family, "estimate", fail)
+    found = bootstrap_p_values(fit, SIZES, 5, np.random.default_rng(0))
     assert found["refits"] == 0
     assert np.isnan([found["ks_p"], found["ad_p"]]).all()
 

@@ -18,6 +18,11 @@ rule extremes:
             "Return periods of the largest days.",
         ),
         fits="results/{study}/applications/extremes.json",
+        stability=exhibit(
+            "results/{study}/applications/extremal_index.csv",
+            "9 Applications",
+            "The extremal index and the longest return level, by threshold.",
+        ),
     log:
         "results/{study}/logs/extremes.log",
     threads: 1
@@ -25,6 +30,7 @@ rule extremes:
         **LONG,
     params:
         extremes=setting("extremes"),
+        quantiles=setting("sensitivity", "quantiles"),
         shocks=setting("shocks"),
         resamples=setting("uncertainty", "resamples"),
         seed=setting("seed"),

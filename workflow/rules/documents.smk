@@ -134,6 +134,7 @@ rule render_supplement:
         score_table="results/{study}/backtest/score_table.csv",
         extremes="results/{study}/applications/extremes.json",
         return_levels="results/{study}/applications/return_levels.csv",
+        extremal_index="results/{study}/applications/extremal_index.csv",
         largest_days="results/{study}/applications/largest_days.csv",
         scenarios="results/{study}/applications/stress.csv",
         breach="results/{study}/applications/reverse_stress.json",

@@ -125,6 +125,7 @@ rule supplement_figures:
         windows="results/{study}/backtest/windows.csv",
         score_table="results/{study}/backtest/score_table.csv",
         return_levels="results/{study}/applications/return_levels.csv",
+        extremal_index="results/{study}/applications/extremal_index.csv",
     output:
         exponential=exhibit(
             "results/{study}/figures/exponential.pdf",

@@ -77,7 +77,7 @@ def _failure(optimum: Optimum, events: int, rate: float) -> str:
         return "it is less likely than the Poisson process that it contains"
     if not 1 / _MOST_RATE_RATIO <= ratio <= _MOST_RATE_RATIO:
         return f"its long-run rate is {ratio:.1f} times the observed one, as when the rate drifts"
-    return optimum.failure
+    return "the search did not converge" if optimum.failure else ""
 
 
 def log_likelihood(

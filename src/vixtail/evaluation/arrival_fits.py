@@ -65,6 +65,9 @@ def hawkes_against_poisson(shocks: Booleans) -> Record:
         name, error = row["parameter"], row["standard_error"]
         result[name], result[f"{name}_identified"] = row["estimate"], row["identified"]
         result[f"{name}_se"] = None if math.isnan(error) else error
+    if not fit.converged:
+        facts = ("shocks", "days", "poisson_log_likelihood", "poisson_aic", "converged", "note")
+        return {key: value if key in facts else None for key, value in result.items()}
     return result
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize, special
 
 from vixtail.errors import FitError, TooFewData
-from vixtail.types import Floats
+from vixtail.types import Booleans, Floats
 
 _MOST_STEPS = 60
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -91,7 +91,7 @@ def generalised_extreme_value(values: Floats) -> tuple[float, float, float]:
     light = 0.5 / max(10, -standard.min())
     location, scale = _gumbel(standard)
     gumbel = [1e-6, location, math.log(scale)]
-    options = {"xatol": 1e-6, "fatol": 1e-10, "maxiter": 2000}
+    options = {"xatol": 1e-6, "fatol": 1e-10, "maxiter": 600}
     for start in ([light, -0.2, -0.3], [light, *gumbel[1:]], [-0.5 / standard.max(), 0, 0]):
         best = optimize.minimize(loss, start, method="Nelder-Mead", options=options)
         if best.success and best.fun <= loss(np.array(gumbel)) + 1e-6:
@@ -130,7 +130,7 @@ def generalised_extreme_values(samples: Floats, start: tuple[float, float, float
     return fits
 
 
-def _gev_step(values: Floats, points: Floats) -> tuple[Floats, Floats, Floats]:
+def _gev_step(values: Floats, points: Floats) -> tuple[Floats, Floats, Booleans]:
     """The points after a damped Newton step, the steepest slope before it, and which moved."""
     gradient = _gev_gradient(values, points)
     nudged = [_gev_gradient(values, points + nudge) for nudge in 1e-6 * np.eye(3)]

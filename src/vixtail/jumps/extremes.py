@@ -11,9 +11,8 @@ from vixtail.shocks import FEWEST_SHOCKS
 from vixtail.types import Floats
 
 FEWEST_BLOCKS = 15
-# The level for the series' own span should be near its largest move. A sound fit overshoots it by
-# this factor only with a shape near 1.
-_MOST_OVERSHOOT = 3
+# The level for ten times the series' span may be this many times the range of its values.
+_MOST_OVERSHOOT = 5
 _BATCH = 500
 
 
@@ -149,7 +148,7 @@ def _checked(model: ExtremeModel, values: Floats) -> ExtremeModel:
             f"{law} has a shape of {model.shape:.1f}, and so no finite mean. "
             "Tied moves or a wrong close can cause this."
         )
-    expected = model.return_level(np.array([model.size / model.per_year]))[0]
+    expected = model.return_level(np.array([10 * model.size / model.per_year]))[0]
     if not expected - values.min() <= _MOST_OVERSHOOT * np.ptp(values):
         raise FitError(f"{law} expects far larger moves than any in the series.")
     return model

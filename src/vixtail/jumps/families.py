@@ -200,7 +200,5 @@ def _fault(fit: Fit, excesses: Floats) -> str:
             return "is less likely than the exponential law that it contains"
     expected = distribution.isf(1 / len(excesses), **parameters)
     if not expected <= _MOST_OVERSHOOT * excesses.max():
-        return (
-            f"expects a size over {_MOST_OVERSHOOT} times the largest seen, as when sizes are tied"
-        )
+        return "expects far larger sizes than any seen, which tied sizes can cause"
     return ""

@@ -28,8 +28,8 @@ class YearlyRisk(NamedTuple):
 def yearly_risk(rates: Floats, distribution: Any, arguments: dict[str, Floats]) -> YearlyRisk:
     """The risk of a year for each rate, with jumps from `distribution(**arguments)` row by row.
 
-    One coarse grid serves each model, so VaR and CVaR are good to about 0.5%. That is ample for the
-    ends of an interval, and far quicker than `AnnualModel.risk`.
+    One coarse grid serves each model, so VaR and CVaR are good to 2% or better. That is ample for
+    the ends of an interval, and far quicker than `AnnualModel.risk`.
     """
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         columns = {name: values[:, None] for name, values in arguments.items()}
@@ -84,4 +84,4 @@ def _on_lattice(positions: Floats, weights: Floats, cells: int) -> Floats:
     places = (lower.astype(int) + width * np.arange(count)[:, None]).ravel()
     masses = np.bincount(places, (weights * (1 - upper_share)).ravel(), count * width)
     masses += np.bincount(places + 1, (weights * upper_share).ravel(), count * width)
-    return masses.reshape(count, width)[:, :cells]
+    return masses.reshape(count, width)[:, :cells].astype(float, copy=False)
