@@ -150,12 +150,13 @@ def _holds_values(layout: Layout, column: int) -> bool:
 
 
 def _holds_codes(layout: Layout, column: int) -> bool:
-    """Whether a column's numbers are identifiers or Unix times."""
+    """Whether a column's numbers are identifiers, one fixed whole number or Unix times."""
     cells = [row.cell(column) for row in layout.rows[:SEARCHED_ROWS]]
-    is_code = vocabulary.is_identifier(layout.names[column]) and not any(
-        "." in cell or "," in cell for cell in cells
-    )
-    return is_code or (len(cells) > 2 and ticks_a_second(cells) is not None)
+    if len(cells) > 2 and ticks_a_second(cells):
+        return True
+    is_fixed = len(cells) > 2 and len({row.cell(column) for row in layout.rows}) == 1
+    is_whole = all(cell.isdecimal() for cell in cells)
+    return is_whole and (is_fixed or vocabulary.is_identifier(layout.names[column]))
 
 
 def _several(layout: Layout, columns: list[int]) -> InputError:

@@ -98,7 +98,9 @@ def _one_date_column(columns: list[int], header: Row | None, rows: list[Row]) ->
         # The column that leaves the least doubt about the order of day and month.
         doubt = [sum(map(len, days)) for days in zip(*readings, strict=True)]
         return columns[doubt.index(min(doubt))]
-    labels = [name or f"column {column + 1}" for column, name in names.items()]
+    labels = list(names.values())
+    if not all(labels) or len(set(labels)) < len(labels):
+        labels = [f"column {column + 1}" for column in columns]
     raise InputError(
         f"several columns hold different dates: {listed(labels)}. Choose one with --date-column."
     )
@@ -145,6 +147,8 @@ def _numeric_dates(rows: list[Row]) -> Counter[int]:
         if start is None or (start and vocabulary.names_a_field(rows[start - 1].cell(column))):
             continue
         numbers = [row.cell(column) for row in rows[start:] if is_number(row.cell(column))]
+        if len(numbers) > 2 and not is_date(numbers[-1]):
+            numbers.pop()  # a total
         cells = [cell for cell in numbers if is_date(cell)]
         if len(set(cells)) < min(2, len(rows) - start):
             continue

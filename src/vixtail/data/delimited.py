@@ -133,6 +133,9 @@ def _likely_delimiter(lines: list[str]) -> str:
     if 2 * _dated_lines(sample, best) > len(sample):
         return best
     # Years, months and days in columns of their own, and early Unix times, are not yet dates.
+    for candidate in candidates:
+        if any(vocabulary.date_parts(cells) for _, cells in _records(sample[:10], candidate)):
+            return candidate
     numeric = max(candidates, key=lambda candidate: _numeric_lines(sample, candidate))
     return numeric if _numeric_lines(sample, numeric) > 2 * _dated_lines(sample, best) else best
 

@@ -1,7 +1,5 @@
 """What each column is called, in a header of one row or of several."""
 
-from itertools import accumulate
-
 from vixtail.data import vocabulary
 from vixtail.data.closes import is_number
 from vixtail.data.date_forms import is_date
@@ -62,7 +60,11 @@ def stacked_headings(above: list[Row], width: int, date_column: int) -> list[lis
 
 def _spread(row: Row, width: int, date_column: int) -> list[str]:
     """A merged cell is saved as its text and then empty cells. Give each of them the text."""
-    cells = ["" if column == date_column else row.cell(column) for column in range(width)]
+    cells = [row.cell(column) for column in range(width)]
+    if row.cell(date_column + 1):
+        cells[date_column] = ""  # the row's own label, such as Ticker
     if len(row.cells) < width - 1 or sum(map(bool, cells)) < 2:
         return cells
-    return list(accumulate(cells, lambda left, cell: cell or left))
+    for column in range(1, width):
+        cells[column] = cells[column] or cells[column - 1]
+    return cells

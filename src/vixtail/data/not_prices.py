@@ -9,7 +9,8 @@ from vixtail.data.closes import rough_value
 from vixtail.data.table import shown
 from vixtail.errors import InputError
 
-_SPLIT_RATIOS = ((3, 2), *((n, 1) for n in (2, 3, 4, 5, 7, 8, 10, 15, 20, 25, 30, 40, 50)))
+# Not 3-for-2: a fall of a third is more often a crash.
+_SPLIT_RATIOS = (2, 3, 4, 5, 7, 8, 10, 15, 20, 25, 30, 40, 50)
 # In multiples of the 95% move. The VIX's largest day, which more than doubled it, is about 5.
 _SPLIT_MULTIPLE = 7
 # A dividend parts the close from the adjusted close by less than this; a 5-for-4 split by more.
@@ -49,9 +50,9 @@ def gross_return_warnings(label: str, closes: list[float]) -> list[str]:
 def split_name(change: float, usual: float) -> str | None:
     """The split that a log change looks like, in a series whose 95% move is `usual`."""
     if abs(change) > _SPLIT_MULTIPLE * usual:
-        for more, fewer in _SPLIT_RATIOS:
-            if abs(abs(change) - math.log(more / fewer)) < min(2 * usual, 0.05):
-                return f"{more}-for-{fewer}" if change < 0 else f"{fewer}-for-{more}"
+        for ratio in _SPLIT_RATIOS:
+            if abs(abs(change) - math.log(ratio)) < min(2 * usual, 0.05):
+                return f"{ratio}-for-1" if change < 0 else f"1-for-{ratio}"
     return None
 
 

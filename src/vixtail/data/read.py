@@ -120,7 +120,7 @@ def _interpret(table: Table, options: _Options) -> Reading:
         faults, dict(zip((row.line for row in whole.rows), days, strict=True)), options.window
     )
     layout, days = _within(whole, days, options.window)
-    check_one_series(layout, days, column, options.column, warnings)
+    check_one_series(layout, days, column, options.column, bool(options.duplicates), warnings)
 
     present, skipped = [], []
     for row, cell, day in zip(layout.rows, layout.dates, days, strict=True):
@@ -171,8 +171,7 @@ def _price_warnings(layout: Layout, column: int, series: list[Observation]) -> l
     if (other := adjusted_column(layout, column)) is not None:
         adjusted = {row.line: rough_value(row.cell(other)) or 0 for row in layout.rows}
         both = [(e.day, e.close, adjusted[e.line]) for e in series if adjusted[e.line] > 0]
-        if partings := not_prices.parting_warnings(label, layout.label(other), both):
-            return partings
-    return not_prices.gross_return_warnings(label, closes) or not_prices.split_warnings(
-        label, days, closes
-    )
+        if both:
+            return not_prices.parting_warnings(label, layout.label(other), both)
+    splits = not_prices.split_warnings(label, days, closes)
+    return not_prices.gross_return_warnings(label, closes) + splits

@@ -72,22 +72,30 @@ def _is_plain_unix_time(text: str) -> bool:
 def _with_row_names_headed(rows: list[Row], notes: list[str]) -> list[Row]:
     """R writes no heading over its row names, which leaves the header one cell short."""
     top = rows[:SEARCHED_ROWS]
-    start = next((i for i, row in enumerate(top) if any(map(is_date, row.cells[:3]))), 0)
-    if start == 0:
-        return rows
-    header, body = top[start - 1], top[start : start + 20]
-    widths = [row.filled_width() for row in body]
-    if not max(widths) == median_low(widths) == len(header.cells) + 1:
-        return rows
-    if not header.cells[0] or not _starts_with_row_names(header, body):
-        return rows
-    notes.append(f"Line {header.line} has no heading for the first column, as R writes it.")
-    return [Row(row.line, ["", *row.cells]) if row.cells == header.cells else row for row in rows]
+    dated = [any(map(is_date, row.cells[:3])) for row in top]
+    # A title may hold a date too, but not with a header below it.
+    starts = [i for i in range(1, min(len(top), 30)) if dated[i] and not dated[i - 1]]
+    for start in starts:
+        header, body = top[start - 1], top[start : start + 20]
+        if _is_one_short(header, body) and _starts_with_row_names(header, body[0]):
+            notes.append(f"Line {header.line} has no heading for the first column, as R writes it.")
+            moved = ["", *header.cells]
+            return [Row(row.line, moved) if row.cells == header.cells else row for row in rows]
+    return rows
 
 
-def _starts_with_row_names(header: Row, body: list[Row]) -> bool:
+def _is_one_short(header: Row, body: list[Row]) -> bool:
+    if not header.cells[0] or any(map(is_number, header.cells)):
+        return False
+    if median_low(row.filled_width() for row in body) == header.filled_width() + 1:
+        return True
+    # The last column may be empty. yfinance writes Price over its dates, and is not one short.
+    starts_with_field = vocabulary.names_a_field(header.cells[0]) and header.cells[0] != "Price"
+    return starts_with_field and all(len(row.cells) == len(header.cells) + 1 for row in body)
+
+
+def _starts_with_row_names(header: Row, first: Row) -> bool:
     """Whether the first cell is the one too many, and not a note or half of 21,5 at the end."""
-    first = body[0]
     for column, name in enumerate(header.cells):
         if vocabulary.DATE.search(folded(name)):
             return isinstance(parse_date(first.cell(column + 1)), Calendar) and (
@@ -101,7 +109,8 @@ def _starts_with_row_names(header: Row, body: list[Row]) -> bool:
         re.fullmatch(r"-?\d+", left) and re.fullmatch(r"\d+|\d{3}\.\d+", right)
         for left, right in pairwise(first.cells[1:])
     )
-    return len(header.cells) > 1 and is_number(first.cells[-1]) and not may_be_split
+    last = first.cells[first.filled_width() - 1]
+    return header.filled_width() > 1 and is_number(last) and not may_be_split
 
 
 def _date_parts(rows: list[Row], date_column: str | None) -> list[int] | None:
@@ -118,10 +127,14 @@ def _date_parts(rows: list[Row], date_column: str | None) -> list[int] | None:
             isinstance(form := parse_date(cell), Calendar)
             or (form and (column == 0 or vocabulary.DATE.search(folded(header.cell(column)))))
             for column, cell in enumerate(first.cells)
-            if not vocabulary.names_a_field(header.cell(column)) or not is_number(cell)
+            if not (is_number(cell) and _heads_numbers(header.cell(column)))
         )
         return None if has_whole_date else parts
     return None
+
+
+def _heads_numbers(heading: str) -> bool:
+    return vocabulary.names_a_field(heading) or vocabulary.is_identifier(heading)
 
 
 def _named_parts(rows: list[Row], names: list[str]) -> list[int]:
@@ -143,10 +156,10 @@ def _with_joined_date(row: Row, parts: list[int]) -> Row:
         return row
     year, month, day = (row.cells[column].removesuffix(".0") for column in parts)
     month = str(vocabulary.MONTHS.get(folded(month).rstrip("."), month))
-    if any(part.isdecimal() for part in (year, month, day)):
+    if any(part.isdecimal() for part in (year, month, day)) and not year.isalpha():
         joined = f"{year}-{month:0>2}-{day:0>2}"
     else:
-        joined = "Date" if year and month and day else year
+        joined = "Date" if year and month and day and not day.isdecimal() else year
     cells = ["" if column in parts else cell for column, cell in enumerate(row.cells)]
     cells[parts[0]] = joined
     return Row(row.line, cells)

@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import date
+from functools import lru_cache
 from itertools import groupby, pairwise
 from statistics import median_low
 from typing import NamedTuple
@@ -16,6 +17,24 @@ from vixtail.data.vocabulary import folded
 from vixtail.errors import InputError
 
 _TICKER = re.compile(r"(?=.*[A-Z])[A-Z\d^$][A-Z\d^./:=_ -]{0,19}")
+_SIGNALS = frozenset(
+    {
+        "UP",
+        "DOWN",
+        "FLAT",
+        "BUY",
+        "SELL",
+        "HOLD",
+        "LONG",
+        "SHORT",
+        "TRUE",
+        "FALSE",
+        "YES",
+        "NO",
+        "Y",
+        "N",
+    }
+)
 _QUANTITY = re.compile(r"[-+−(]?\D?[\d.,' ]*\d ?(?:[%KMBT)]|bps?|Mio|Mrd)|\d\d?:\d\d.*", re.I)
 # A move at a change of label is a break in the series if it is this many usual moves, and 5%.
 _BREAK_MULTIPLE, _SMALLEST_BREAK = 8, 0.05
@@ -55,7 +74,12 @@ def check_one_ticker(layout: Layout, close: int, wanted: str | None) -> None:
 
 
 def check_one_series(
-    layout: Layout, days: list[date], close: int, wanted: str | None, warnings: list[str]
+    layout: Layout,
+    days: list[date],
+    close: int,
+    wanted: str | None,
+    repeats_are_settled: bool,
+    warnings: list[str],
 ) -> None:
     """Refuse rows that belong to several series. Where that is only possible, warn."""
     check_one_ticker(layout, close, wanted)
@@ -66,15 +90,20 @@ def check_one_series(
             continue
         if _were_joined(labels, wanted):
             return
+        if len(set(map(_letters, labels))) < 2:
+            continue
         rows = sorted(
-            _Labelled(day, folded(row.cell(column)), math.log(value))
+            _Labelled(day, _letters(row.cell(column)), math.log(value))
             for row, day in zip(layout.rows, days, strict=True)
             if row.cell(column) and 0 < (value := rough_value(row.cell(close)) or 0) < math.inf
         )
         heading = layout.label(column)
-        if _are_several_series(rows, heading, labels):
+        clash = _share_days(rows) and not repeats_are_settled and not labels[0].isdecimal()
+        if clash or _are_several_series(rows, heading, labels):
             raise _ask_which(heading, labels, wanted, _share_days(rows))
-        if not is_number(labels[0]) and (_come_in_turn(rows) or _share_days(rows)):
+        if not is_number(labels[0]) and (
+            _come_in_turn(rows) or _share_days(rows) or _are_tickers(labels)
+        ):
             warnings.append(
                 f"{shown(heading)} changes between rows ({listed(labels)}), which were read as "
                 "one series. If it names several, choose one with --column."
@@ -85,6 +114,12 @@ def _changing_labels(layout: Layout, column: int) -> list[str]:
     """A column's different values in the order of the file, or none if it has only one."""
     labels = list(dict.fromkeys(row.cell(column) for row in layout.rows if row.cell(column)))
     return labels if len({folded(label) for label in labels}) > 1 else []
+
+
+@lru_cache(maxsize=1024)
+def _letters(label: str) -> str:
+    """Apple Inc and APPLE INC. are one name."""
+    return "".join(filter(str.isalnum, folded(label)))
 
 
 def _were_joined(labels: list[str], wanted: str | None) -> bool:
@@ -102,22 +137,27 @@ def _is_headed_as_tickers(layout: Layout, column: int) -> bool:
 
 def _holds_labels(layout: Layout, column: int) -> bool:
     """Whether nearly every row has a name or a code here, and most share it with another."""
+    heading = layout.names[column]
+    first = layout.rows[0].cell(column)
+    if (is_number(first) and not first.isdecimal()) or vocabulary.COUNT.search(folded(heading)):
+        return False
     cells = [cell for row in layout.rows if not is_missing(cell := row.cell(column))]
     distinct = set(cells)
     if 10 * len(cells) < 9 * len(layout.rows) or len(distinct) > max(3, 0.6 * len(cells)):
         return False
-    heading = layout.names[column]
     if all(cell.isdecimal() for cell in distinct):
-        is_measure = vocabulary.names_a_field(heading) or vocabulary.COUNT.search(folded(heading))
-        # Single digits are flags, weekdays and quarters far more often than they are codes.
-        is_code = min(map(len, distinct)) > 2 and len(distinct) < len(cells) and not is_measure
-        return vocabulary.is_identifier(heading) or (is_code and not any(map(_is_period, distinct)))
-    others = sum(bool(is_number(c) or is_date(c) or _QUANTITY.fullmatch(c)) for c in distinct)
-    in_words = [folded(cell).rstrip(".") for cell in distinct]
-    is_calendar = vocabulary.COUNT.search(folded(heading)) or all(
-        word in vocabulary.MONTHS or word in vocabulary.DATE_FILLERS for word in in_words
-    )
-    return 2 * others < len(distinct) and not is_calendar
+        is_flag_or_period = "0" in distinct or any(map(_is_period, distinct))
+        is_measure = is_flag_or_period or vocabulary.names_a_field(heading)
+        return vocabulary.is_identifier(heading) or (len(distinct) < len(cells) and not is_measure)
+    quantities = sum(bool(is_number(c) or is_date(c) or _QUANTITY.fullmatch(c)) for c in distinct)
+    return 2 * quantities < len(distinct) and not _are_calendar_words(distinct)
+
+
+def _are_calendar_words(labels: set[str]) -> bool:
+    """Whether labels are months or weekdays. MAR and SUN are tickers too."""
+    words = {folded(label).rstrip(".") for label in labels}
+    is_calendar = words <= vocabulary.MONTHS.keys() or words <= vocabulary.DATE_FILLERS
+    return is_calendar and (len(words) > 2 or not all(map(str.isupper, labels)))
 
 
 def _is_period(digits: str) -> bool:
@@ -135,8 +175,12 @@ def _are_several_series(rows: list[_Labelled], heading: str, labels: list[str]) 
         return False
     if _share_days(rows):
         return True
-    are_codes = vocabulary.is_identifier(heading) or all(map(_TICKER.fullmatch, labels))
+    are_codes = vocabulary.is_identifier(heading) or _are_tickers(labels)
     return are_codes and _come_in_turn(rows) and 2 * len(labels) <= len(rows) + 1
+
+
+def _are_tickers(labels: list[str]) -> bool:
+    return all(map(_TICKER.fullmatch, labels)) and not _SIGNALS.issuperset(labels)
 
 
 def _come_in_turn(rows: list[_Labelled]) -> bool:

@@ -11,9 +11,8 @@ from vixtail.errors import InputError
 DAY = 86_400
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d\d?)(?::?([0-5]\d))?", re.IGNORECASE)
-# Every half hour from UTC-12 to UTC+14, in seconds, the nearest to UTC first.
-_OFFSETS = sorted(range(-12 * 3600, 14 * 3600 + 1, 1800), key=abs)
-_INDIA = 19_800
+# The whole hours from UTC-12 to UTC+14 and India's, in seconds, the nearest to UTC first.
+_OFFSETS = sorted([*range(-12 * 3600, 14 * 3600 + 1, 3600), 19_800], key=abs)
 _SAMPLE = 600
 
 
@@ -72,8 +71,7 @@ def check_utc(instants: list[int], warnings: list[str]) -> None:
         )
     time, count = Counter(instant % DAY for instant in sample).most_common(1)[0]
     midnight_at = DAY - time
-    is_a_zone = midnight_at in on_weekends and (midnight_at % 3600 == 0 or midnight_at == _INDIA)
-    if is_a_zone and on_weekends[0] > len(sample) / 10 and count > len(sample) / 3:
+    if midnight_at in _OFFSETS and on_weekends[0] > len(sample) / 10 and count > len(sample) / 3:
         warnings.append(
             f"The times are midnight at {_name(midnight_at)}, but were read in UTC. If that makes "
             f"the dates a day early, give --timezone {_name(midnight_at)}."

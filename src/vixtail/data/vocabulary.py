@@ -17,11 +17,12 @@ def _terms(words: str, fragments: str = "") -> re.Pattern[str]:
 
 
 DATE = _terms(
-    "dates? day datetime timestamp time period tradedate dt data fecha dia jour tag tarih дата",
+    "dates? day datetime timestamp time period tradedate dt data fecha dia jour tag tarih дата "
+    "datadate caldt dlycaldt pricedate asofdate tradingdate tradingday",
     "datum handelstag 日期 时间 日付 날짜 일자",
 )
 CLOSE = _terms(
-    "close closing closed adjclose closeprice clôture cierre fechamento chiusura slot slotkoers "
+    "close closing closed adjclose closeprice priceclose clôture cierre fechamento chiusura slot slotkoers "
     "zamknięcie kapanış закрытие закрытия",
     "schluss 收盘 收盤 終値 종가",
 )
@@ -35,7 +36,7 @@ ADJUSTED = _terms("adj adjusted adjclose ajusté ajustado bereinigt", "复权 �
 # These rule a column out even beside "close", as in "Prev. Close" or "Close Time".
 DERIVED = _terms(
     "change chg pct returns? log diff prev previous prior time date variation veille anterior",
-    "% änderung vortag 涨跌 漲跌 前收 昨收 前日",
+    "% pre.?close änderung vortag 涨跌 漲跌 前收 昨收 前日",
 )
 # These do not: "High Yield Close" is a close.
 OTHER_FIELD = _terms(
@@ -52,14 +53,15 @@ _IDENTIFIER = _terms(
 # These head labels that change within one series.
 REMARK = _terms(
     "status flag source provider notes? comments? remarks? quality signal direction trend regime "
-    "phase label target split set contract expiry maturity exchange rating conf"
+    "phase label target split set contract expiry maturity exchange rating conf "
+    "board boardid venue currency version revision vintage"
 )
 # These head numbers and words that repeat from row to row, and name no series.
 COUNT = _terms("year month week weekday day quarter qtr season shares shrout outstanding factor")
 _DATE_PARTS = (
     _terms("year yr yyyy yy y jahr année año ano anno jaar rok год 年 년"),
     _terms("month mon mo mm m monat mois mes mese maand miesiąc месяц 月 월"),
-    _terms("day dy dd d dom tag jour día giorno dag dzień день 日 일"),
+    _terms("day da dy dd d dom tag jour día giorno dag dzień день 日 일"),
 )
 
 
