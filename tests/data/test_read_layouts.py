@@ -117,10 +117,10 @@ def test_any_row_of_a_stacked_header_names_a_column(read, column):
 )
 @pytest.mark.parametrize("arrangement", ["in turn", "same days", "around"])
 def test_a_long_table_is_never_joined_whatever_its_heading(read, heading, labels, arrangement):
-    first, second = {
-        "in turn": (weekdays(date(2023, 1, 2)), DAYS),
-        "same days": (DAYS, DAYS),
-        "around": ([day - timedelta(400) for day in DAYS[:30]] + weekdays(DAYS[-1])[1:31], DAYS),
+    first = {
+        "in turn": weekdays(date(2023, 1, 2)),
+        "same days": DAYS,
+        "around": weekdays(date(2023, 1, 2), 30) + weekdays(date(2024, 7, 1), 30),
     }[arrangement]
     content = f"date,open,close,{heading}\n" + rows(
         "{d},1.5,{c}," + labels[0], first, walk(start=9)

@@ -93,7 +93,9 @@ def seconds_into_day(time: str) -> int:
 
 def is_possible(form: Calendar | Count) -> bool:
     """Whether some order of its numbers gives a day that exists."""
-    return isinstance(form, Count) or any(
+    if isinstance(form, Count):
+        return True
+    return any(
         1 <= month <= 12 and (1 <= day <= 28 or 28 < day <= monthrange(year or 2000, month)[1])
         for year, month, day in form.meanings.values()
     )

@@ -121,6 +121,8 @@ def _date_parts(rows: list[Row], date_column: str | None) -> list[int] | None:
         is_heading = any(folded(date_column) in map(folded, row.cells) for row in top)
         return _named_parts(top, names) if len(names) == 3 and not is_heading else None
     for header, first in pairwise(top):
+        if any(map(is_date, header.cells[:3])):
+            continue
         if not (parts := vocabulary.date_parts(header.cells[:SEARCHED_COLUMNS])):
             continue
         has_whole_date = any(

@@ -22,8 +22,8 @@ DATE = _terms(
     "datum handelstag 日期 时间 日付 날짜 일자",
 )
 CLOSE = _terms(
-    "close closing closed adjclose closeprice priceclose clôture cierre fechamento chiusura slot slotkoers "
-    "zamknięcie kapanış закрытие закрытия",
+    "close closing closed adjclose closeprice priceclose clôture cierre fechamento chiusura "
+    "slot slotkoers zamknięcie kapanış закрытие закрытия",
     "schluss 收盘 收盤 終値 종가",
 )
 # These name the close in some exports and something else in others.
