@@ -33,7 +33,7 @@ topics:
   the yearly risk: [cpp]
   the regimes: [regime, covid]
   the holdout's conclusion: [holdout.within_var, holdout.bulk]
-  the fit statistics in its Table 1: [jumps]
+  the fit statistics of the five laws: [jumps]
   the holdout's figures: [holdout]
 
 paper:
