@@ -15,11 +15,11 @@ from benchmarks.timing import CommandFailed
 GOALS = {
     "tail": Goal(
         "VaR and CVaR at 95% to 0.01%, Poisson(12.64) with Pareto(2.5, 0.127), model included",
-        "10 times faster than the faster peer",
+        "15 times faster than the faster peer, tuned by hand",
     ),
     "hawkes-totals": Goal(
         "Hawkes totals: baseline 1, excitation 1, decay 2, horizon 250, 4,000 paths",
-        "1.5 times the events a second of the faster peer",
+        "3.5 times the events a second of the faster peer",
     ),
     "hawkes-fit": Goal("Hawkes fit, 100,000 events", "no slower, at a likelihood as high"),
     "years": Goal(

@@ -44,7 +44,7 @@ def totals(rounds: int) -> Result:
     events = PATHS * _PROCESS.mean_count(HORIZON)
     ratio = min(seconds[name] for name in rivals) / seconds["vixtail"]
     speeds = "; ".join(f"{name} {events / value / 1e6:.1f}" for name, value in seconds.items())
-    met = peers.verdict(ratio >= 1.5, len(found), 2)
+    met = peers.verdict(ratio >= 3.5, len(found), 2)
     return Result(f"million events a second: {speeds}", f"{ratio:.2f} times as many", met, notes)
 
 

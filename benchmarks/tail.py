@@ -64,19 +64,18 @@ def measure(rounds: int) -> Result:
     if not found:
         return unmeasured(*notes)
     contestants: dict[str, Callable[[], object]] = {"vixtail": _vixtail}
-    for name, (solver, plain, assisted) in found.items():
-        contestants[name] = partial(solver, plain)
-        contestants[f"{name}, assisted"] = partial(solver, assisted)
-    seconds = medians(contestants, 5 * rounds)
+    for name, (solver, _, assisted) in found.items():
+        contestants[name] = partial(solver, assisted)
+    seconds = medians(contestants, 15 * rounds)
     ratio = min(seconds[name] for name in found) / seconds["vixtail"]
+    # Timed apart, since their large grids would empty the processor's caches for all the rest.
+    untuned = medians({name: partial(entry[0], entry[1]) for name, entry in found.items()}, rounds)
     for name, (_, plain, assisted) in found.items():
-        quicker = seconds.pop(f"{name}, assisted")
         notes.append(
-            f"{name} needs {plain}. If its user derives CVaR from the exact mean and the grid "
-            f"below VaR, it needs {assisted} and {duration(quicker)}: "
-            f"{quicker / seconds['vixtail']:.1f} times vixtail's time."
+            f"{name} is tuned by hand: {assisted}, with CVaR from the exact mean and the grid "
+            f"below VaR. Its own CVaR needs {plain} and {duration(untuned[name])}."
         )
-    met = peers.verdict(ratio >= 10, len(found), 2)
+    met = peers.verdict(ratio >= 15, len(found), 2)
     return Result(listed(seconds), f"{ratio:.1f} times faster", met, notes)
 
 

@@ -18,6 +18,8 @@ from vixtail.types import Complexes, Floats
 
 TOLERANCE = 1e-4
 _SCOUTING_CELLS, _FIRST_CELLS, _MOST_CELLS = 2**8, 2**12, 2**21
+# A grid that is fitted to one quantile has fewer empty cells than one that serves a range.
+_FIRST_TAIL_CELLS = 2**11
 # Round-off in the lattice's CDF, for each expected jump. No refinement removes it.
 _ROUND_OFF = 2e-13
 # One grid answers for arguments up to this factor apart.
@@ -97,26 +99,29 @@ class Aggregate(Distribution):
     def _pgf(self, z: Complexes) -> Complexes:
         return self._arrivals.pgf(z, self._horizon)
 
-    def _lattice(self, span: float, cells: int = _FIRST_CELLS) -> Lattice:
+    def _lattice(self, span: float, cells: int) -> Lattice:
         if span not in self._lattices or self._lattices[span].cells < cells:
             survival = self._severity.mean_survival(span, cells)
             self._lattices[span] = Lattice(survival, span, self._pgf, self.atom)
         return self._lattices[span]
 
     def _refined(
-        self, span: float, measure: Callable[[Lattice], Floats], slack: Callable[[Floats], Floats]
+        self,
+        lattice: Lattice,
+        measure: Callable[[Lattice], Floats],
+        slack: Callable[[Floats], Floats],
     ) -> tuple[Floats, float]:
         """`measure` on a fine enough grid, and its error as a share of the `slack` allowed."""
-        lattice = self._lattice(span)
         while True:
             fine, middle, coarse = map(measure, (lattice, lattice.coarser, lattice.coarser.coarser))
             # Errors fall fourfold with each halving. The third grid guards against two that agree
             # by chance, or that have not yet begun to converge.
             change = np.maximum(abs(fine - middle), abs(middle - coarse) / 4)
-            share = float(np.max(change / slack(fine)))
+            share = float((change / slack(fine)).max())
             if share <= 0.7 or lattice.cells >= _MOST_CELLS:
                 return fine, share
-            lattice = self._lattice(span, min(lattice.cells * (2 if share < 2 else 4), _MOST_CELLS))
+            factor = 2 if share < 2 else 4 if share < 10 else 8
+            lattice = self._lattice(lattice.span, min(factor * lattice.cells, _MOST_CELLS))
 
     def _increasing(
         self,
@@ -132,7 +137,8 @@ class Aggregate(Distribution):
             start = int(np.searchsorted(points, points[end - 1] / _RANGE_OF_A_GRID))
             group = points[start:end]
             measure = partial(function, x=group)
-            values[start:end], share = self._refined(_span_for(group[-1]), measure, slack)
+            lattice = self._lattice(_span_for(group[-1]), _FIRST_CELLS)
+            values[start:end], share = self._refined(lattice, measure, slack)
             if share > 1:
                 _warn(f"Values near x = {group[-1]:.4g}", share * TOLERANCE)
             end = start
@@ -151,41 +157,50 @@ class Aggregate(Distribution):
         return tail
 
     def _compute_tail(self, level: float) -> _Tail:
-        finite_mean = math.isfinite(self.mean())
+        mean = self.mean()
+        finite_mean = math.isfinite(mean)
 
         def measure(lattice: Lattice) -> Floats:
             var = min(lattice.quantile(level), lattice.span / 2)
             if not finite_mean:
                 return np.array([var])
-            return np.array([var, var + (self.mean() - lattice.limited_mean(var)) / (1 - level)])
+            return np.array([var, var + (mean - lattice.limited_mean_at(var)) / (1 - level)])
 
-        values, share = self._refined(self._span_around(level), measure, lambda v: TOLERANCE * v)
+        values, share = self._refined(self._grid_around(level), measure, lambda v: TOLERANCE * v)
         var = float(round(values[0]) if self._severity.whole_numbers else values[0])
         error = share * TOLERANCE + self._round_off / min(level, 1 - level)
         return _Tail(var, float(values[1]) if finite_mean else math.inf, error)
 
-    def _span_around(self, level: float) -> float:
-        """A span whose lower half holds the quantile, and is not mostly empty."""
-        span = _span_for(self._rough_quantile(level))
+    def _grid_around(self, level: float) -> Lattice:
+        """A grid whose lower half holds the quantile, and is not mostly empty."""
+        span = self._snug_span(self._rough_quantile(level))
         for _ in range(200):
-            quantile = self._lattice(span).quantile(level)
+            lattice = self._lattice(span, _FIRST_TAIL_CELLS)
+            quantile = lattice.quantile(level)
             if quantile > span / 2.02:
                 span *= 2 if math.isfinite(quantile) else 4
-            elif quantile < span / 10:
-                span = _span_for(max(quantile, span / _FIRST_CELLS))
+            elif quantile < span / 6:
+                span = self._snug_span(max(quantile, span / _FIRST_TAIL_CELLS))
             else:
-                return span
+                return lattice
             if not 1e-200 < span < 1e200:
                 break
         raise InputError(
             f"No grid resolves the quantile at level {level}. Use a less extreme level."
         )
 
+    def _snug_span(self, x: float) -> float:
+        """The least of 5, 6, 7 or 8 eighths of a power of two whose lower half holds x."""
+        span = _span_for(x)
+        if self._severity.whole_numbers:
+            return span  # Only then do whole numbers fall on nodes.
+        return span / 8 * min(math.ceil(8 * 2.1 * x / span), 8)
+
     def _rough_quantile(self, level: float) -> float:
         """A cheap guess, good enough that the first full grid is usually the only one."""
         landmarks = self._severity.landmarks
         # Landmark i leaves about e^(25 − i) in the tail. The guess is the bulk plus one large jump.
-        large = landmarks[int(np.clip(25 + math.log(self._count / (1 - level)), 25, 50))]
+        large = landmarks[int(min(max(25 + math.log(self._count / (1 - level)), 25), 50))]
         guess = self._count * landmarks[26] + large or 1.0
         span = _span_for(2 * guess)
         survival = self._severity.mean_survival(span, _SCOUTING_CELLS)

@@ -1,5 +1,6 @@
 """The law of a compound sum on one grid, by an exponentially tilted FFT."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 
@@ -28,16 +29,15 @@ class Lattice:
     ) -> None:
         self.span, self.cells = span, len(mean_survival)
         self._mean_survival, self._pgf, self._atom = mean_survival, pgf, atom
-        step, used = span / self.cells, self.cells // 2 + 1
+        self._step, used = span / self.cells, self.cells // 2 + 1
         damping = _damping(self.cells)
-        jump_masses = np.concatenate([[1.0], mean_survival[:-1]]) - mean_survival
-        tilted = np.fft.irfft(pgf(np.fft.rfft(jump_masses * damping)), self.cells)
-        cumulative = np.cumsum(tilted[:used] / damping[:used])
-        self._nodes = np.arange(used + 1) * step
-        self._limited_means = np.concatenate([[0.0], np.cumsum(1 - cumulative) * step])
+        jump_masses = np.empty(self.cells)
+        jump_masses[0] = 1 - mean_survival[0]
+        np.subtract(mean_survival[:-1], mean_survival[1:], out=jump_masses[1:])
+        jump_masses *= damping
+        tilted = np.fft.irfft(pgf(np.fft.rfft(jump_masses)), self.cells)
         # A node stands for the cell around it, so the sum up to it is the CDF half a step on.
-        self._points = np.maximum(self._nodes - step / 2, 0)
-        self._cdf = np.minimum(np.maximum.accumulate(np.concatenate([[atom], cumulative])), 1)
+        self._cumulative = (tilted[:used] / damping[:used]).cumsum()
 
     @cached_property
     def coarser(self) -> "Lattice":
@@ -47,12 +47,34 @@ class Lattice:
 
     def cdf(self, x: Floats) -> Floats:
         """P(S ≤ x)."""
-        return np.interp(x, self._points, self._cdf)
+        points = np.maximum(self._nodes - self._step / 2, 0)
+        values = np.maximum.accumulate(np.concatenate([[self._atom], self._cumulative]))
+        return np.interp(x, points, np.minimum(values, 1))
 
     def quantile(self, level: float) -> float:
         """The x with P(S ≤ x) = level; infinite if that lies beyond the usable half."""
-        return float(np.interp(level, self._cdf, self._points, right=np.inf))
+        if level <= self._atom:
+            return 0.0
+        node = int((self._cumulative >= level).argmax())
+        above = float(self._cumulative[node])
+        if above < level:
+            return math.inf
+        if node == 0:
+            return self._step / 2 * (level - self._atom) / (above - self._atom)
+        below = max(float(self._cumulative[node - 1]), self._atom)
+        return self._step * (node - 0.5 + (level - below) / (above - below))
 
     def limited_mean(self, x: Floats | float) -> Floats:
         """E[min(S, x)]."""
-        return np.asarray(np.interp(x, self._nodes, self._limited_means))
+        at_nodes = np.concatenate([[0.0], np.cumsum(1 - self._cumulative) * self._step])
+        return np.asarray(np.interp(x, self._nodes, at_nodes))
+
+    def limited_mean_at(self, x: float) -> float:
+        """E[min(S, x)] at one x in the usable half, without tabulating it for the rest."""
+        node, part = divmod(x / self._step, 1)
+        whole_cells = float(self._cumulative[: int(node)].sum())
+        return x - self._step * (whole_cells + part * float(self._cumulative[int(node)]))
+
+    @property
+    def _nodes(self) -> Floats:
+        return np.arange(len(self._cumulative) + 1) * self._step

@@ -7,6 +7,7 @@ import numpy as np
 
 from vixtail.errors import InputError
 from vixtail.jumps.families import NEGLIGIBLE_MASS
+from vixtail.risk.pareto_family import as_generalised_pareto
 from vixtail.types import Floats, Law
 
 _TAIL_PROBABILITIES = 1 / (1 + np.exp(np.linspace(-25, 25, 51)))
@@ -36,16 +37,20 @@ class Severity:
         self.whole_numbers = hasattr(law, "pmf")
         if self.whole_numbers and self.lower % 1:
             raise InputError("A discrete jump law must take whole values. Use a whole-number loc.")
+        self._closed_form = as_generalised_pareto(law) if lower >= 0 else None
 
     @cached_property
     def landmarks(self) -> Floats:
         """Quantiles from far in the lower tail to far in the upper, the median in the middle."""
         with np.errstate(over="ignore", divide="ignore"):
-            return np.clip(self.law.isf(_TAIL_PROBABILITIES), 0, 1e150)
+            quantiles = (self._closed_form or self.law).isf(_TAIL_PROBABILITIES)
+        return np.minimum(np.maximum(quantiles, 0), 1e150)
 
     @cached_property
     def mean(self) -> float:
         """E[J], which may be infinite."""
+        if self._closed_form:
+            return self._closed_form.mean()
         return self._vetted(float(self.law.mean()), order=1)
 
     @cached_property
@@ -68,7 +73,10 @@ class Severity:
         node. Extra breakpoints keep the quadrature exact where the law is narrower than a cell.
         """
         step = span / cells
-        nodes = np.arange(cells + 1) * step
+        nodes = np.arange(cells + 1.0) * step
+        if self._closed_form:
+            limited_means = self._closed_form.limited_mean(nodes)
+            return (limited_means[1:] - limited_means[:-1]) / step
         extra = np.concatenate(
             [self.landmarks, self.lower + span * _SHRINKING, [self.lower, self.upper]]
         )
