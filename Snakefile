@@ -19,6 +19,7 @@ include: "workflow/rules/evaluation.smk"
 include: "workflow/rules/uncertainty.smk"
 include: "workflow/rules/arrivals.smk"
 include: "workflow/rules/applications.smk"
+include: "workflow/rules/portfolio.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/documents.smk"
 

@@ -20,6 +20,7 @@ studies:
         - { name: post-covid, label: Post-COVID, start: 2021-01-01, end: 2023-12-31 }
         - { name: recent, label: Recent, start: 2024-01-01, end: 2025-12-31 }
     holdout: { test_start: 2022-01-01 }
+    tradable: &funds { assets: [{ file: SVXY.csv }] } # a short-volatility fund, if you have its closes
     audit: true
     jang_oh: true
 
@@ -41,6 +42,7 @@ studies:
         - { name: covid, label: COVID, start: 2020-01-01, end: 2020-12-31 }
         - { name: post-covid, label: Post-COVID, start: 2021-01-01, end: 2023-12-31 }
         - { name: recent, label: Recent, start: 2024-01-01, end: null }
+    tradable: *funds
 
   # Your own, built with `--config build=nasdaq` or `build=oil`:
   # nasdaq: { series: { symbol: VXN } }
@@ -152,6 +154,19 @@ portfolio:
   risk_aversion: 4
   cash_rate: 0 # a year
   standard_errors: [0, 0.5, 1, 1.5, 2, 3, 4] # half-widths of the set of possible means
+
+tradable: # a portfolio that can be bought, with the risk aversion and cash rate above
+  assets: [] # files of closes, as { file: fund.csv, name: Fund, bounds: [0, 0.2] }; see docs/portfolio.md
+  market: true # also hold series.market, as a fund that tracks it
+  cash: true
+  bounds: [0, 1] # of each weight; null for no bound
+  standard_errors: 1 # how far each mean may be from its estimate
+  level: 0.95 # of the daily CVaR
+  radius: 1 # of the Wasserstein ball, in standard errors of each asset's mean
+  cvar_limit: equal # a share of capital, or that of equal weights; null minimises the worst CVaR
+  training_years: 3
+  rebalance_days: 63
+  cost: 0.001 # share of each amount traded
 
 latex:
   engine: auto # auto is bundled, else pdflatex, else tectonic; or name one of the three

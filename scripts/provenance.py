@@ -13,6 +13,9 @@ def main(job: Job) -> None:
     origin, data, settings = job.record("origin"), job.record("data"), job.params.settings
     if file := settings["series"]["file"]:
         settings = merged(settings, {"series": {"file": Path(file).name}})
+    if assets := settings.get("tradable", {}).get("assets"):
+        assets = [asset | {"file": Path(asset["file"]).name} for asset in assets]
+        settings = merged(settings, {"tradable": {"assets": assets}})
     facts = ("start", "end", "sessions", "fingerprint", "fingerprint_matches")
     series = {"source": origin["series"], "column": origin["column"]}
     market = origin["market"] and {

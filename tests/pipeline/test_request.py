@@ -59,3 +59,10 @@ def test_a_config_names_files_from_its_own_folder(closes, tmp_path):
 def test_an_option_that_would_do_nothing_is_refused():
     with pytest.raises(InputError, match="--column is for a FILE"):
         built(column="Close")
+
+
+def test_a_config_names_assets_from_its_own_folder(closes, tmp_path):
+    path, config = closes("fund.csv"), tmp_path / "mine.yaml"
+    config.write_text("build: sample\ntradable: {assets: [{file: fund.csv}, {file: other.csv}]}")
+    assets = built(config=config)["sample"]["tradable"]["assets"]
+    assert [asset["file"] for asset in assets] == [str(path), "other.csv"]

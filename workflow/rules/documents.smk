@@ -145,6 +145,8 @@ rule render_supplement:
         terms="results/{study}/applications/terms.json",
         weights="results/{study}/applications/portfolio.csv",
         assets="results/{study}/applications/assets.csv",
+        tradable="results/{study}/portfolio/design.json",
+        portfolios="results/{study}/portfolio/performance.csv",
     output:
         tex="results/{study}/supplement.tex",
     log:

@@ -170,5 +170,35 @@ properties:
             risk_aversion: *positive
             cash_rate: { type: number, minimum: -0.1, maximum: 1 }
             standard_errors: { <<: *list, items: *distance }
+        tradable:
+          <<: *section
+          properties:
+            assets:
+              type: array
+              items:
+                <<: *section
+                required: [file]
+                properties:
+                  file: { type: string, minLength: 1 }
+                  name: *label
+                  bounds: &weight_bounds
+                    { type: array, minItems: 2, maxItems: 2, items: { type: [number, "null"] } }
+                  column: *optional_text
+                  date_order: { enum: [dmy, mdy, ymd, null] }
+                  decimal: { enum: [".", ",", null] }
+                  duplicates: { enum: [first, last, null] }
+                  sheet: *optional_text
+            market: *flag
+            cash: *flag
+            bounds: *weight_bounds
+            standard_errors: *distance
+            level: *quantile
+            radius: *distance
+            cvar_limit:
+              title: a share of capital above 0, equal or null
+              anyOf: [{ type: number, exclusiveMinimum: 0 }, { enum: [equal, null] }]
+            training_years: { type: number, minimum: 0.25, maximum: 100 }
+            rebalance_days: { type: integer, minimum: 1 }
+            cost: { type: number, minimum: 0, maximum: 0.1 }
         latex: { <<: *section, properties: { engine: { enum: [auto, bundled, pdflatex, tectonic] } } }
   <<: *settings

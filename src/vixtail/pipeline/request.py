@@ -62,6 +62,13 @@ def _user_settings(path: Path) -> Record:
         series = study.get("series") if isinstance(study, dict) else None
         if isinstance(series, dict) and isinstance(series.get("file"), str):
             series["file"] = str(path.absolute().parent / series["file"])
+        tradable = study.get("tradable") if isinstance(study, dict) else None
+        assets = tradable.get("assets") if isinstance(tradable, dict) else None
+        for asset in assets if isinstance(assets, list) else []:
+            if isinstance(asset, dict) and isinstance(asset.get("file"), str):
+                # One that is not beside the config may still be in VIXTAIL_DATA_DIR.
+                beside = path.absolute().parent / asset["file"]
+                asset["file"] = str(beside) if beside.is_file() else asset["file"]
     return settings
 
 
