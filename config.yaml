@@ -114,6 +114,11 @@ sensitivity:
 arrivals:
   models: [poisson, hawkes, marked-hawkes, regime-switching, shot-noise, contagion, glm, neural]
 
+mutual: # the series' shocks and the falls of series.market, exciting each other
+  quantile: 0.95 # of the market's falls
+  weight: null # of the market in the joint total; null gives both series the same mean
+  paths: 20000 # simulated years
+
 backtest:
   training_years: 5 # fewer where the series is short; see docs/backtest.md
   horizons: [21, 63] # days in a window

@@ -129,6 +129,8 @@ rule render_supplement:
         arrival_parameters="results/{study}/arrivals/parameters.csv",
         arrival_risk="results/{study}/arrivals/risk.csv",
         states="results/{study}/arrivals/states.csv",
+        mutual="results/{study}/arrivals/mutual.json",
+        branching="results/{study}/arrivals/branching.csv",
         backtest="results/{study}/backtest/backtest.json",
         benchmark_refits="results/{study}/backtest/benchmark_refits.csv",
         score_table="results/{study}/backtest/score_table.csv",

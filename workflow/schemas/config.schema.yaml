@@ -170,6 +170,12 @@ properties:
             risk_aversion: *positive
             cash_rate: { type: number, minimum: -0.1, maximum: 1 }
             standard_errors: { <<: *list, items: *distance }
+        mutual:
+          <<: *section
+          properties:
+            quantile: { type: number, exclusiveMinimum: 0.5, exclusiveMaximum: 1 }
+            weight: { type: [number, "null"], exclusiveMinimum: 0 }
+            paths: { type: integer, minimum: 5000, maximum: 1000000 }
         tradable:
           <<: *section
           properties:

@@ -1,0 +1,183 @@
+"""Maximum likelihood for two mutually exciting series, with a test of each direction."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from vixtail.arrivals.estimation import Likelihood, Optimum, Parameter
+from vixtail.arrivals.mutual import HIGHEST_CHANCE, MutuallyExciting, checked_shocks, memory
+from vixtail.arrivals.recursion import decayed_sum
+from vixtail.errors import FitError, TooFewData
+from vixtail.shocks import FEWEST_SHOCKS
+from vixtail.types import Floats
+
+# One series may have many more shocks than the other, so an entry may pass 1 in a stable process.
+_LARGEST_ENTRY = 5.0
+_PARAMETERS = (
+    Parameter("baseline", 1e-5, 0.9),
+    Parameter("from_first", 0, _LARGEST_ENTRY),
+    Parameter("from_second", 0, _LARGEST_ENTRY),
+    # Faster decay is over within a day, and slower decay cannot be told from a trend.
+    Parameter("decay", 0.004, 2),
+)
+_STARTING_DECAYS = (0.02, 0.1, 0.5)
+_TOLERANCE = 1e-10
+# Half the 95% point of χ² with one degree of freedom.
+_LIKELIHOOD_DROP = float(special.chdtri(1, 0.05)) / 2
+
+
+class Effect(NamedTuple):
+    """An entry of the branching matrix, its 95% interval, and the p-value of its being 0."""
+
+    estimate: float
+    low: float
+    high: float
+    p: float
+
+
+@dataclass(frozen=True, eq=False)
+class MutualFit:
+    """A fitted `process`, the `shocks` behind it, and the optimum of each series' likelihood."""
+
+    process: MutuallyExciting
+    shocks: Floats
+    optima: tuple[Optimum, Optimum]
+
+    @property
+    def failure(self) -> str:
+        """Why a search did not converge; empty if both did."""
+        return self.optima[0].failure or self.optima[1].failure
+
+    def effect(self, source: int, target: int) -> Effect:
+        """How many shocks of series `target` one of `source` causes; each is 0 or 1.
+
+        The interval is from the profile likelihood, and the test is the likelihood ratio's. Both
+        use χ² with one degree of freedom. At the bound of 0 half that p-value would do, but only
+        if other excitation identifies the decay.
+        """
+        best = self.optima[target]
+        estimate = best.values[1 + source]
+
+        def drop(entry: float) -> float:
+            held = _maximise(self.shocks, target, {1 + source: entry}, best.values)
+            return max(best.log_likelihood - held.log_likelihood, 0)
+
+        def edge(bound: float, drop_there: float) -> float:
+            if drop_there <= _LIKELIHOOD_DROP:
+                return bound
+            # The root of the drop is nearly linear in the entry, so few steps are needed.
+            return optimize.brentq(
+                lambda entry: drop(entry) ** 0.5 - _LIKELIHOOD_DROP**0.5, estimate, bound, xtol=2e-4
+            )
+
+        at_zero, far = drop(0), min(estimate + 0.5, _LARGEST_ENTRY)
+        while (at_far := drop(far)) <= _LIKELIHOOD_DROP and far < _LARGEST_ENTRY:
+            far = min(2 * far, _LARGEST_ENTRY)
+        high = edge(far, at_far) if at_far > _LIKELIHOOD_DROP else math.inf
+        return Effect(estimate, edge(0.0, at_zero), high, float(special.chdtrc(1, 2 * at_zero)))
+
+
+def fit_mutual(shocks: ArrayLike) -> MutualFit:
+    """Fit a `MutuallyExciting` process to the shock days of two series.
+
+    Each series' parameters maximise its own Σ log pₜ over days with a shock plus Σ log(1 − pₜ)
+    over the rest. The common share then maximises the joint likelihood.
+
+    Parameters
+    ----------
+    shocks
+        A row a day and a column a series, true where there was a shock.
+
+    Returns
+    -------
+    MutualFit
+        Its `effect` gives each entry of the branching matrix with an interval and a test.
+
+    Raises
+    ------
+    InputError
+        If `shocks` has another shape, or other values.
+    TooFewData
+        If a series has too few shocks, or the two hardly ever differ.
+
+    Examples
+    --------
+    >>> truth = MutuallyExciting((0.02, 0.02), ((0.0, 0.5), (0.0, 0.5)), (0.3, 0.3), common=0.4)
+    >>> fit = fit_mutual(truth.simulate(days=8000, rng=1)[0])
+    >>> fit.effect(source=1, target=0).p < 0.05, fit.effect(source=0, target=1).p < 0.05
+    (True, False)
+    """
+    days = np.asfortranarray(checked_shocks(shocks))
+    if (fewest := int(days.sum(axis=0).min())) < FEWEST_SHOCKS:
+        raise TooFewData(
+            f"Each series needs {FEWEST_SHOCKS} shocks, and one has {fewest}. Use a longer series "
+            "or a lower quantile."
+        )
+    if (apart := int((days[:, 0] != days[:, 1]).sum())) < FEWEST_SHOCKS:
+        raise TooFewData(
+            f"The two series' shocks differ on {apart} days, too few to tell their effects apart."
+        )
+    first, second = (_maximise(days, target, {}) for target in (0, 1))
+    (mu1, n11, n12, decay1), (mu2, n21, n22, decay2) = first.values, second.values
+    margins = (mu1, mu2), ((n11, n12), (n21, n22)), (decay1, decay2)
+    chances = np.minimum(MutuallyExciting(*margins).intensities(days)[:-1], HIGHEST_CHANCE)
+    return MutualFit(MutuallyExciting(*margins, _common(days, chances)), days, (first, second))
+
+
+def log_likelihood(
+    shocks: Floats, target: int, baseline: float, first: float, second: float, decay: float
+) -> tuple[float, Floats]:
+    """The log-likelihood of the column `target` given the past of both, and its gradient."""
+    kept, hit = math.exp(-decay), shocks[:, target] > 0
+    memories = memory(shocks[:-1, 0], decay), memory(shocks[:-1, 1], decay)
+    excited = first * memories[0] + second * memories[1]
+    chances = np.minimum(baseline + excited, HIGHEST_CHANCE)
+    signed = np.where(hit, chances, chances - 1)
+    scores = (chances < HIGHEST_CHANCE) / signed
+    # With d = exp(−decay), ∂(excited)/∂d is yesterday's excitation decayed again, less a rescaling.
+    slope = decayed_sum(kept, np.append(0, excited[:-1])) - excited / (1 - kept)
+    gradient = [scores.sum(), scores @ memories[0], scores @ memories[1], -kept * (scores @ slope)]
+    return float(np.log(np.abs(signed)).sum()), np.array(gradient)
+
+
+def _maximise(
+    shocks: Floats, target: int, held: dict[int, float], near: tuple[float, ...] | None = None
+) -> Optimum:
+    """The best parameters of one series, with those at the positions in `held` fixed."""
+    free = [index for index in range(len(_PARAMETERS)) if index not in held]
+    full = partial(log_likelihood, shocks, target)
+
+    def function(*values: float) -> tuple[float, Floats]:
+        given = held | dict(zip(free, values, strict=True))
+        value, gradient = full(*(given[index] for index in sorted(given)))
+        return value, gradient[free]
+
+    count = int(shocks[:, target].sum())
+    likelihood = Likelihood(function, [_PARAMETERS[i] for i in free], count, has_gradient=True)
+    starts = [(0.7 * count / len(shocks), 0.15, 0.15, decay) for decay in _STARTING_DECAYS]
+    # The likelihood may peak at a slow and at a fast decay, so the full fit tries each start.
+    groups = [[near, *starts]] if near else [[start] for start in starts]
+    optima = [
+        likelihood.maximise([[start[i] for i in free] for start in group], _TOLERANCE)
+        for group in groups
+    ]
+    best = max(optima, key=lambda optimum: optimum.log_likelihood - 1e-6 * bool(optimum.failure))
+    if held and best.failure:
+        raise FitError(f"The profile likelihood was not found. {best.failure}")
+    return best
+
+
+def _common(shocks: Floats, chances: Floats) -> float:
+    """The share of days with one draw for both, given each series' chances."""
+    apart = np.where(shocks, chances, 1 - chances).prod(axis=1)
+    moved = chances.min(axis=1) - chances.prod(axis=1)
+    moved *= np.where(shocks[:, 0] == shocks[:, 1], 1, -1)
+    found = optimize.minimize_scalar(
+        lambda share: -np.log(apart + share * moved).sum(), bounds=(0, 1), method="bounded"
+    )
+    return float(found.x)
