@@ -24,12 +24,12 @@ def intensities(probabilities: pd.DataFrame, models: pd.DataFrame) -> Figure:
     varying = models[models["model"].isin(probabilities.columns) & (models["model"] != "poisson")]
     if varying.empty:
         raise TooFewData("No model with a varying rate was fitted.")
-    figure, cells = grid(len(varying), 2, 1.1)
+    figure, cells = grid(len(varying), 3, 0.8)
     for axes, model in zip(cells, varying.itertuples(), strict=True):
         axes.plot(100 * probabilities[model.model], color=BLUE, linewidth=0.4)
         axes.axhline(100 * probabilities["poisson"].iloc[0], color=RED, linewidth=0.7, ls="--")
         axes.set_title(model.label)
-        date_axis(axes, most_ticks=7)
+        date_axis(axes, most_ticks=5)
     cells[0].set_ylim(bottom=0)
     figure.supylabel("Chance of a shock (% a day)")
     return figure
@@ -38,7 +38,7 @@ def intensities(probabilities: pd.DataFrame, models: pd.DataFrame) -> Figure:
 def rescaling(residuals: pd.DataFrame, models: pd.DataFrame) -> Figure:
     """The CDF of each model's rescaled waits less the exponential's, with the 95% KS band."""
     labels, groups = models.set_index("model")["label"], residuals.groupby("model", sort=False)
-    figure, cells = grid(len(groups), 4, 1.3)
+    figure, cells = grid(len(groups), 5, 0.95)
     for axes, (name, own) in zip(cells, groups, strict=True):
         expected, band = -np.expm1(-np.sort(own["residual"])), 1.36 / len(own) ** 0.5
         axes.axhspan(-band, band, color=PALE, linewidth=0)
@@ -53,7 +53,7 @@ def states(probabilities: pd.DataFrame) -> Figure:
     """The chance of the stressed state, as known at the time and with hindsight."""
     if probabilities.empty:
         raise TooFewData("No regime-switching model was fitted.")
-    figure, axes = panels(1.9)
+    figure, axes = panels(1.3)
     axes.plot(probabilities["filtered"], color=GREY, linewidth=0.4, label="Filtered")
     axes.plot(probabilities["smoothed"], color=RED, linewidth=0.7, label="Smoothed")
     axes.set(ylabel="Chance of stress", ylim=(0, 1.02))
@@ -64,7 +64,7 @@ def states(probabilities: pd.DataFrame) -> Figure:
 
 def sample_path(path: pd.DataFrame) -> Figure:
     """The intensity, the count and the total along one path."""
-    figure, row = panels(2.0, 1, 3)
+    figure, row = panels(1.55, 1, 3)
     titles = {"intensity": "Intensity", "count": "Count", "total": "Total"}
     for axes, (column, title) in zip(row, titles.items(), strict=True):
         axes.plot(path["time"], path[column], color=BLUE, linewidth=0.8)
@@ -82,7 +82,7 @@ def sample_path(path: pd.DataFrame) -> Figure:
 
 def total_densities(table: pd.DataFrame) -> Figure:
     """The density of the total under each process."""
-    figure, axes = panels(2.2)
+    figure, axes = panels(1.6)
     for index, (label, own) in enumerate(table.groupby("label", sort=False)):
         axes.plot(own["total"], own["density"], label=label, **line(index))
     axes.set(xlabel="Total", ylabel="Density", xlim=(0, table["total"].max()), ylim=(0, None))
