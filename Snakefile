@@ -1,7 +1,12 @@
 # vixtail: data → shocks → models → risk → evaluation → figures → documents.
 
+import runpy
+
+# In a Snakemake without vixtail, this hands the command over to the locked environment.
+runpy.run_path(f"{workflow.basedir}/workflow/environment.py")["enter"](workflow.basedir)
+
 from vixtail.pipeline.paths import WORKFLOW
-from vixtail.pipeline.plan import Plan
+from vixtail.pipeline.plan import Plan, is_build
 
 
 configfile: WORKFLOW / "config.yaml"
@@ -28,7 +33,7 @@ include: "workflow/rules/documents.smk"
 rule all:
     """Every document of the studies that `build` names in the config."""
     input:
-        lambda wildcards: plan.default_targets(workflow.output_settings.dryrun),
+        lambda wildcards: plan.default_targets(dry_run=not is_build(workflow)),
 
 
 onstart:
@@ -36,7 +41,7 @@ onstart:
 
 
 onsuccess:
-    plan.report_success()
+    plan.report_success(path for job in workflow.dag.jobs for path in job.output)
 
 
 onerror:

@@ -1,10 +1,11 @@
-# The locked packages under conda. From the project's root:
+# vixtail and its locked packages under conda. From the project's root:
 #   conda env create --file envs/environment.yaml && conda activate vixtail
-#   pip install --no-deps --no-build-isolation --editable .
 name: vixtail
-channels: [conda-forge]
+channels: [conda-forge, nodefaults]
 dependencies:
   - python=3.11
   - pip
+  # pip runs in this file's folder.
   - pip:
-      - -r requirements.txt
+      - --requirement requirements.txt
+      - --editable ..

@@ -17,16 +17,22 @@ QUICK = {
 }
 
 
+def pytest_collection_modifyitems(items):
+    # The long builds go first, so that the workers end together.
+    items.sort(key=lambda item: not item.get_closest_marker("workflow"))
+
+
 class Checkout:
     """A copy of the project that can be edited and run, with no data and no connection."""
 
     def __init__(self, root):
         self.root = root
-        for name in ("profiles", "report", "scripts", "src", "workflow"):
-            shutil.copytree(WORKFLOW / name, root / name)
-        for name in ("Snakefile", "config.yaml"):
-            shutil.copy(WORKFLOW / name, root)
-        (root / "quick.json").write_text(json.dumps(QUICK))
+        if not root.exists():
+            for name in ("profiles", "report", "scripts", "src", "workflow"):
+                shutil.copytree(WORKFLOW / name, root / name)
+            for name in ("Snakefile", "config.yaml"):
+                shutil.copy(WORKFLOW / name, root)
+            (root / "quick.json").write_text(json.dumps(QUICK))
         self.results = root / "results"
         self.env = {key: value for key, value in os.environ.items() if "VIXTAIL" not in key}
         self.env |= {"VIXTAIL_OFFLINE": "1", "PYTHONPATH": str(root / "src")}
@@ -51,6 +57,11 @@ class Checkout:
     def snakemake(self, *arguments, **options):
         return self.run("snakemake", "--cores", "2", *arguments, **options)
 
+    def edit(self, file, old, new):
+        before = (self.root / file).read_text("utf-8")
+        assert old in before
+        (self.root / file).write_text(before.replace(old, new), "utf-8")
+
     def text(self, document):
         pages = PdfReader(self.results / document).pages
         return " ".join(" ".join(page.extract_text() for page in pages).split())
@@ -70,11 +81,43 @@ def new_checkout(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def sample(new_checkout):
+def shared_build(tmp_path_factory, worker_id):
+    """Builds a checkout once for all of pytest's workers. Tests must leave it as it is."""
+    base = tmp_path_factory.getbasetemp()
+    base = base if worker_id == "master" else base.parent
+
+    def build(name, *arguments, **env):
+        folder = base / f"shared-{name}"
+        folder.mkdir(exist_ok=True)
+        with (folder / "lock").open("w") as lock:
+            if worker_id != "master":
+                fcntl = pytest.importorskip("fcntl", reason="on Windows, run without -n")
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            checkout, output = Checkout(folder / "Mes modèles"), folder / "output"
+            if not output.exists():
+                output.write_text(checkout.snakemake(*arguments, **env), "utf-8")
+        checkout.output = output.read_text("utf-8")
+        return checkout
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def sample(shared_build):
     """The default command where the paper's data cannot be had."""
-    checkout = new_checkout()
-    checkout.output = checkout.snakemake("--configfile", "quick.json")
-    return checkout
+    return shared_build("sample", "--configfile", "quick.json")
+
+
+@pytest.fixture
+def sample_copy(sample, tmp_path):
+    """The built sample, for a test that edits or reruns it."""
+    return Checkout(shutil.copytree(sample.root, tmp_path / sample.root.name))
+
+
+@pytest.fixture(scope="session")
+def paper(shared_build, data_folder):
+    """The default command with the paper's data."""
+    return shared_build("paper", VIXTAIL_DATA_DIR=str(data_folder))
 
 
 @pytest.fixture(scope="session")

@@ -12,13 +12,6 @@ from vixtail.pipeline.paths import WORKFLOW
 pytestmark = pytest.mark.workflow
 
 
-@pytest.fixture(scope="module")
-def paper(new_checkout, data_folder):
-    checkout = new_checkout()
-    checkout.snakemake(VIXTAIL_DATA_DIR=str(data_folder))
-    return checkout
-
-
 def rows(path):
     return list(csv.DictReader(path.read_text("utf-8").splitlines()))
 

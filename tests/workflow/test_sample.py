@@ -1,4 +1,3 @@
-import contextlib
 import json
 import os
 import re
@@ -64,15 +63,6 @@ def test_a_killed_run_is_finished_with_the_same_bytes_on_other_cores(sample, new
     ]
 
 
-@contextlib.contextmanager
-def edited(path, old, new):
-    before = path.read_text("utf-8")
-    assert old in before
-    path.write_text(before.replace(old, new), "utf-8")
-    yield
-    path.write_text(before, "utf-8")
-
-
 def planned(checkout):
     output = checkout.snakemake("--dry-run", *QUICK, "--config", "build=sample")
     return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all", "typeset"}
@@ -92,9 +82,9 @@ def planned(checkout):
         ("src/vixtail/risk/behavioural.py", "0.28", "0.29", {"behavioural", "render_supplement"}),
     ],
 )
-def test_a_change_reruns_what_depends_on_it_and_no_more(sample, file, old, new, expected):
-    with edited(sample.root / file, old, new):
-        assert planned(sample) == expected
+def test_a_change_reruns_what_depends_on_it_and_no_more(sample_copy, file, old, new, expected):
+    sample_copy.edit(file, old, new)
+    assert planned(sample_copy) == expected
 
 
 def test_the_outlook_does_not_wait_for_the_supplement(new_checkout):
@@ -103,10 +93,10 @@ def test_the_outlook_does_not_wait_for_the_supplement(new_checkout):
     assert not re.search("rule (bootstrap|coverage|backtest_windows|arima):", output)
 
 
-def test_the_html_report_has_every_figure_with_a_caption(sample):
-    sample.snakemake("--report", "report.html", *QUICK, "--config", "build=sample")
-    page = (sample.root / "report.html").read_text("utf-8")
-    figures = list(sample.results.glob("sample/figures/*.pdf"))
+def test_the_html_report_has_every_figure_with_a_caption(sample_copy):
+    sample_copy.snakemake("--report", "report.html", *QUICK, "--config", "build=sample")
+    page = (sample_copy.root / "report.html").read_text("utf-8")
+    figures = list(sample_copy.results.glob("sample/figures/*.pdf"))
     assert figures
     assert not [path.name for path in figures if f"figures/{path.name}" not in page]
     assert "Each row that was dropped, filled or clipped." in page

@@ -73,11 +73,12 @@ def companions(wildcards):
             *rules.series_figures.output,
             *rules.model_figures.output,
             *rules.summary.output,
-            *rules.provenance.output,
         ],
         "supplement": [*rules.supplement_figures.output],
-        "outlook": [*rules.outlook_figure.output, *rules.provenance.output],
+        "outlook": [*rules.outlook_figure.output],
     }[wildcards.document]
     if wildcards.document == "supplement" and plan.setting(wildcards.study, "jang_oh"):
         paths += rules.jang_oh_figures.output
-    return [str(path).format(study=wildcards.study) for path in paths]
+    paths = [str(path).format(study=wildcards.study) for path in paths]
+    # It changes with every setting, and that alone does not put a document out of date.
+    return [*paths, ancient(f"results/{wildcards.study}/provenance.json")]

@@ -1,20 +1,20 @@
 """Running the workflow in a folder of the user's, with a line of progress for each step."""
 
 import contextlib
-import json
 import os
 import re
 import signal
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from vixtail.errors import InputError, VixtailError
+from vixtail.pipeline.command import snakemake_command
+from vixtail.pipeline.documents import outdated
 from vixtail.pipeline.messages import closing_summary
-from vixtail.pipeline.paths import RESULTS, WORKFLOW
-from vixtail.pipeline.plan import Plan
+from vixtail.pipeline.paths import RESULTS
+from vixtail.pipeline.plan import NO_SUMMARY, Plan
 from vixtail.types import Record
 
 _FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
@@ -38,7 +38,9 @@ def launch(config: Record, out: Path, documents: Sequence[str], cores: int, refr
             _snakemake(config | {"studies": requested, "fallback": {}}, ["refresh"], cores)
         targets = plan.default_targets(documents=documents)
         _snakemake(config | {"build": plan.built}, targets, cores)
-    print(*(closing_summary(out / RESULTS / study, documents) for study in plan.built), sep="\n")
+        stale = outdated(config, dict.fromkeys(plan.built, documents))
+    for study in plan.built:
+        print(closing_summary(out / RESULTS / study, documents, stale.get(study)))
     if len(plan.built) > 1:
         print(f"Comparison\n  {out / RESULTS / 'comparison.pdf'}")
     for notice in plan.notices:
@@ -46,28 +48,24 @@ def launch(config: Record, out: Path, documents: Sequence[str], cores: int, refr
 
 
 def _snakemake(config: Record, targets: Sequence[str], cores: int) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        settings = Path(scratch, "config.json")
-        settings.write_text(json.dumps(config, default=str), "ascii")
-        command = [sys.executable, "-P", "-m", "snakemake", "--cores", str(cores), "--nocolor"]
-        # One study's failure should not cost the others their documents.
-        command += ["--keep-going"] if len(config["build"]) > 1 else []
-        command += ["--snakefile", str(WORKFLOW / "Snakefile")]
-        command += ["--workflow-profile", str(WORKFLOW / "profiles" / "default")]
-        command += ["--configfile", str(settings), "--replace-workflow-config", "--", *targets]
-        with subprocess.Popen(
+    # One study's failure should not cost the others their documents.
+    options = ["--cores", str(cores), *(["--keep-going"] if len(config["build"]) > 1 else [])]
+    with (
+        snakemake_command(config, options, targets) as (command, environment),
+        subprocess.Popen(
             command,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
-        ) as process:
-            usual = signal.signal(signal.SIGTERM, lambda *_: process.terminate())
-            try:
-                lines = _show_progress(process.stdout or [])
-            finally:
-                signal.signal(signal.SIGTERM, usual)
+            env=environment | {NO_SUMMARY: "1"},
+        ) as process,
+    ):
+        usual = signal.signal(signal.SIGTERM, lambda *_: process.terminate())
+        try:
+            lines = _show_progress(process.stdout or [])
+        finally:
+            signal.signal(signal.SIGTERM, usual)
     if process.returncode:
         causes = dict.fromkeys(line for line in lines if line.startswith("vixtail: "))
         # Without a message of ours the fault is Snakemake's, and its own words are all there is.

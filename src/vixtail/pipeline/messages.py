@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from vixtail.pipeline.documents import FILES, is_older, outdated_comparison
 from vixtail.pipeline.headline import headline
 from vixtail.pipeline.paths import RESULTS
-from vixtail.pipeline.results import SKIPPED, read_json, read_rows
+from vixtail.pipeline.results import SKIPPED, read_json
 
 
 def fallback_notice(study: str, fallback: str, cause: str) -> str:
@@ -16,8 +17,22 @@ def fallback_notice(study: str, fallback: str, cause: str) -> str:
     )
 
 
-def closing_summary(folder: Path, documents: Sequence[str]) -> str:
-    """The headline figures of the study in `folder`, its warnings, and its documents."""
+def undecided_notice(study: str, fallback: str, assumed: str) -> str:
+    """Says which study a command stands for while only a download could tell."""
+    return (
+        f"NOTE: this command downloads nothing, and acts on the {assumed} study. A build first "
+        f"tries to download the data, and makes the {study} study with it or else the {fallback} "
+        "study."
+    )
+
+
+def closing_summary(
+    folder: Path, documents: Sequence[str], outdated: Sequence[str] | None = None
+) -> str:
+    """The headline figures of the study in `folder`, its warnings, and its documents.
+
+    `outdated` names the files that are out of date. Without it, their ages decide.
+    """
     lines = [f"Study {folder.name}"]
     if "report" in documents:
         lines += [f"  {line}" for line in headline(read_json(folder / "summary.json"))]
@@ -28,28 +43,22 @@ def closing_summary(folder: Path, documents: Sequence[str]) -> str:
         )
     # A log from before the series was read is of another series.
     logs = sorted(folder.glob("logs/*.log"))
-    logs = [log for log in logs if not _older(log, folder / "logs" / "download.log")]
+    logs = [log for log in logs if not is_older(log, folder / "logs" / "download.log")]
     warnings = list(dict.fromkeys(entry for log in logs for entry in _entries(log, "WARNING")))
     lines += [f"  Warning: {warning}" for warning in warnings[:4]]
     if len(warnings) > 4:
         lines.append(f"  {len(warnings) - 4} more warnings are in {folder / 'logs'}")
-    lines += [f"  {folder / name}.pdf" for name in documents]
-    if outdated := _outdated(folder):
+    lines += [f"  {folder / FILES[name]}" for name in documents]
+    if outdated := _older_than_the_shocks(folder) if outdated is None else outdated:
         lines.append(f"  Out of date, from an earlier run: {', '.join(outdated)}")
     return "\n".join(lines)
 
 
-def _outdated(folder: Path) -> list[str]:
-    """The documents that were not rebuilt when the shocks, on which all rest, last changed."""
-    paths = [*sorted(folder.glob("*.pdf")), folder / "summary.json"]
-    compared = folder.with_name("comparison.csv")
-    if compared.exists() and folder.name in [row["study"] for row in read_rows(compared)]:
-        paths += [compared, compared.with_suffix(".pdf")]
-    return [path.name for path in paths if _older(path, folder / "shocks" / "shocks.json")]
-
-
-def _older(path: Path, other: Path) -> bool:
-    return path.exists() and other.exists() and path.stat().st_mtime < other.stat().st_mtime
+def _older_than_the_shocks(folder: Path) -> list[str]:
+    names = [*FILES.values(), "summary.json"]
+    shocks = folder / "shocks" / "shocks.json"
+    older = [name for name in names if is_older(folder / name, shocks)]
+    return older + outdated_comparison(folder, is_older(folder.with_name("comparison.csv"), shocks))
 
 
 def failure(log: Path, cause: str) -> str:

@@ -1,20 +1,33 @@
 """The decisions that the Snakefile makes around the jobs: what to build, and what to say."""
 
+import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import getitem
+from pathlib import Path
 from typing import Any, TextIO
 
 from vixtail.data import sources
+from vixtail.data.download import cached_history, is_offline
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.files import remove_drafts
 from vixtail.pipeline import messages, startup
-from vixtail.pipeline.config import as_list, resolve_studies
-from vixtail.pipeline.paths import RESULTS
+from vixtail.pipeline.config import as_list, load_yaml, resolve_studies
+from vixtail.pipeline.documents import FILES, outdated
+from vixtail.pipeline.paths import RESULTS, WORKFLOW
 from vixtail.types import Record
 
-DOCUMENTS = ("report", "supplement", "outlook")
+DOCUMENTS = tuple(FILES)
+#: Set by a program that runs the workflow and gives the closing summary itself.
+NO_SUMMARY = "VIXTAIL_NO_SUMMARY"
+# A cluster job reads the Snakefile anew, and cannot know which studies fell back.
+_COMPARED = "VIXTAIL_COMPARED"
+
+
+def is_build(workflow: Any) -> bool:
+    """Whether Snakemake will run jobs, and not just list, draw, touch or delete their files."""
+    return workflow.execution_settings is not None and not (workflow.dryrun or workflow.touch)
 
 
 class Plan:
@@ -22,9 +35,10 @@ class Plan:
 
     def __init__(self, config: Record) -> None:
         try:
-            self.studies = resolve_studies(config)
+            self.studies = resolve_studies(_in_order(config, load_yaml(WORKFLOW / "config.yaml")))
         except InputError as error:
             sys.exit(f"vixtail: {error}")
+        self._config = config
         self.requested = as_list(config["build"])
         self._fallback: dict[str, str] = config["fallback"]
         #: The studies that the default target stands for, once it has been asked for.
@@ -66,28 +80,42 @@ class Plan:
     def default_targets(
         self, dry_run: bool = False, documents: Sequence[str] = DOCUMENTS
     ) -> list[str]:
-        """The documents of the requested studies, or of the fallback of one without data."""
+        """The documents of the requested studies, or of the fallback of one without data.
+
+        With `dry_run`, which suits every command but a build, nothing is downloaded.
+        """
         if not self.built:
-            chosen = self.requested if dry_run else map(self._available, self.requested)
+            chosen = [self._available(study, not dry_run) for study in self.requested]
             self.built = list(dict.fromkeys(chosen))
-        targets = [f"results/{study}/{name}.pdf" for study in self.built for name in documents]
+            # Said now as well as at the end, since a run with nothing to do has no end of its own.
+            for notice in self.notices:
+                print(notice, file=sys.stderr)
+        targets = [f"results/{study}/{FILES[name]}" for study in self.built for name in documents]
         return [*targets, "results/comparison.pdf"] if len(self.built) > 1 else targets
 
     def compared(self) -> list[str]:
         """The studies in the comparison table."""
-        return self.built or self.requested
+        return self.built or os.environ.get(_COMPARED, "").split() or self.requested
 
-    def _available(self, study: str) -> str:
+    def _available(self, study: str, may_download: bool) -> str:
         series = self.studies[study]["series"]
         if study not in self._fallback or series["file"] or series["bundled"]:
             return study
+        symbol, fallback = series["symbol"], self._fallback[study]
         try:
-            sources.locate(series["symbol"])
+            if may_download or is_offline() or sources.local_file(symbol):
+                sources.locate(symbol)
+            elif not cached_history(symbol, sources.CACHE):
+                # Only a download could tell, so the last build is taken as the guide.
+                fell_back = _has_data(fallback) and not _has_data(study)
+                assumed = fallback if fell_back else study
+                self.notices.append(messages.undecided_notice(study, fallback, assumed))
+                return assumed
         except DataUnavailable as error:
-            self.notices.append(messages.fallback_notice(study, self._fallback[study], str(error)))
-            # Said now as well as at the end, since a run with nothing to do has no end of its own.
-            print(self.notices[-1], file=sys.stderr)
-            return self._fallback[study]
+            self.notices.append(messages.fallback_notice(study, fallback, str(error)))
+            return fallback
+        except InputError as error:
+            sys.exit(f"vixtail: {error}")
         return study
 
     def start(self, local: bool) -> None:
@@ -95,14 +123,41 @@ class Plan:
         self._lock = startup.take_lock()
         self._started = startup.LOCK.stat().st_mtime
         startup.choose_interpreter(local)
+        os.environ[_COMPARED] = " ".join(self.compared())
         for folder in (RESULTS, sources.CACHE):
             remove_drafts(folder)
 
-    def report_success(self) -> None:
-        """Give the headline of each study built, then any notice."""
-        summaries = [messages.closing_summary(RESULTS / study, DOCUMENTS) for study in self.built]
+    def report_success(self, outputs: Iterable[str] = ()) -> None:
+        """Give the headline of each study built, what is out of date in it, and any notice.
+
+        `outputs` are the files that the run has brought up to date, whatever its targets.
+        """
+        if os.environ.get(NO_SUMMARY):
+            return
+        current = set(map(Path, outputs))
+        built = dict.fromkeys(self.built, DOCUMENTS)
+        for study in self.studies:
+            if any(path.is_relative_to(RESULTS / study) for path in current):
+                built[study] = tuple(n for n in FILES if RESULTS / study / FILES[n] in current)
+        stale = outdated(self._config, built)
+        summaries = [
+            messages.closing_summary(RESULTS / study, documents, stale.get(study))
+            for study, documents in built.items()
+        ]
         print("", *summaries, *self.notices, sep="\n", file=sys.stderr)
 
     def report_failure(self) -> None:
         """Repeat each failure's cause below Snakemake's own account."""
         print("", *messages.failures(RESULTS, self._started), sep="\n", file=sys.stderr)
+
+
+def _has_data(study: str) -> bool:
+    return (RESULTS / study / "data" / "source.csv").exists()
+
+
+def _in_order(settings: Any, defaults: Any) -> Any:
+    """Snakemake puts overridden keys first, and takes a new order for a change of settings."""
+    if not (isinstance(settings, dict) and isinstance(defaults, dict)):
+        return settings
+    keys = [key for key in defaults | settings if key in settings]
+    return {key: _in_order(settings[key], defaults.get(key)) for key in keys}

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 from typing import TextIO
@@ -16,13 +17,22 @@ def take_lock() -> TextIO:
     """Take the folder for this run alone, until the file returned is closed or the run dies."""
     LOCK.parent.mkdir(exist_ok=True)
     lock = LOCK.open("a")
-    if sys.platform != "win32":
-        import fcntl
+    try:
+        if sys.platform == "win32":
+            import msvcrt
 
-        try:
+            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            sys.exit("vixtail: another run is working in this folder. Wait for it to end.")
+    except (BlockingIOError, PermissionError):
+        sys.exit("vixtail: another run is working in this folder. Wait for it to end.")
+    except OSError as error:  # a cluster's file system may be mounted without locks
+        print(
+            f"Warning: this folder cannot be locked ({error.strerror}). Start no second run in it.",
+            file=sys.stderr,
+        )
     LOCK.touch()
     return lock
 
@@ -34,5 +44,5 @@ def choose_interpreter(local: bool) -> None:
     if local and sys.platform == "linux" and not os.environ.get("VIXTAIL_COLD_START"):
         with contextlib.suppress(OSError):  # without a socket the jobs are only slower
             command = warm.start()
-    if sys.platform != "win32":
-        sys.executable = shlex.join(command)
+    quote = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    sys.executable = quote(command)

@@ -1,0 +1,100 @@
+"""`./run` on a toy project, whose set-up needs no connection."""
+
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from vixtail.pipeline.paths import WORKFLOW
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-in programs are shell scripts")
+
+BACKEND = """
+import zipfile
+
+def build_editable(folder, *_, **__):
+    name = "toy-1-py3-none-any.whl"
+    with zipfile.ZipFile(f"{folder}/{name}", "w") as wheel:
+        wheel.writestr("toy.py", "")
+        wheel.writestr("toy-1.dist-info/METADATA", "Metadata-Version: 2.1\\nName: toy\\nVersion: 1")
+        wheel.writestr("toy-1.dist-info/WHEEL", "Wheel-Version: 1.0\\nRoot-Is-Purelib: true")
+        wheel.writestr("toy-1.dist-info/RECORD", "")
+    return name
+"""
+PROJECT = '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n'
+
+
+@pytest.fixture
+def toy(tmp_path):
+    root = tmp_path / "un café"
+    (root / "envs").mkdir(parents=True)
+    (root / "bin").mkdir()
+    (root / "envs" / "requirements.txt").touch()
+    (root / "pyproject.toml").write_text(PROJECT)
+    (root / "backend.py").write_text(BACKEND)
+    shutil.copy(WORKFLOW / "run", root)
+    return root
+
+
+def give_uv(root, script):
+    (root / "bin" / "uv").write_text(f"#!/bin/sh\n{script}\n")
+    (root / "bin" / "uv").chmod(0o755)
+
+
+def run(root, *arguments):
+    environment = {"PATH": str(root / "bin"), "PIP_NO_INDEX": "1"}
+    command = [sys.executable, root / "run", *arguments]
+    return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+
+def test_uv_sets_up_once_and_again_when_the_lock_changes(toy):
+    give_uv(toy, "exit 0")
+    first = run(toy, "python", "-c", "import sys; print(sys.prefix); sys.exit(3)")
+    assert (first.returncode, first.stdout) == (3, f"{toy / '.venv'}\n")
+    assert "[2/3] Installing the packages with uv" in first.stderr
+    assert not run(toy, "python", "-c", "").stderr
+    (toy / "envs" / "requirements.txt").write_text("# changed\n")
+    assert "Setting up" in run(toy, "python", "-c", "").stderr
+
+
+def test_pip_takes_over_from_a_uv_that_fails(toy):
+    give_uv(toy, "echo no certificate; exit 1")
+    done = run(toy, "python", "-I", "-c", "import toy")
+    assert done.returncode == 0, done.stderr
+    assert "uv failed (no certificate), so pip takes over" in done.stderr
+
+
+def test_the_users_own_environment_is_left_alone(toy):
+    give_uv(toy, "exit 0")
+    (toy / ".venv").mkdir()
+    (toy / ".venv" / "pyvenv.cfg").write_text("mine")
+    assert ".venv-vixtail" in run(toy, "python", "-c", "import sys; print(sys.prefix)").stdout
+    assert [path.read_text() for path in (toy / ".venv").iterdir()] == ["mine"]
+
+
+def test_an_unknown_command_is_named(toy):
+    give_uv(toy, "exit 0")
+    done = run(toy, "snakemak")
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1].startswith("snakemak: no such command")
+
+
+@pytest.mark.parametrize("version", [(3, 9, 0), (3, 14, 0)])
+def test_a_python_without_wheels_gives_way_or_is_refused_in_a_line(toy, monkeypatch, version):
+    choose_python = runpy.run_path(toy / "run")["choose_python"]
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", str(toy / "bin"))
+        patch.setattr(sys, "version_info", version)
+        with pytest.raises(SystemExit, match=rf"wheels for Python 3.{version[1]}\. Install Python"):
+            choose_python()
+        (toy / "bin" / "python3.12").symlink_to(sys.executable)
+        assert choose_python() == ["python3.12"]
+
+
+def test_a_package_that_cannot_be_compiled_is_named_in_a_line(toy):
+    require = runpy.run_path(toy / "run")["require"]
+    with pytest.raises(SystemExit, match="immutables has no wheel for this system"):
+        require("gcc: not found\n  ERROR: Failed building wheel for immutables\n")
