@@ -23,7 +23,7 @@ def sample(family="pareto", moves=MOVES):
 
 
 def test_without_clustering_the_pivots_are_the_exact_intervals():
-    exact, sizes = rate_intervals(12, 1), MOVES[:12]
+    exact, sizes = rate_intervals(12, 1), np.linspace(1, 2, 12)
     counts = pivots.expected_counts(12, np.ones(2), ENDS)
     assert counts == pytest.approx([exact["rate_low"], exact["rate_high"]])
     alphas = pivots.tail_indices(sizes, np.ones(2), ENDS)

@@ -33,33 +33,50 @@ def compare_laws(sizes: Floats, names: Sequence[str], threshold: float = 0.0) ->
     A size equal to the threshold has no density under most laws, so all of them leave it out.
     """
     sizes = sizes[sizes > threshold]
-    rows, fits = [], {}
-    for name in names:
-        row: Record = {"family": name, "label": family_named(name).label}
-        try:
-            fits[name] = fit_law(name, sizes, threshold)
-        except FitError as error:
-            logging.getLogger(__name__).warning("%s", error)
-            rows.append({**row, "converged": False, "note": str(error)})
-        else:
-            rows.append({**row, "converged": True, **_criteria(fits[name], sizes)})
-    if not fits:
-        raise FitError("No jump law could be fitted. Add a simpler family to the jumps settings.")
-    table = pd.DataFrame(rows)
+    fits, failures = _fit_each(sizes, names, threshold)
+    table = pd.DataFrame(
+        {"family": name, "label": family_named(name).label, "converged": name in fits}
+        | (_criteria(fits[name], sizes) if name in fits else {})
+        for name in names
+    )
     table["delta_aic"] = table["aic"] - table["aic"].min()
     support = np.exp(-table["delta_aic"] / 2)
-    notes = table.pop("note") if "note" in table else None
+    notes = [failures.get(name) for name in names]
     return Comparison(table.assign(akaike_weight=support / support.sum(), note=notes), fits)
 
 
 def choose_law(sizes: Floats, law: str, candidates: Sequence[str]) -> Fit:
     """The family named `law`, or the candidate with the lowest AIC if that is "best"."""
-    return compare_laws(sizes, candidates).best if law == "best" else fit_law(law, sizes)
+    if law != "best":
+        return fit_law(law, sizes)
+    sizes = sizes[sizes > 0]
+    fits, _ = _fit_each(sizes, candidates, 0.0)
+    return min(fits.values(), key=lambda fit: len(fit.parameters) - _loglik(fit, sizes))
+
+
+def _fit_each(
+    sizes: Floats, names: Sequence[str], threshold: float
+) -> tuple[dict[str, Fit], dict[str, str]]:
+    """The fits that succeeded, and why each of the others failed."""
+    fits, failures = {}, {}
+    for name in names:
+        try:
+            fits[name] = fit_law(name, sizes, threshold)
+        except FitError as error:
+            logging.getLogger(__name__).warning("%s", error)
+            failures[name] = str(error)
+    if not fits:
+        raise FitError("No jump law could be fitted. Add a simpler family to the jumps settings.")
+    return fits, failures
+
+
+def _loglik(fit: Fit, sizes: Floats) -> float:
+    return float(fit.family.distribution.logpdf(sizes, **fit.arguments).sum())
 
 
 def _criteria(fit: Fit, sizes: Floats) -> Record:
     count = len(fit.parameters)
-    loglik = float(fit.law.logpdf(sizes).sum())
+    loglik = _loglik(fit, sizes)
     distance = stats.kstest(sizes, fit.law.cdf)
     return {
         "parameters": count,

@@ -14,14 +14,26 @@ _JACKKNIFE_GROUPS = 20
 
 
 def expected_counts(count: int, dispersion: Floats, levels: Floats) -> Floats:
-    """Quantiles of the expected number of shocks. With no dispersion they are Garwood's bounds."""
-    return dispersion * special.gammaincinv(count / dispersion + (levels > 0.5), levels)
+    """Quantiles of the expected number of shocks. With no dispersion they are Garwood's bounds.
+
+    The variance that clustering adds grows with the square of the mean. A series that was calm by
+    chance understates it, so a larger mean is tested with the dispersion that it would have.
+    """
+
+    def quantiles(dispersion: Floats) -> Floats:
+        return dispersion * special.gammaincinv(count / dispersion + (levels > 0.5), levels)
+
+    return quantiles(1 + (dispersion - 1) * np.maximum(quantiles(dispersion) / count, 1))
 
 
 def tail_indices(sizes: Floats, dispersion: Floats, levels: Floats) -> Floats:
-    """Quantiles of the Pareto α, from α Σ log(Jᵢ / min J) ~ Gamma(n − 1)."""
-    total = np.log(sizes / sizes.min()).sum()
-    return dispersion * special.gammaincinv((len(sizes) - 1) / dispersion, levels) / total
+    """Quantiles of the Pareto α, from α Σ log(Jᵢ / min J) ~ Gamma(n − 1).
+
+    They widen if those logarithms vary more than a Pareto law allows.
+    """
+    logs = np.log(sizes / sizes.min())
+    dispersion = dispersion * max(logs.var() / logs.mean() ** 2, 1)
+    return dispersion * special.gammaincinv((len(sizes) - 1) / dispersion, levels) / logs.sum()
 
 
 def pareto_parameters(sizes: Floats, alphas: Floats, levels: Floats) -> dict[str, Floats]:

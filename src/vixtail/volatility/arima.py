@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+from scipy import optimize, signal
 from statsmodels.tsa.innovations.arma_innovations import arma_innovations
 from statsmodels.tsa.statespace.tools import constrain_stationary_univariate
 
@@ -34,7 +34,6 @@ class _Fit(NamedTuple):
     phi: Floats
     theta: Floats
     constant: float
-    residuals: Floats
     loglik: float
     #: The unconstrained values behind phi and theta.
     free: Floats = np.zeros(0)
@@ -64,7 +63,8 @@ def select_arima(changes: pd.Series, max_ar: int, max_ma: int) -> MeanModel:
     chosen = {"order": winner["order"], "constant": best.constant, "bic": winner["bic"]}
     for name, values in (("phi", best.phi), ("theta", best.theta)):
         chosen |= {f"{name}{lag if lag > 1 else ''}": v for lag, v in enumerate(values, start=1)}
-    return MeanModel(grid, chosen, pd.Series(best.residuals, changes.index, name="residual"))
+    residuals, _ = arma_innovations(changes.to_numpy() - best.constant, best.phi, best.theta)
+    return MeanModel(grid, chosen, pd.Series(residuals, changes.index, name="residual"))
 
 
 def _maximise(values: Floats, p: int, q: int, simpler: list[_Fit]) -> _Fit:
@@ -118,12 +118,32 @@ def _fault(fit: _Fit, values: Floats, floor: float) -> str:
 def _profile(values: Floats, phi: Floats, theta: Floats) -> _Fit:
     """The exact Gaussian likelihood at the best constant and variance, which have closed forms.
 
-    The innovations algorithm gives the Kalman filter's likelihood in a tenth of its time.
+    Filtering from a zero past gives the errors plus H s, where s is what the past adds to the first
+    few days. Integrating s out takes a few small matrices, and no recursion through the series.
     """
-    both, variances = arma_innovations(np.column_stack([values, np.ones(len(values))]), phi, theta)
-    errors, unit = both.T
-    constant = float(np.sum(errors * unit / variances) / np.sum(unit**2 / variances))
-    residuals = errors - constant * unit
-    variance = np.mean(residuals**2 / variances)
-    loglik = -(len(values) * (np.log(2 * np.pi * variance) + 1) + np.log(variances).sum()) / 2
-    return _Fit(phi, theta, constant, residuals, float(loglik))
+    count, mean = len(values), values.mean()
+    ar, ma, past = np.append(1, -phi), np.append(1, theta), _past_covariance(phi, theta)
+    columns = np.zeros((2 + len(past), count))
+    columns[:2] = signal.lfilter(ar, ma, [values - mean, np.ones(count)])
+    # The tiny input keeps the response out of the subnormal numbers, which are slow.
+    response = signal.lfilter([1], ma, np.append(1, np.full(count - 1, 1e-100)))
+    for lag in range(len(past)):
+        columns[2 + lag, lag:] = response[: count - lag]
+    products = columns @ columns.T
+    inner = np.eye(len(past)) + products[2:, 2:] @ past
+    sums = products[:2, :2] - products[:2, 2:] @ past @ np.linalg.solve(inner, products[2:, :2])
+    shift = sums[0, 1] / sums[1, 1]
+    variance = (sums[0, 0] - shift * sums[0, 1]) / count
+    loglik = -(count * (np.log(2 * np.pi * variance) + 1) + np.linalg.slogdet(inner)[1]) / 2
+    return _Fit(phi, theta, float(mean + shift), float(loglik))
+
+
+def _past_covariance(phi: Floats, theta: Floats) -> Floats:
+    """Ω = TΩT′ + gg′ with g = φ + θ: the stationary covariance of s, for errors of variance 1."""
+    size = max(len(phi), len(theta))
+    transition, gain = np.eye(size, k=1), np.zeros(size)
+    transition[: len(phi), :1] = phi[:, None]
+    gain[: len(phi)] += phi
+    gain[: len(theta)] += theta
+    system = np.eye(size**2) - np.kron(transition, transition)
+    return np.linalg.solve(system, np.outer(gain, gain).ravel()).reshape(size, size)
