@@ -75,7 +75,7 @@ class MutuallyExciting:
         """(I − n)⁻¹ μ, each series' shocks a day in the long run if no chance reaches its cap."""
         if self.spectral_radius >= 1:
             raise InputError("The process is not stable, so it has no long-run rate.")
-        return np.linalg.solve(np.eye(2) - self.branching, self.baselines)
+        return np.linalg.solve(np.eye(2) - self.branching, self.baselines).astype(np.float64)
 
     def intensities(self, shocks: ArrayLike) -> Floats:
         """The state on each day of `shocks` and on the day after: the chances before their cap.

@@ -64,7 +64,7 @@ def joint_totals(
             if len(alike):
                 sizes = generator.choice(alike, len(path)).T
             else:
-                sizes = [generator.choice(own[own > 0], len(path)) for own in observed.T]
+                sizes = np.array([generator.choice(own[own > 0], len(path)) for own in observed.T])
             for series in np.flatnonzero(kind):
                 batch[:, series] += np.bincount(path, sizes[series], len(batch))
     return totals
