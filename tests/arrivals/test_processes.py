@@ -211,3 +211,20 @@ def test_unusable_parameters_are_refused(build):
 def test_importing_the_processes_loads_no_heavy_package():
     code = "import sys, vixtail.arrivals; print({'scipy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    "process",
+    [
+        Hawkes(1.0, 1.0, 2.0),
+        Hawkes(1.0, 1.0, 2.0, intensity=30.0),
+        Hawkes(1.0, 1.0, 2.0, intensity=0.0),
+        Hawkes(0.2, 4.0, 5.0).stationary(),
+    ],
+)
+@pytest.mark.parametrize("horizon", [38.0, 45.0, 120.0])
+def test_counts_are_right_where_early_clusters_are_drawn_without_times(process, horizon):
+    counts = process.simulate_counts(horizon, 12_000, np.random.default_rng(4))
+    mean = process.mean_count(horizon)
+    assert_mean(counts, mean)
+    assert_mean((counts - mean) ** 2, process.count_variance(horizon))

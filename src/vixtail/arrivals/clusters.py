@@ -85,6 +85,20 @@ def generations(
         path, time = offspring(events, decay, horizon, rng, jumps.is_constant)
 
 
+def whole_cluster_counts(
+    expected_immigrants: Floats, branching_ratio: float, rng: np.random.Generator
+) -> Integers:
+    """The events on each path in clusters that have all died out, so that no times are needed."""
+    generation = rng.poisson(expected_immigrants)
+    counts = generation.copy()
+    alive = np.arange(len(counts))
+    while len(alive):
+        generation = rng.poisson(branching_ratio * generation)
+        counts[alive] += generation
+        alive, generation = alive[generation > 0], generation[generation > 0]
+    return counts
+
+
 def merged(*points: tuple[Integers, Floats]) -> tuple[Integers, Floats]:
     """Several sets of paths and times as one."""
     paths, times = zip(*points, strict=True)

@@ -23,6 +23,8 @@ from vixtail.errors import InputError, VixtailError
 from vixtail.types import Booleans, Complexes, Floats, Integers, Law
 
 _LARGEST_EXPONENT = 300.0
+# A chance below the resolution of a uniform random number, so no simulation can show it.
+_NEGLIGIBLE_CHANCE = 1e-16
 
 
 class Paths(NamedTuple):
@@ -173,14 +175,22 @@ class Contagion(TabulatedProcess):
     def simulate_counts(self, horizon: float, paths: int, rng: np.random.Generator) -> Integers:
         counts = np.zeros(paths, dtype=np.int64)
         for batch in batches(counts, self._mean_points(horizon)):
-            for events in self._draw(horizon, len(batch), rng)[2]:
+            start = self._draw_start(len(batch), rng)
+            settled = self._settled_until(horizon, float(start.max()))
+            if settled > 0:
+                excess, faded = start - self.baseline, math.exp(-self.decay * settled)
+                immigrants = self.baseline * settled + excess * (1 - faded) / self.decay
+                batch += clusters.whole_cluster_counts(immigrants, self.branching_ratio, rng)
+                start = self.baseline + excess * faded
+            for events in self._draw(horizon - settled, start, rng)[1]:
                 batch += np.bincount(events.path, minlength=len(batch))
         return counts
 
     def simulate_paths(self, horizon: float, paths: int, rng: np.random.Generator) -> Paths:
         """Whole paths: the time and size of every jump of λ, and λ just before it."""
         refuse_oversized(self._mean_points(horizon) * paths, MAX_EVENTS_IN_MEMORY)
-        start, external, generations = self._draw(horizon, paths, rng)
+        start = self._draw_start(paths, rng)
+        external, generations = self._draw(horizon, start, rng)
         path, time, jump = map(np.concatenate, zip(external, *generations, strict=True))
         order = np.lexsort((time, path))
         path, time, jump = path[order], time[order], jump[order]
@@ -190,20 +200,36 @@ class Contagion(TabulatedProcess):
         before += decayed_sum(factors, factors * np.roll(jump, 1))
         return Paths(path, time, jump, order >= len(external.path), before, start)
 
+    def _draw_start(self, paths: int, rng: np.random.Generator) -> Floats:
+        """λ₀ on each path."""
+        if self.intensity_variance == 0:
+            return np.full(paths, float(self._start))
+        scale = self.intensity_variance / self._start
+        return rng.gamma(self._start / scale, scale, paths)
+
     def _draw(
-        self, horizon: float, paths: int, rng: np.random.Generator
-    ) -> tuple[Floats, Events, Iterator[Events]]:
-        """λ₀ on each path, the external jumps, and the events by generation."""
-        start = np.full(paths, float(self._start))
-        if self.intensity_variance > 0:
-            scale = self.intensity_variance / self._start
-            start = rng.gamma(self._start / scale, scale, paths)
+        self, horizon: float, start: Floats, rng: np.random.Generator
+    ) -> tuple[Events, Iterator[Events]]:
+        """The external jumps, and the events by generation, from λ₀ = `start` on each path."""
+        paths = len(start)
         first = clusters.immigrants(self.baseline, self.decay, start, horizon, rng)
         path, time = clusters.uniform_points(self.external_rate, horizon, paths, rng)
         external = Events(path, time, self._external.draw(len(path), rng))
         if len(path):
             first = clusters.merged(first, clusters.offspring(external, self.decay, horizon, rng))
-        return start, external, clusters.generations(first, self._own, self.decay, horizon, rng)
+        return external, clusters.generations(first, self._own, self.decay, horizon, rng)
+
+    def _settled_until(self, horizon: float, highest_start: float) -> float:
+        """The time before which every cluster that begins has ended by the horizon, or 0.
+
+        Clusters begun before s are expected to have at most E[λ(s)] exp(−κ(t − s)) / κ events
+        after t.
+        """
+        if not (self._own.is_constant and self.is_stable) or self.external_rate:
+            return 0.0
+        pending = max(highest_start, self._inflow / self._reversion) / self._reversion
+        margin = math.log(max(pending, 1) / _NEGLIGIBLE_CHANCE) / self._reversion
+        return max(horizon - margin, 0.0)
 
     def _mean_points(self, horizon: float) -> float:
         return self.mean_count(horizon) + self.external_rate * horizon

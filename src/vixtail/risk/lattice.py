@@ -77,4 +77,4 @@ class Lattice:
 
     @property
     def _nodes(self) -> Floats:
-        return np.arange(len(self._cumulative) + 1) * self._step
+        return self._step * np.arange(len(self._cumulative) + 1, dtype=np.float64)
