@@ -18,31 +18,124 @@ _JUMPS_PER_BATCH = 200_000
 
 
 class ArrivalProcess(ABC):
-    """The law of the number N of shocks up to a horizon, in the time unit of its parameters."""
+    """The law of the number N of shocks up to a horizon.
 
-    #: False where jump sizes depend on the process, so that the law of N does not give the total's.
+    Time has no fixed unit: rates are per unit, and horizons are in that unit. A subclass that
+    defines `mean_count`, `count_variance`, `pgf` and `simulate_counts` works with `Compound`.
+
+    Attributes
+    ----------
+    independent_sizes : bool
+        False where jump sizes depend on the process. The law of N then does not give the total's,
+        and `Compound.aggregate` simulates.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from vixtail import arrivals
+    >>> process = arrivals.Poisson(rate=2.0)
+    >>> process.mean_count(horizon=1.5), process.count_variance(horizon=1.5)
+    (3.0, 3.0)
+    >>> process.pgf(np.array([0j]), horizon=1.5).real.round(3)  # the chance of no shock
+    array([0.05])
+    >>> process.simulate_counts(horizon=1.5, paths=4, rng=np.random.default_rng(7)).shape
+    (4,)
+    """
+
     independent_sizes: ClassVar[bool] = True
 
     @abstractmethod
     def mean_count(self, horizon: float) -> float:
-        """E[N]."""
+        """The expected number of shocks.
+
+        Parameters
+        ----------
+        horizon : float
+            In the time unit of the process.
+
+        Returns
+        -------
+        float
+            E[N].
+        """
 
     @abstractmethod
     def count_variance(self, horizon: float) -> float:
-        """Var(N)."""
+        """The variance of the number of shocks. Clustering puts it above the mean.
+
+        Parameters
+        ----------
+        horizon : float
+            In the time unit of the process.
+
+        Returns
+        -------
+        float
+            Var(N).
+        """
 
     @abstractmethod
     def pgf(self, z: Complexes, horizon: float) -> Complexes:
-        """E[z^N] for each z in the closed unit disc."""
+        """The probability generating function of the number of shocks.
+
+        Parameters
+        ----------
+        z : numpy.ndarray
+            Complex numbers in the closed unit disc.
+        horizon : float
+            In the time unit of the process.
+
+        Returns
+        -------
+        numpy.ndarray
+            E[z^N] for each z.
+        """
 
     @abstractmethod
     def simulate_counts(self, horizon: float, paths: int, rng: np.random.Generator) -> Integers:
-        """N on each of `paths` independent paths."""
+        """Draw the number of shocks.
+
+        Parameters
+        ----------
+        horizon : float
+            In the time unit of the process.
+        paths : int
+            How many independent paths to draw.
+        rng : numpy.random.Generator
+            The source of randomness.
+
+        Returns
+        -------
+        numpy.ndarray
+            N on each path.
+        """
 
     def simulate_totals(
         self, jumps: Law, horizon: float, paths: int, rng: np.random.Generator
     ) -> Floats:
-        """The sum of the jumps on each path, drawn in batches so that memory stays small."""
+        """Draw the sum of the jumps, in batches so that memory stays small.
+
+        Parameters
+        ----------
+        jumps : frozen scipy.stats distribution
+            The law of one jump.
+        horizon : float
+            In the time unit of the process.
+        paths : int
+            How many independent paths to draw.
+        rng : numpy.random.Generator
+            The source of randomness.
+
+        Returns
+        -------
+        numpy.ndarray
+            The total on each path.
+
+        Raises
+        ------
+        InputError
+            If over two billion events are expected, or over ten million on one path.
+        """
         totals = np.zeros(paths)
         for batch in batches(totals, self.mean_count(horizon)):
             counts = self.simulate_counts(horizon, len(batch), rng)

@@ -42,7 +42,9 @@ class Paths(NamedTuple):
 
 @dataclass(frozen=True)
 class Contagion(TabulatedProcess):
-    """λ(t) = a + (λ₀ − a) exp(−δt) + Σ Xᵢ exp(−δ(t − Sᵢ)) + Σ Yⱼ exp(−δ(t − Tⱼ)).
+    """Shocks that are excited both by one another and from outside (Dassios and Zhao).
+
+    λ(t) = a + (λ₀ − a) exp(−δt) + Σ Xᵢ exp(−δ(t − Sᵢ)) + Σ Yⱼ exp(−δ(t − Tⱼ)).
 
     The Tⱼ are the events of the process and the Sᵢ those of an outside Poisson process. Without X
     this is the generalised Hawkes process. Without Y it is the mean-reverting Cox process with
@@ -50,16 +52,35 @@ class Contagion(TabulatedProcess):
 
     Parameters
     ----------
-    baseline, decay
-        a and δ.
-    self_jumps, external_jumps
-        The laws of Y and X: frozen scipy distributions, or numbers for jumps of one size.
-    external_rate
-        ρ, the rate of the Sᵢ.
-    intensity
+    baseline : float
+        a, in shocks per unit of time.
+    decay : float
+        δ, per unit of time.
+    self_jumps : frozen scipy.stats distribution or float
+        The law of Y, which each shock adds to the rate. A number gives jumps of one size.
+    external_rate : float
+        ρ, the Sᵢ per unit of time. They raise the rate, and are not counted as shocks.
+    external_jumps : frozen scipy.stats distribution or float
+        The law of X.
+    intensity : float, optional
         λ₀. By default the baseline, which is an empty history.
-    intensity_variance
-        Where λ₀ is uncertain, it is gamma distributed with this variance.
+    intensity_variance : float
+        If above 0, λ₀ is gamma distributed about `intensity` with this variance.
+
+    Raises
+    ------
+    InputError
+        If a parameter or a jump can be negative, a mean is not finite, or `decay` is 0.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from vixtail import arrivals
+    >>> process = arrivals.Contagion(
+    ...     baseline=0.5, decay=2.0, self_jumps=stats.expon(), external_rate=1.0, external_jumps=2.0
+    ... )
+    >>> process.branching_ratio, process.stationary_moments()
+    (0.5, (3.0, 5.0))
     """
 
     baseline: float
@@ -106,18 +127,33 @@ class Contagion(TabulatedProcess):
         return mean, (self._own.mean_square * mean + self._external_noise) / (2 * self._reversion)
 
     def stationary(self) -> "Contagion":
-        """The process with λ₀ drawn from the gamma law of the stationary mean and variance."""
+        """The process in its long-run state, in place of a given history.
+
+        Returns
+        -------
+        Contagion
+            A copy whose λ(0) is gamma distributed with the stationary mean and variance.
+
+        Raises
+        ------
+        InputError
+            If the branching ratio is 1 or more.
+        """
         mean, variance = self.stationary_moments()
         return replace(self, intensity=mean, intensity_variance=variance)
 
     def mean_count(self, horizon: float) -> float:
         """λ₀ g + (aδ + ρE[X]) (t − g) / κ, with g = (1 − exp(−κt)) / κ, or its limit at κ = 0."""
-        x = self._reversion * horizon
-        if x < -_LARGEST_EXPONENT:
+        kappa_t = self._reversion * horizon
+        if kappa_t < -_LARGEST_EXPONENT:
             return math.inf
-        # The closed form cancels near κ = 0, where its series is exact to rounding.
-        ramp = 1 / 2 - x / 6 + x**2 / 24 if abs(x) < 1e-4 else (x + math.expm1(-x)) / x**2
-        return self._start * horizon * (1 - x * ramp) + self._inflow * horizon**2 * ramp
+        if abs(kappa_t) < 1e-4:
+            # The closed form cancels near κ = 0, where its series is exact to rounding.
+            inflow_weight = 1 / 2 - kappa_t / 6 + kappa_t**2 / 24
+        else:
+            inflow_weight = (kappa_t + math.expm1(-kappa_t)) / kappa_t**2
+        from_start = self._start * horizon * (1 - kappa_t * inflow_weight)
+        return from_start + self._inflow * horizon**2 * inflow_weight
 
     def count_variance(self, horizon: float) -> float:
         """From the linear equations for (1, E[λ], Var λ, Cov(λ, N), Var N)."""
@@ -187,7 +223,27 @@ class Contagion(TabulatedProcess):
         return counts
 
     def simulate_paths(self, horizon: float, paths: int, rng: np.random.Generator) -> Paths:
-        """Whole paths: the time and size of every jump of λ, and λ just before it."""
+        """Draw whole paths of the intensity.
+
+        Parameters
+        ----------
+        horizon : float
+            In the time unit of the process.
+        paths : int
+            How many independent paths to draw.
+        rng : numpy.random.Generator
+            The source of randomness.
+
+        Returns
+        -------
+        Paths
+            The time and size of every jump of λ, and λ just before it.
+
+        Raises
+        ------
+        InputError
+            If over ten million jumps are expected in all.
+        """
         refuse_oversized(self._mean_points(horizon) * paths, MAX_EVENTS_IN_MEMORY)
         start = self._draw_start(paths, rng)
         external, generations = self._draw(horizon, start, rng)

@@ -142,12 +142,16 @@ class Likelihood:
 
 @dataclass(frozen=True)
 class Optimum:
-    """Where a search ended. `failure` is empty if it converged."""
+    """Where a search ended. If it has not `converged`, `failure` says why."""
 
     likelihood: Likelihood
     values: tuple[float, ...]
     log_likelihood: float
     failure: str
+
+    @property
+    def converged(self) -> bool:
+        return not self.failure
 
     def table(self) -> list[Record]:
         """The rows parameter, estimate, standard_error, identified, note."""

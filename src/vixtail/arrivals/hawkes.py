@@ -14,10 +14,36 @@ from vixtail.types import Complexes, Integers, Law
 
 @dataclass(frozen=True)
 class Hawkes(ArrivalProcess):
-    """λ(t) = baseline + Σ excitation · exp(−decay · (t − Tⱼ)) over the earlier events Tⱼ.
+    """Self-exciting shocks: each raises the rate of the next ones, and its effect fades.
 
-    The history is empty unless `intensity` gives λ(0). With `intensity_variance`, λ(0) is gamma
-    distributed about that value.
+    λ(t) = baseline + Σ excitation · exp(−decay · (t − Tⱼ)) over the earlier events Tⱼ.
+
+    Parameters
+    ----------
+    baseline : float
+        Shocks per unit of time when none has come for long.
+    excitation : float
+        What each shock adds to the rate λ.
+    decay : float
+        Per unit of time. A shock's effect halves in log(2) / decay.
+    intensity : float, optional
+        λ(0). By default the baseline, which is an empty history.
+    intensity_variance : float
+        If above 0, λ(0) is gamma distributed about `intensity` with this variance.
+
+    Raises
+    ------
+    InputError
+        If a parameter is negative or not finite, or `decay` is 0.
+
+    Examples
+    --------
+    >>> from vixtail import arrivals
+    >>> process = arrivals.Hawkes(baseline=1.0, excitation=1.0, decay=2.0)
+    >>> process.branching_ratio
+    0.5
+    >>> round(process.mean_count(10), 2), round(process.stationary().mean_count(10), 2)
+    (19.0, 20.0)
     """
 
     baseline: float
@@ -54,7 +80,18 @@ class Hawkes(ArrivalProcess):
         return self.excitation / self.decay
 
     def stationary(self) -> Self:
-        """The process with λ(0) drawn from the gamma law of the stationary mean and variance."""
+        """The process in its long-run state, in place of a given history.
+
+        Returns
+        -------
+        Hawkes
+            A copy whose λ(0) is gamma distributed with the stationary mean and variance.
+
+        Raises
+        ------
+        InputError
+            If the branching ratio is 1 or more.
+        """
         mean, variance = self.contagion.stationary_moments()
         return replace(self, intensity=mean, intensity_variance=variance)
 

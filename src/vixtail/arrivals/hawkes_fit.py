@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,20 +65,20 @@ def fit_hawkes(times: Floats, horizon: float) -> HawkesFit:
         Hawkes(baseline, branching_ratio * decay, decay),
         optimum.log_likelihood,
         optimum.table(),
-        not failure,
-        failure,
+        converged=failure is None,
+        note=failure or "",
     )
 
 
-def _failure(optimum: Optimum, events: int, rate: float) -> str:
-    """Why the fit makes no sense, if it does not."""
+def _failure(optimum: Optimum, events: int, rate: float) -> str | None:
+    """Why the fit makes no sense, or None if it is sound."""
     baseline, branching_ratio, _ = optimum.values
     ratio = baseline / (1 - branching_ratio) / rate
     if optimum.log_likelihood < events * (np.log(rate) - 1) - _SLACK:
         return "it is less likely than the Poisson process that it contains"
     if not 1 / _MOST_RATE_RATIO <= ratio <= _MOST_RATE_RATIO:
         return f"its long-run rate is {ratio:.1f} times the observed one, as when the rate drifts"
-    return "the search did not converge" if optimum.failure else ""
+    return None if optimum.converged else "the search did not converge"
 
 
 def log_likelihood(
@@ -87,29 +88,40 @@ def log_likelihood(
 
     Aᵢ = Σ exp(−β(tᵢ − tⱼ)) over j < i follows Ozaki's recursion Aᵢ = exp(−βΔᵢ)(Aᵢ₋₁ + 1).
     """
-    logs, inverses, excited, aged = _event_sums(times, baseline, branching_ratio * decay, decay)
-    left = horizon - times[np.searchsorted(times, horizon - _MEMORY / decay) :]
-    unspent = np.exp(-decay * left)
-    spent = len(times) - unspent.sum()
+    sums = _event_sums(times, baseline, branching_ratio * decay, decay)
+    time_to_horizon = horizon - times[np.searchsorted(times, horizon - _MEMORY / decay) :]
+    share_after_horizon = np.exp(-decay * time_to_horizon)
+    # Σ (1 − exp(−β(T − tᵢ))): each event's kernel, integrated up to the horizon.
+    kernel_mass = len(times) - share_after_horizon.sum()
+    kernel_mass_slope = time_to_horizon @ share_after_horizon
     gradient = [
-        inverses - horizon,
-        decay * excited - spent,
-        branching_ratio * (excited - decay * aged - left @ unspent),
+        sums.inverse_intensity - horizon,
+        decay * sums.kernel - kernel_mass,
+        branching_ratio * (sums.kernel + decay * sums.kernel_slope - kernel_mass_slope),
     ]
-    return float(logs - baseline * horizon - branching_ratio * spent), np.array(gradient)
+    compensator = baseline * horizon + branching_ratio * kernel_mass
+    return float(sums.log_intensity - compensator), np.array(gradient)
 
 
-def _event_sums(times: Floats, baseline: float, excitation: float, decay: float) -> Floats:
-    """The sums over the events of log λ, 1 / λ, A / λ and −(∂A/∂β) / λ."""
+class _EventSums(NamedTuple):
+    """The sums over the events of log λ, 1 / λ, A / λ and (∂A/∂β) / λ."""
+
+    log_intensity: float
+    inverse_intensity: float
+    kernel: float
+    kernel_slope: float
+
+
+def _event_sums(times: Floats, baseline: float, excitation: float, decay: float) -> _EventSums:
     sums = np.array([np.log(baseline), 1 / baseline, 0, 0])  # The first event has A = 0.
-    last_excited = last_aged = 0.0
+    last_kernel = last_slope = 0.0
     for start in range(0, len(times) - 1, _BLOCK):
         gaps = np.diff(times[start : start + _BLOCK + 1])
         factors = np.exp(-decay * gaps)
-        excited = decayed_sum(factors, factors, last_excited)
-        aged = decayed_sum(factors, gaps * excited, last_aged)
-        last_excited, last_aged = excited[-1], aged[-1]
-        intensity = baseline + excitation * excited
+        kernel = decayed_sum(factors, factors, last_kernel)
+        slope = decayed_sum(factors, -gaps * kernel, last_slope)
+        last_kernel, last_slope = kernel[-1], slope[-1]
+        intensity = baseline + excitation * kernel
         inverse = 1 / intensity
-        sums += np.log(intensity).sum(), inverse.sum(), excited @ inverse, aged @ inverse
-    return sums
+        sums += np.log(intensity).sum(), inverse.sum(), kernel @ inverse, slope @ inverse
+    return _EventSums(*sums)

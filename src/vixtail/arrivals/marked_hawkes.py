@@ -15,17 +15,42 @@ from vixtail.types import Floats, Law
 
 @dataclass(frozen=True, kw_only=True)
 class MarkedHawkes(Hawkes):
-    """An event with jump J adds excitation · (1 − γ + γM) to λ, where M = −log P(jump > J).
+    """A Hawkes process in which large jumps excite more, and jumps grow with the intensity.
 
-    M is standard exponential under every continuous jump law, so the count is a generalised Hawkes
-    process with branching ratio excitation / decay, however heavy the tail of J.
+    An event with jump J adds excitation · (1 − γ + γM) to λ, where M = −log P(jump > J). M is
+    standard exponential under every continuous jump law, so the count is a generalised Hawkes
+    process with branching ratio excitation / decay, however heavy the tail of J. The event's
+    impact is J with its excess over u multiplied by (λ / λ*)^η.
 
     Parameters
     ----------
-    mark_share
+    baseline, excitation, decay, intensity, intensity_variance
+        As for `Hawkes`. The rest are given by keyword.
+    mark_share : float
         γ, between 0 and 1: the share of the mean excitation that depends on the jump.
-    size_elasticity, reference_intensity, threshold
-        η, λ* and u. The event's impact is J with its excess over u multiplied by (λ / λ*)^η.
+    size_elasticity : float
+        η. At 0 the jumps do not depend on the intensity.
+    reference_intensity : float
+        λ*, in shocks per unit of time: the intensity at which jumps follow their own law.
+    threshold : float
+        u, in the unit of the jumps.
+
+    Raises
+    ------
+    InputError
+        If a parameter is outside its range.
+
+    Examples
+    --------
+    Marks leave the mean count as it is, and widen its spread.
+
+    >>> from vixtail import arrivals
+    >>> plain = arrivals.Hawkes(1.0, 1.0, 2.0)
+    >>> marked = arrivals.MarkedHawkes(1.0, 1.0, 2.0, mark_share=0.7)
+    >>> round(plain.mean_count(10), 1), round(marked.mean_count(10), 1)
+    (19.0, 19.0)
+    >>> marked.count_variance(10) > plain.count_variance(10)
+    True
     """
 
     independent_sizes: ClassVar[bool] = False

@@ -11,7 +11,26 @@ from vixtail.types import Complexes, Integers
 
 @dataclass(frozen=True)
 class Poisson(ArrivalProcess):
-    """The homogeneous Poisson process: E[z^N] = exp(rate · t · (z − 1))."""
+    """Shocks at a constant rate, each independent of the others.
+
+    N is Poisson with mean rate · t, so E[z^N] = exp(rate · t · (z − 1)).
+
+    Parameters
+    ----------
+    rate : float
+        Shocks per unit of time.
+
+    Raises
+    ------
+    InputError
+        If `rate` is negative or not finite.
+
+    Examples
+    --------
+    >>> from vixtail import arrivals
+    >>> arrivals.Poisson(rate=12.0).mean_count(horizon=0.25)
+    3.0
+    """
 
     rate: float
 
@@ -33,7 +52,24 @@ class Poisson(ArrivalProcess):
 
 @dataclass(frozen=True)
 class NonHomogeneousPoisson(ArrivalProcess):
-    """A Poisson process with rate `rates[k]` on (k, k + 1]: N is Poisson(∫ λ dt)."""
+    """Independent shocks at a rate λ(t) that is known in advance: N is Poisson(∫ λ dt).
+
+    Parameters
+    ----------
+    rates : tuple of float
+        Shocks per unit of time. `rates[k]` holds from time k to k + 1.
+
+    Raises
+    ------
+    InputError
+        If a rate is negative or not finite, or from a method whose horizon is beyond the last rate.
+
+    Examples
+    --------
+    >>> from vixtail import arrivals
+    >>> arrivals.NonHomogeneousPoisson((1.0, 4.0, 2.0)).mean_count(horizon=1.5)
+    3.0
+    """
 
     rates: tuple[float, ...]
 

@@ -14,18 +14,36 @@ from vixtail.types import Complexes, Floats, Integers, Law
 
 @dataclass(frozen=True)
 class RegimeSwitching(TabulatedProcess):
-    """The Markov-modulated Poisson process: E[z^N] = π exp((Q + (z − 1)Λ) t) 1.
+    """Shocks whose rate and size depend on a hidden state, calm or stressed.
+
+    This is the Markov-modulated Poisson process: E[z^N] = π exp((Q + (z − 1)Λ) t) 1.
 
     Parameters
     ----------
-    rates
-        The diagonal of Λ: the rate of events in the calm and in the stressed state.
-    exit_rates
-        The rate at which each state is left, which gives the generator Q.
-    stressed
-        The probability of starting in the stressed state; by default the stationary one.
-    scales, threshold
+    rates : tuple of two floats
+        The diagonal of Λ: shocks per unit of time when calm and when stressed.
+    exit_rates : tuple of two floats
+        Per unit of time: each state lasts 1 / its exit rate on average. They give the generator Q.
+    stressed : float, optional
+        The probability of starting in the stressed state, which gives π. By default the
+        stationary one.
+    scales : tuple of two floats
         In each state, the excess of a jump over `threshold` is multiplied by the state's scale.
+    threshold : float
+        In the unit of the jumps.
+
+    Raises
+    ------
+    InputError
+        If a value is negative, an exit rate is 0, or `stressed` is not a probability.
+
+    Examples
+    --------
+    >>> from vixtail import arrivals
+    >>> usual = arrivals.RegimeSwitching(rates=(4.0, 40.0), exit_rates=(1.0, 3.0))
+    >>> crisis = arrivals.RegimeSwitching(rates=(4.0, 40.0), exit_rates=(1.0, 3.0), stressed=1.0)
+    >>> round(usual.mean_count(1), 1), round(crisis.mean_count(1), 1)
+    (13.0, 19.6)
     """
 
     independent_sizes: ClassVar[bool] = False

@@ -35,8 +35,35 @@ class _Tail(NamedTuple):
 class Aggregate(Distribution):
     """The law of S = J₁ + … + J_N, with N independent of the jumps.
 
-    Each answer is computed on three grids, each twice as fine as the last, and the grids are
-    refined until they agree. An answer that misses the tolerance comes with an `AccuracyWarning`.
+    Get one from `Compound.aggregate`; `Distribution` describes its methods.
+
+    Parameters
+    ----------
+    arrivals : ArrivalProcess
+        Gives N.
+    severity : Severity
+        The law of one jump.
+    horizon : float
+        In the time unit of `arrivals`.
+
+    Warns
+    -----
+    AccuracyWarning
+        From a method whose answer misses the relative tolerance of 1e-4.
+
+    Notes
+    -----
+    E[exp(iuS)] = G(E[exp(iuJ)]), where G(z) = E[z^N], is inverted by FFT. Each answer is computed
+    on three grids, each twice as fine as the last, and the grids are refined until they agree.
+    CVaR comes from the exact mean and the law below VaR, so no grid has to reach the far tail.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from vixtail import Compound, arrivals
+    >>> year = Compound(arrivals.Poisson(rate=2), stats.pareto(0.9)).aggregate()
+    >>> round(year.atom, 3), round(year.value_at_risk(0.95)), year.expected_shortfall(0.95)
+    (0.135, 68, inf)
     """
 
     def __init__(self, arrivals: ArrivalProcess, severity: Severity, horizon: float) -> None:
@@ -61,9 +88,9 @@ class Aggregate(Distribution):
             return 0.0
         if math.isinf(self._severity.second_moment):
             return math.inf
-        extra = self._arrivals.count_variance(self._horizon) - self._count
+        overdispersion = self._arrivals.count_variance(self._horizon) - self._count
         return math.sqrt(
-            self._count * self._severity.second_moment + extra * self._severity.mean**2
+            self._count * self._severity.second_moment + overdispersion * self._severity.mean**2
         )
 
     def cdf(self, x: ArrayLike) -> Any:
@@ -72,7 +99,7 @@ class Aggregate(Distribution):
             x = np.floor(x) + 0.5
         result = np.select([x < 0, x == math.inf, x >= 0], [0.0, 1.0, self.atom], math.nan)
         inside = (x > 0) & (x >= self._severity.lower) & np.isfinite(x)
-        result[inside] = self._increasing(Lattice.cdf, x[inside], _cdf_slack)
+        result[inside] = self._increasing(Lattice.cdf, x[inside], _allowed_cdf_error)
         return result[()]
 
     def limited_mean(self, x: ArrayLike) -> Any:
@@ -80,11 +107,11 @@ class Aggregate(Distribution):
         result = np.where(x == math.inf, self.mean(), x)
         inside = (x > 0) & np.isfinite(x)
 
-        def slack(value: Floats) -> Floats:
+        def allowed_error(value: Floats) -> Floats:
             # The stop-loss premium is the mean less this, so both must be accurate.
             return TOLERANCE * np.maximum(np.minimum(value, self.mean() - value), value / 1000)
 
-        result[inside] = self._increasing(Lattice.limited_mean, x[inside], slack)
+        result[inside] = self._increasing(Lattice.limited_mean, x[inside], allowed_error)
         return result[()]
 
     def value_at_risk(self, level: float) -> float:
@@ -109,15 +136,15 @@ class Aggregate(Distribution):
         self,
         lattice: Lattice,
         measure: Callable[[Lattice], Floats],
-        slack: Callable[[Floats], Floats],
+        allowed_error: Callable[[Floats], Floats],
     ) -> tuple[Floats, float]:
-        """`measure` on a fine enough grid, and its error as a share of the `slack` allowed."""
+        """`measure` on a fine enough grid, and its error as a share of the one allowed."""
         while True:
             fine, middle, coarse = map(measure, (lattice, lattice.coarser, lattice.coarser.coarser))
             # Errors fall fourfold with each halving. The third grid guards against two that agree
             # by chance, or that have not yet begun to converge.
             change = np.maximum(abs(fine - middle), abs(middle - coarse) / 4)
-            share = float((change / slack(fine)).max())
+            share = float((change / allowed_error(fine)).max())
             if share <= 0.7 or lattice.cells >= _MOST_CELLS:
                 return fine, share
             factor = 2 if share < 2 else 4 if share < 10 else 8
@@ -127,7 +154,7 @@ class Aggregate(Distribution):
         self,
         function: Callable[..., Floats],
         x: Floats,
-        slack: Callable[[Floats], Floats],
+        allowed_error: Callable[[Floats], Floats],
     ) -> Floats:
         """An increasing function of the law at positive x, from the largest x down."""
         points, places = np.unique(x, return_inverse=True)
@@ -138,7 +165,7 @@ class Aggregate(Distribution):
             group = points[start:end]
             measure = partial(function, x=group)
             lattice = self._lattice(_span_for(group[-1]), _FIRST_CELLS)
-            values[start:end], share = self._refined(lattice, measure, slack)
+            values[start:end], share = self._refined(lattice, measure, allowed_error)
             if share > 1:
                 _warn(f"Values near x = {group[-1]:.4g}", share * TOLERANCE)
             end = start
@@ -213,7 +240,7 @@ def _span_for(x: float) -> float:
     return 2.0 ** math.ceil(math.log2(2.05 * x))
 
 
-def _cdf_slack(probability: Floats) -> Floats:
+def _allowed_cdf_error(probability: Floats) -> Floats:
     # Relative in the upper tail, where small probabilities matter, and absolute elsewhere.
     return TOLERANCE * np.clip(10 * (1 - probability), 1e-5, 1)
 

@@ -19,14 +19,28 @@ _PATHS_WITHOUT_A_TRANSFORM = 100_000
 
 
 class Compound:
-    """S(t) = J₁ + … + J_N(t).
+    """The total impact of the shocks up to a time t: S(t) = J₁ + … + J_N(t).
 
     Parameters
     ----------
-    arrivals
-        The process that counts the shocks. Horizons are in the time unit of its parameters.
-    jumps
-        The law of one jump: any frozen `scipy.stats` distribution on the positive half-line.
+    arrivals : ArrivalProcess
+        The process N that counts the shocks. Horizons are in the time unit of its parameters.
+    jumps : frozen scipy.stats distribution
+        The law of one jump J, on the positive half-line. Totals are in the jumps' unit.
+
+    Raises
+    ------
+    InputError
+        If `arrivals` is not a process, or `jumps` is not frozen or can be negative.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from vixtail import Compound, arrivals
+    >>> model = Compound(arrivals.Poisson(rate=12.64), stats.pareto(2.5, scale=0.127))
+    >>> year = model.aggregate(horizon=1.0)
+    >>> print(f"{year.value_at_risk(0.95):.2f} {year.expected_shortfall(0.95):.2f}")
+    4.32 5.16
     """
 
     def __init__(self, arrivals: ArrivalProcess, jumps: Law) -> None:
@@ -38,8 +52,29 @@ class Compound:
     def aggregate(self, horizon: float = 1.0) -> Distribution:
         """The distribution of S(horizon).
 
-        It is exact to a relative 1e-4 where sizes are independent of arrivals. Otherwise it is
-        that of a fixed simulation, and its `error` is a standard error.
+        Parameters
+        ----------
+        horizon : float
+            In the time unit of the arrival process.
+
+        Returns
+        -------
+        Distribution
+            Exact to a relative 1e-4 where sizes are independent of arrivals. Otherwise it is that
+            of a fixed simulation of 100,000 paths, and its `error` is a standard error.
+
+        Raises
+        ------
+        InputError
+            If `horizon` is negative or not finite.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from vixtail import Compound, arrivals
+        >>> model = Compound(arrivals.Poisson(rate=5), stats.expon(scale=0.5))
+        >>> model.aggregate(horizon=2).mean()
+        5.0
         """
         require_non_negative(horizon=horizon)
         if self.arrivals.independent_sizes:
@@ -48,7 +83,36 @@ class Compound:
         return _Simulated(totals, self._severity)
 
     def simulate(self, horizon: float = 1.0, paths: int = 10_000, rng: Seed = None) -> Floats:
-        """S(horizon) on each of `paths` independent paths."""
+        """S(horizon) on independent paths.
+
+        Parameters
+        ----------
+        horizon : float
+            In the time unit of the arrival process.
+        paths : int
+            From 1 to 200 million. They are drawn in batches, so memory holds little but the result.
+        rng : int, numpy.random.Generator or None
+            The same seed gives the same totals.
+
+        Returns
+        -------
+        numpy.ndarray
+            One total for each path.
+
+        Raises
+        ------
+        InputError
+            If `horizon` or `paths` is out of range, or over two billion events are expected.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from vixtail import Compound, arrivals
+        >>> model = Compound(arrivals.Poisson(rate=5), stats.expon(scale=0.5))
+        >>> totals = model.simulate(horizon=1, paths=100_000, rng=7)
+        >>> print(totals.shape, round(totals.mean(), 1))
+        (100000,) 2.5
+        """
         require_non_negative(horizon=horizon)
         if not 1 <= paths <= MAX_PATHS or paths % 1:
             raise InputError(f"paths must be a whole number from 1 to {MAX_PATHS:,}, not {paths}.")
@@ -57,17 +121,95 @@ class Compound:
         return self.arrivals.simulate_totals(self.jumps, horizon, int(paths), generator)
 
     def mgf(self, theta: float, horizon: float = 1.0) -> float:
-        """E[exp(θS)]; for Poisson arrivals exp(λt (M_J(θ) − 1)). Infinite for heavy tails."""
+        """E[exp(θS)], which for Poisson arrivals is exp(λt (E[exp(θJ)] − 1)).
+
+        Parameters
+        ----------
+        theta : float
+            θ, per unit of a jump.
+        horizon : float
+            t, in the time unit of the arrival process.
+
+        Returns
+        -------
+        float
+            Infinite where the jumps' tail is too heavy, as Pareto's is at any θ > 0.
+
+        Raises
+        ------
+        InputError
+            If θ > 0 and the arrivals are not Poisson, or if sizes depend on arrivals.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from vixtail import Compound, arrivals
+        >>> model = Compound(arrivals.Poisson(rate=5), stats.expon(scale=0.5))
+        >>> round(model.mgf(1.0), 2)  # exp(5)
+        148.41
+        """
         if theta > 0 and not isinstance(self.arrivals, Poisson):
             raise InputError("The MGF at θ > 0 is available for Poisson arrivals only.")
         return self._transform(theta, horizon).real
 
     def laplace(self, u: float, horizon: float = 1.0) -> float:
-        """E[exp(−uS)]."""
+        """The Laplace transform of the total.
+
+        Parameters
+        ----------
+        u : float
+            Per unit of a jump.
+        horizon : float
+            In the time unit of the arrival process.
+
+        Returns
+        -------
+        float
+            E[exp(−uS)].
+
+        Raises
+        ------
+        InputError
+            If sizes depend on arrivals.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from vixtail import Compound, arrivals
+        >>> model = Compound(arrivals.Poisson(rate=5), stats.expon(scale=0.5))
+        >>> round(model.laplace(2.0), 4)  # exp(-2.5)
+        0.0821
+        """
         return self.mgf(-u, horizon)
 
     def characteristic(self, u: float, horizon: float = 1.0) -> complex:
-        """E[exp(iuS)]."""
+        """The characteristic function of the total.
+
+        Parameters
+        ----------
+        u : float
+            Per unit of a jump.
+        horizon : float
+            In the time unit of the arrival process.
+
+        Returns
+        -------
+        complex
+            E[exp(iuS)].
+
+        Raises
+        ------
+        InputError
+            If sizes depend on arrivals.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from vixtail import Compound, arrivals
+        >>> model = Compound(arrivals.Poisson(rate=5), stats.expon(scale=0.5))
+        >>> print(f"{model.characteristic(2.0):.4f}")  # exp(-2.5 + 2.5i)
+        -0.0658+0.0491j
+        """
         return self._transform(1j * u, horizon)
 
     def _transform(self, s: complex, horizon: float) -> complex:

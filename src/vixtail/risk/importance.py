@@ -23,6 +23,7 @@ _DEFENSIVE_SHARE = 0.05
 _SPEED_UPS_IN_SD = (0, 1, 2, 4, 7)
 _CUTS_AS_SHARE_OF_GAP = (0.1, 0.25, 0.5, 0.7, 0.85, 1.0)
 _PILOT_ROUNDS = 4
+# A part's kind is one of these two, or else the index of its cut.
 _PLAIN, _TWISTED = -2, -1
 
 
@@ -64,6 +65,7 @@ class _Proposal:
 
     def __init__(self, x: float, count: float, jumps: Law) -> None:
         self.x, self.count, self.jumps = x, count, jumps
+        # How far one large jump must carry an ordinary year to reach x.
         gap = max(x - count * float(jumps.median()), x / 10)
         beyond = jumps.sf(gap * np.array(_CUTS_AS_SHARE_OF_GAP))
         self.cut_hazards = -np.log(beyond[beyond > 1e-100])

@@ -11,7 +11,8 @@ from vixtail.risk.pareto_family import as_generalised_pareto
 from vixtail.types import Floats, Law
 
 _TAIL_PROBABILITIES = 1 / (1 + np.exp(np.linspace(-25, 25, 51)))
-_SHRINKING = 1.3 ** -np.arange(1.0, 120)
+# Shares of the span at which to break the quadrature, closing in on the law's lower end.
+_NEAR_LOWER_END = 1.3 ** -np.arange(1.0, 120)
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
@@ -51,16 +52,16 @@ class Severity:
         """E[J], which may be infinite."""
         if self._closed_form:
             return self._closed_form.mean()
-        return self._vetted(float(self.law.mean()), order=1)
+        return self._checked_moment(float(self.law.mean()), order=1)
 
     @cached_property
     def second_moment(self) -> float:
         """E[J²], which may be infinite."""
         if math.isinf(self.mean):
             return math.inf
-        return self._vetted(float(self.law.var()) + self.mean**2, order=2)
+        return self._checked_moment(float(self.law.var()) + self.mean**2, order=2)
 
-    def _vetted(self, moment: float, order: int) -> float:
+    def _checked_moment(self, moment: float, order: int) -> float:
         # For a moment that does not exist scipy returns inf, nan or, where it evaluates a formula
         # outside its range, any number. Markov's inequality exposes the last.
         least = np.max(self.landmarks**order * _TAIL_PROBABILITIES)
@@ -78,7 +79,7 @@ class Severity:
             limited_means = self._closed_form.limited_mean(nodes)
             return (limited_means[1:] - limited_means[:-1]) / step
         extra = np.concatenate(
-            [self.landmarks, self.lower + span * _SHRINKING, [self.lower, self.upper]]
+            [self.landmarks, self.lower + span * _NEAR_LOWER_END, [self.lower, self.upper]]
         )
         edges = np.sort(np.concatenate([nodes, extra[extra < span]]), kind="stable")
         half = np.diff(edges) / 2

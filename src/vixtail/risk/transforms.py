@@ -26,16 +26,15 @@ def expected_exponential(severity: Severity, s: complex) -> complex:
             law.expect(lambda k: np.exp(s * k).real), law.expect(lambda k: np.exp(s * k).imag)
         )
     # Integrating between quantiles keeps the quadrature on the law's own scale.
-    edges = np.unique([severity.lower, *severity.landmarks[15::5], severity.upper])
+    pieces = list(pairwise(np.unique([severity.lower, *severity.landmarks[15::5], severity.upper])))
     if s.imag:
         cosine, sine = (
-            sum(integrate.quad(law.pdf, a, b, weight=w, wvar=s.imag)[0] for a, b in pairwise(edges))
-            for w in ("cos", "sin")
+            sum(integrate.quad(law.pdf, *piece, weight=wave, wvar=s.imag)[0] for piece in pieces)
+            for wave in ("cos", "sin")
         )
         return complex(cosine, sine)
     return sum(
-        integrate.quad(lambda x: np.exp(s.real * x + law.logpdf(x)), a, b)[0]
-        for a, b in pairwise(edges)
+        integrate.quad(lambda x: np.exp(s.real * x + law.logpdf(x)), *piece)[0] for piece in pieces
     )
 
 
