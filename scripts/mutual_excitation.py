@@ -35,6 +35,7 @@ def main(job: Job) -> None:
             "market_shocks": shocks[:, 1].sum(),
             "common_shocks": shocks.all(axis=1).sum(),
             **asdict(fit.process),
+            "common_p": fit.common_p,
             "spectral_radius": fit.process.spectral_radius,
             "paths": settings.paths,
             **joint_risk(fit, impacts.to_numpy(), days, settings, job.rng),

@@ -8,6 +8,7 @@ import pandas as pd
 from vixtail.applications.portfolio_study import CASH, Design, Strategies, performance, walk_all
 from vixtail.data.assets import read_asset
 from vixtail.data.cleaning import days_per_calendar_year, fingerprint
+from vixtail.data.quality import flags
 from vixtail.errors import DataUnavailable, InputError, TooFewData
 from vixtail.pipeline.job import Job, run
 from vixtail.types import Record
@@ -56,6 +57,7 @@ def main(job: Job) -> None:
         design={
             "assets": list(returns.columns),
             "left_out": left_out,
+            "spikes": spikes(closes.filter(named)),
             "fingerprints": {name: fingerprint(closes[name]) for name in closes},
             "start": earned.index[0],
             "end": earned.index[-1],
@@ -85,6 +87,16 @@ def read_closes(
     for reason in left_out:
         job.log.warning("%s", reason)
     return pd.DataFrame(closes).dropna().sort_index().rename_axis("date"), left_out
+
+
+def spikes(closes: pd.DataFrame) -> list[Record]:
+    """The moves that are large enough to be bad prints. They are reported, never mended."""
+    return [
+        {"asset": name, "date": day, "detail": detail}
+        for name in closes
+        for day, kind, detail in flags(closes[name]).itertuples(index=False)
+        if kind == "spike"
+    ]
 
 
 run(main, optional=True)

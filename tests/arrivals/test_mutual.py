@@ -95,7 +95,9 @@ def test_only_dependence_raises_the_joint_risk(common):
         8000, 1, rng
     )[0]
     impacts = shocks * rng.uniform(1, 2, shocks.shape) * [8, 1]
-    risk = joint_risk(fit_mutual(shocks), impacts, 252, Settings(paths=5000), rng)
+    fit = fit_mutual(shocks)
+    assert (fit.common_p < 0.05) == bool(common)
+    risk = joint_risk(fit, impacts, 252, Settings(paths=5000), rng)
     assert risk["weight"] == pytest.approx(8, rel=0.15)
     assert (risk["cvar"] > 1.03 * risk["cvar_if_independent"]) == bool(common)
     assert (risk["both_exceed"] > 3 * risk["both_exceed_if_independent"]) == bool(common)

@@ -42,11 +42,15 @@ class Effect(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MutualFit:
-    """A fitted `process`, the `shocks` behind it, and the optimum of each series' likelihood."""
+    """A fitted `process`, the `shocks` behind it, and the optimum of each series' likelihood.
+
+    `common_p` is the likelihood ratio's p-value of no common draws.
+    """
 
     process: MutuallyExciting
     shocks: Floats
     optima: tuple[Optimum, Optimum]
+    common_p: float
 
     @property
     def failure(self) -> str:
@@ -126,7 +130,8 @@ def fit_mutual(shocks: ArrayLike) -> MutualFit:
     (mu1, n11, n12, decay1), (mu2, n21, n22, decay2) = first.values, second.values
     margins = (mu1, mu2), ((n11, n12), (n21, n22)), (decay1, decay2)
     chances = np.minimum(MutuallyExciting(*margins).intensities(days)[:-1], HIGHEST_CHANCE)
-    return MutualFit(MutuallyExciting(*margins, _common(days, chances)), days, (first, second))
+    common, p = _common(days, chances)
+    return MutualFit(MutuallyExciting(*margins, common), days, (first, second), p)
 
 
 def log_likelihood(
@@ -172,12 +177,13 @@ def _maximise(
     return best
 
 
-def _common(shocks: Floats, chances: Floats) -> float:
-    """The share of days with one draw for both, given each series' chances."""
+def _common(shocks: Floats, chances: Floats) -> tuple[float, float]:
+    """The share of days with one draw for both, given each series' chances, and its p-value."""
     apart = np.where(shocks, chances, 1 - chances).prod(axis=1)
     moved = chances.min(axis=1) - chances.prod(axis=1)
     moved *= np.where(shocks[:, 0] == shocks[:, 1], 1, -1)
     found = optimize.minimize_scalar(
         lambda share: -np.log(apart + share * moved).sum(), bounds=(0, 1), method="bounded"
     )
-    return float(found.x)
+    gain = max(-found.fun - np.log(apart).sum(), 0)
+    return float(found.x), float(special.chdtrc(1, 2 * gain))
