@@ -121,7 +121,8 @@ mutual: # the series' shocks and the falls of series.market, exciting each other
 
 backtest:
   training_years: 5 # fewer where the series is short; see docs/backtest.md
-  horizons: [21, 63] # days in a window
+  horizons: [21, 63, 252] # trading days in a window
+  position_days: [1, 10] # further windows, over which only positions and peaks are scored
   law: pareto # named in advance, since the headline's law was chosen with the test days in view
 
 outlook:

@@ -1,7 +1,7 @@
 """Every arrival model fitted to the whole series."""
 
 from vixtail.data.changes import clip_levels
-from vixtail.evaluation.arrival_fits import compare_models
+from vixtail.forecasting.in_sample import compare_models
 from vixtail.jumps.families import Fit
 from vixtail.pipeline.job import Job, run
 from vixtail.risk.annual import LEVEL

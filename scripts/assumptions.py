@@ -1,6 +1,6 @@
 """Tests of Poisson arrivals and independent sizes."""
 
-from vixtail.evaluation.arrival_fits import hawkes_against_poisson
+from vixtail.forecasting.in_sample import hawkes_against_poisson
 from vixtail.pipeline.job import Job, run
 from vixtail.replication.assumptions import calendar_effect, check_assumptions
 

@@ -1,37 +1,39 @@
-"""Walk-forward forecasts of the next day's shock, and their scores."""
+"""Walk-forward forecasts of the next day, on trading days, and their scores."""
 
-from vixtail.evaluation.backtest.design import Design
-from vixtail.evaluation.backtest.forecasts import forecast_days
-from vixtail.evaluation.backtest.scores import cumulative_gains, score_days
-from vixtail.evaluation.standings import daily_winner, score_table, training_years
+from vixtail.backtest.forecasts import Questions, entrants, walk_forward
+from vixtail.backtest.holding_scores import score_holdings
+from vixtail.backtest.scores import cumulative_gains, score_days
+from vixtail.backtest.standings import daily_winner, score_table
 from vixtail.pipeline.job import Job, run
 from vixtail.pipeline.parallel import ordered_map
-from vixtail.shocks import ShockRule
+from vixtail.pipeline.walking import log_failures, study_design
 
 
 def main(job: Job) -> None:
-    levels = job.series("levels")
-    years = training_years(job.params.training_years, levels.index)
-    design = Design(ShockRule(**job.params.shocks), job.params.clip, years)
+    closes = job.series("closes")
+    design = study_design(job, closes)
+    models = entrants(job.params.models, design)
     with ordered_map(job.threads) as map_folds:
-        days, refits = forecast_days(levels, design, job.params.models, map_folds)
-    failed = refits[~refits["converged"]]
-    for fit in failed.itertuples():
-        job.log.warning("The %s refit of %s: %s", fit.model, fit.date.date(), fit.note)
+        walk = walk_forward(closes, design, models, Questions(holding_horizons=[1]), map_folds)
+    log_failures(job, walk.refits)
+    days, failed = walk.days, walk.refits[~walk.refits["converged"]]
     table = score_table(score_days(days))
     table["failed_refits"] = [(failed["model"] == name).sum() for name in table["model"]]
     job.write(
         forecasts=days,
-        refits=refits,
+        refits=walk.refits,
+        estimates=walk.estimates,
         scores=table,
+        next_day=score_holdings(walk.holdings),
         gains=cumulative_gains(days),
         result={
-            "training_years": years,
+            "training_years": design.training_years,
             "start": days["date"].min(),
             "days": days["date"].nunique(),
             "shocks": int(table["shocks"].iloc[0]),
-            "refits": refits["date"].nunique(),
+            "refits": walk.refits["date"].nunique(),
             "failed_refits": len(failed),
+            "covariates": design.covariates is not None,
             **daily_winner(table),
         },
     )

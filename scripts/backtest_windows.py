@@ -1,20 +1,26 @@
-"""Walk-forward forecasts of the total impact over windows, and the benchmarks' daily ones."""
+"""Walk-forward forecasts over windows and of positions, and the benchmarks' daily ones."""
 
-from vixtail.evaluation.backtest.design import Design
-from vixtail.evaluation.backtest.forecasts import forecast_windows
+from vixtail.backtest.forecasts import RIVALS, Questions, entrants, walk_forward
+from vixtail.forecasting.registry import model_class
 from vixtail.pipeline.job import Job, run
+from vixtail.pipeline.parallel import ordered_map
+from vixtail.pipeline.walking import log_failures, study_design
 from vixtail.risk.annual import LEVEL
-from vixtail.shocks import ShockRule
 
 
 def main(job: Job) -> None:
-    years = job.record("backtest")["training_years"]
-    design = Design(ShockRule(**job.params.shocks), job.params.clip, years)
-    models, law, horizons = job.params.models, job.params.law, job.params.horizons
-    found = forecast_windows(job.series("levels"), design, models, law, horizons, LEVEL, job.rng)
-    for fit in found.refits[~found.refits["converged"]].itertuples():
-        job.log.warning("The %s refit of %s: %s", fit.model, fit.date.date(), fit.note)
-    job.write(windows=found.windows, forecasts=found.days, refits=found.refits)
+    closes, params = job.series("closes"), job.params
+    design = study_design(job, closes)
+    scored = entrants(params.models, design)
+    able = [name for name in scored if model_class(name).longest_horizon >= min(params.horizons)]
+    questions = Questions(
+        params.horizons, params.position_days, LEVEL, params.seed, job.record("estimates")
+    )
+    with ordered_map(job.threads) as map_folds:
+        walk = walk_forward(closes, design, [*able, *RIVALS], questions, map_folds)
+    days, refits = (table[~table["model"].isin(scored)] for table in (walk.days, walk.refits))
+    log_failures(job, refits)
+    job.write(windows=walk.windows, holdings=walk.holdings, forecasts=days, refits=refits)
 
 
 run(main, optional=True)

@@ -18,6 +18,7 @@ def main(job: Job) -> None:
         regimes=lambda: risk.regimes(job.table("regimes"), cpp),
         holdout=lambda: risk.holdout(job.table("holdout_density"), job.record("holdout")),
         gains=lambda: backtest.gains(job.table("gains"), job.table("daily_scores")),
+        years=lambda: backtest.years(job.table("year_windows"), job.table("daily_scores")),
     )
 
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from vixtail.backtest.design import REFERENCE
+from vixtail.backtest.standings import best_for_any_horizon
 from vixtail.errors import TooFewData
 from vixtail.evaluation.arrival_fits import outlook
-from vixtail.evaluation.backtest.design import REFERENCE
-from vixtail.evaluation.standings import best_for_any_horizon
 from vixtail.jumps.families import Fit
 from vixtail.pipeline.job import Job, run
 from vixtail.risk.annual import LEVEL

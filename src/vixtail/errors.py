@@ -23,3 +23,7 @@ class FitError(VixtailError):
 
 class AccuracyWarning(UserWarning):
     """A numerical result is less accurate than promised."""
+
+
+class DataWarning(UserWarning):
+    """The data is used, but some of it is suspect or was left out."""

@@ -10,10 +10,11 @@ if TYPE_CHECKING:
     Integers: TypeAlias = NDArray[np.int64]
     Booleans: TypeAlias = NDArray[np.bool_]
     Complexes: TypeAlias = NDArray[np.complex128]
+    Dates: TypeAlias = NDArray[np.datetime64]
     Seed: TypeAlias = int | np.random.Generator | None
 else:
     # The Snakefile and the jobs that write documents reach this module, and need no numpy.
-    Floats = Integers = Booleans = Complexes = Seed = Any
+    Floats = Integers = Booleans = Complexes = Dates = Seed = Any
 
 # A frozen scipy.stats distribution on the positive half-line; scipy exports no type for these.
 Law: TypeAlias = Any

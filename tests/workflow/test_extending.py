@@ -11,7 +11,7 @@ def test_the_documented_law_and_model_reach_the_report(new_checkout):
     checkout = new_checkout()
     page = (WORKFLOW / "docs" / "extending.md").read_text("utf-8")
     classes = re.findall("```python\n(.*?)```", page, re.DOTALL)
-    modules = ("jumps/families.py", "arrivals/daily/constant.py")
+    modules = ("jumps/families.py", "forecasting/shock_models/constant.py")
     for module, code in zip(modules, classes, strict=True):
         with (checkout.root / "src" / "vixtail" / module).open("a", encoding="utf-8") as file:
             file.write(f"\n\n{code}")

@@ -1,4 +1,4 @@
-# Clustered arrivals: the fits, the walk-forward test and the outlook.
+# Clustered arrivals: the fits and the outlook.
 
 
 rule arrival_fits:
@@ -62,88 +62,6 @@ rule jang_oh:
         code=code("jang_oh"),
     script:
         "../../scripts/jang_oh.py"
-
-
-rule backtest_days:
-    """Each model's chance of a shock on the next day, from the past alone, and its scores."""
-    input:
-        levels="results/{study}/data/levels.csv",
-    output:
-        forecasts="results/{study}/backtest/daily_forecasts.csv",
-        refits="results/{study}/backtest/refits.csv",
-        scores=exhibit(
-            "results/{study}/backtest/daily_scores.csv",
-            "8 Backtest",
-            "Next-day scores of the arrival models.",
-        ),
-        gains="results/{study}/backtest/gains.csv",
-        result="results/{study}/backtest/backtest.json",
-    log:
-        "results/{study}/logs/backtest_days.log",
-    priority: EARLY
-    threads: cores_by_length
-    resources:
-        **LONG,
-    params:
-        models=setting("arrivals", "models"),
-        training_years=setting("backtest", "training_years"),
-        shocks=setting("shocks"),
-        clip=setting("cleaning", "clip"),
-        code=code("backtest_days"),
-    script:
-        "../../scripts/backtest_days.py"
-
-
-rule backtest_windows:
-    """Forecasts of the total impact over windows, from the past alone, with two benchmarks."""
-    input:
-        levels="results/{study}/data/levels.csv",
-        backtest="results/{study}/backtest/backtest.json",
-    output:
-        windows="results/{study}/backtest/windows.csv",
-        forecasts="results/{study}/backtest/benchmark_forecasts.csv",
-        refits="results/{study}/backtest/benchmark_refits.csv",
-    log:
-        "results/{study}/logs/backtest_windows.log",
-    priority: EARLY
-    threads: 1
-    resources:
-        **LONG,
-    params:
-        models=setting("arrivals", "models"),
-        law=setting("backtest", "law"),
-        horizons=setting("backtest", "horizons"),
-        shocks=setting("shocks"),
-        clip=setting("cleaning", "clip"),
-        seed=setting("seed"),
-        code=code("backtest_windows"),
-    script:
-        "../../scripts/backtest_windows.py"
-
-
-rule backtest_scores:
-    """Scores, calibration tests and the model confidence set at every horizon."""
-    input:
-        daily_forecasts="results/{study}/backtest/daily_forecasts.csv",
-        benchmark_forecasts="results/{study}/backtest/benchmark_forecasts.csv",
-        windows="results/{study}/backtest/windows.csv",
-    output:
-        scores="results/{study}/backtest/scores.csv",
-        table=exhibit(
-            "results/{study}/backtest/score_table.csv",
-            "8 Backtest",
-            "Every score of every entrant at every horizon.",
-        ),
-    log:
-        "results/{study}/logs/backtest_scores.log",
-    threads: 1
-    resources:
-        **SHORT,
-    params:
-        seed=setting("seed"),
-        code=code("backtest_scores"),
-    script:
-        "../../scripts/backtest_scores.py"
 
 
 rule outlook:

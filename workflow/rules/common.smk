@@ -28,8 +28,18 @@ def code(script):
 
 def cores_by_length(wildcards, input):
     """One more core for each 5,000 days or so. In a dry run the file may not exist yet."""
-    levels = Path(input.levels)
-    return min(8, 1 + levels.stat().st_size // 100_000) if levels.exists() else 1
+    closes = Path(input[0])
+    return min(8, 1 + closes.stat().st_size // 100_000) if closes.exists() else 1
+
+
+def walk_design(wildcards):
+    """The settings that decide what each refit of a forecaster sees."""
+    study = plan.setting(wildcards.study)
+    return {
+        "shocks": study["shocks"],
+        **{key: study["cleaning"][key] for key in ("clip", "calendar")},
+        **{key: study["backtest"][key] for key in ("training_years", "law")},
+    }
 
 
 def exhibit(path, stage, caption):

@@ -28,6 +28,7 @@ rule summary:
             "results/{study}/backtest/backtest.json",
             "results/{study}/backtest/daily_scores.csv",
         ],
+        years="results/{study}/backtest/years.json",
     output:
         summary="results/{study}/summary.json",
     log:
@@ -95,6 +96,8 @@ rule render_report:
         hawkes="results/{study}/assumptions/hawkes.json",
         backtest="results/{study}/backtest/backtest.json",
         daily_scores="results/{study}/backtest/daily_scores.csv",
+        next_day="results/{study}/backtest/next_day.csv",
+        years="results/{study}/backtest/years.json",
     output:
         tex="results/{study}/report.tex",
     log:
@@ -134,6 +137,7 @@ rule render_supplement:
         backtest="results/{study}/backtest/backtest.json",
         benchmark_refits="results/{study}/backtest/benchmark_refits.csv",
         score_table="results/{study}/backtest/score_table.csv",
+        holding_scores="results/{study}/backtest/holding_scores.csv",
         extremes="results/{study}/applications/extremes.json",
         return_levels="results/{study}/applications/return_levels.csv",
         extremal_index="results/{study}/applications/extremal_index.csv",

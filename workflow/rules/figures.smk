@@ -66,6 +66,7 @@ rule model_figures:
         holdout_density="results/{study}/holdout/density.csv",
         gains="results/{study}/backtest/gains.csv",
         daily_scores="results/{study}/backtest/daily_scores.csv",
+        year_windows="results/{study}/backtest/years.csv",
     output:
         sizes=exhibit(
             "results/{study}/figures/sizes.pdf",
@@ -99,6 +100,11 @@ rule model_figures:
             "results/{study}/figures/gains.pdf",
             "8 Backtest",
             "Log loss saved against the Poisson model.",
+        ),
+        years=exhibit(
+            "results/{study}/figures/years.pdf",
+            "8 Backtest",
+            "Each year's VaR, as forecast beforehand, and the impact that came.",
         ),
     log:
         "results/{study}/logs/model_figures.log",

@@ -114,6 +114,8 @@ properties:
             training_years: { type: integer, minimum: 1 }
             law: { type: string }
             horizons: { <<: *list, maxItems: 4, items: { type: integer, minimum: 2, maximum: 366 } }
+            position_days:
+              { <<: *list, maxItems: 4, items: { type: integer, minimum: 1, maximum: 366 } }
         outlook:
           <<: *section
           properties:

@@ -8,6 +8,7 @@ from vixtail.figures.style import (
     BLACK,
     BLUE,
     GREY,
+    PALE,
     RED,
     SKY,
     date_axis,
@@ -34,13 +35,30 @@ def gains(saved: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     return figure
 
 
+def years(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
+    """Each year's total impact, under the VaR that each model gave before the year began."""
+    figure, axes = panels(2.3)
+    labels = scores.set_index("model")["label"]
+    models = windows.groupby("model", sort=False)
+    for index, (name, own) in enumerate(models):
+        edges = pd.to_datetime([*own["start"], own["end"].iloc[-1]])
+        heights = [*own["var"], own["var"].iloc[-1]]
+        axes.step(edges, heights, where="post", label=f"{labels[name]} VaR", **line(index))
+    lengths = edges[1:] - edges[:-1]
+    axes.bar(edges[:-1] + lengths / 2, own["observed"], 0.7 * lengths, color=PALE, label="Observed")
+    axes.set_ylabel("A year's total impact")
+    date_axis(axes)
+    figure.legend(loc="outside upper left", ncols=3)
+    return figure
+
+
 def pit(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     """Histograms of the randomised PIT at the shortest horizon; flat for a calibrated forecast."""
     if windows.empty:
         raise TooFewData("The test period is shorter than one window.")
     labels = dict(zip(scores["model"], scores["label"], strict=True))
     groups = windows[windows["horizon"] == windows["horizon"].min()].groupby("model", sort=False)
-    figure, cells = grid(len(groups), 4, 1.35)
+    figure, cells = grid(len(groups), 4 if len(groups) < 9 else 6, 1.2)
     for axes, (name, own) in zip(cells, groups, strict=True):
         axes.hist(own["pit"], 10, range=(0, 1), density=True, color=SKY, edgecolor="white")
         axes.axhline(1, color=BLACK, linewidth=0.6)

@@ -21,6 +21,7 @@ _NOT_SETTINGS = ("build", "fallback", "studies")
 _SCALAR = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?|true|false|null", re.IGNORECASE)
 # Finding the classes' names in the text spares every run the import of scipy and pandas.
 _DECLARED_NAME = re.compile(r'^    name\b[^=\n]*= \(?"([\w-]+)"', re.MULTILINE)
+_MOVED = {"arrivals": "forecasting/shock_models"}
 
 
 def load_yaml(path: Path) -> Any:
@@ -86,6 +87,7 @@ def as_list(value: str | list[str]) -> list[str]:
 
 def declared_names(package: str, modules: str = "*.py") -> list[str]:
     """The `name` of each class that has one, in those modules of a subpackage."""
+    package = _MOVED.get(package, package)
     texts = (path.read_text("utf-8") for path in sorted((PACKAGE / package).rglob(modules)))
     return [name for text in texts for name in _DECLARED_NAME.findall(text)]
 
@@ -162,7 +164,7 @@ def _contradictions(settings: Record) -> Iterator[str]:
     choices = [
         ("jump law", laws, declared_names("jumps")),
         ("jumps.law", [jumps["law"]], ["best", *declared_names("jumps")]),
-        ("arrival model", models, declared_names("arrivals")),
+        ("arrival model", models, declared_names("forecasting/shock_models")),
         ("outlook.model", [settings["outlook"]["model"]], ["best", *models]),
         ("regime", [s["regime"] for s in scenarios if "regime" in s], ["worst", *names]),
     ]
@@ -171,7 +173,12 @@ def _contradictions(settings: Record) -> Iterator[str]:
             if name not in known:
                 yield f"unknown {what} {name!r}.{_suggestion(name, known)}"
 
-    chosen, one_day = settings["outlook"]["model"], declared_names("arrivals", "covariates.py")
-    if chosen in one_day:
-        able = ", ".join(name for name in ["best", *models] if name not in one_day)
-        yield f"outlook.model {chosen} sees only one day ahead. Choose from {able}."
+    chosen = settings["outlook"]["model"]
+    if chosen in models:
+        # Imported only here, since it brings in scipy and pandas.
+        from vixtail.forecasting.registry import model_classes
+
+        one_day = [name for name, kind in model_classes().items() if kind.longest_horizon == 1]
+        if chosen in one_day:
+            able = ", ".join(name for name in ["best", *models] if name not in one_day)
+            yield f"outlook.model {chosen} sees only one day ahead. Choose from {able}."

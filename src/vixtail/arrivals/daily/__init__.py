@@ -1,7 +1,4 @@
-"""Models of the chance of a shock on each day, fitted to a history and compared on one likelihood.
-
-A new model is one subclass of `DailyModel`, imported here, and its name in the config.
-"""
+"""The old home of `vixtail.forecasting.shock_models`."""
 
 from vixtail.arrivals.daily import constant, covariates, hidden_state, latent, self_exciting
 from vixtail.arrivals.daily.history import History

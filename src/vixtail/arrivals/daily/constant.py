@@ -1,37 +1,5 @@
-"""The same chance of a shock on every day."""
+"""The old home of `vixtail.forecasting.shock_models.constant`."""
 
-import math
+from vixtail.forecasting.shock_models.constant import ConstantRate
 
-import numpy as np
-
-from vixtail.arrivals.daily.history import History
-from vixtail.arrivals.daily.model import DailyModel
-from vixtail.arrivals.estimation import parameter_row
-from vixtail.arrivals.poisson import Poisson
-from vixtail.types import Floats, Record
-
-
-class ConstantRate(DailyModel):
-    """pₜ = shocks / days."""
-
-    name = "poisson"
-    label = "Poisson"
-    description = "Shocks arrive at a constant rate, whatever came before."
-    fewest_shocks = 1
-
-    def _fit(self) -> str:
-        self.rate = self.past.rate
-        return ""
-
-    def _predict(self, history: History) -> Floats:
-        return np.full(len(history) + 1, self.rate)
-
-    def process(self, history: History) -> Poisson:
-        return Poisson(self.rate)
-
-    def stationary_process(self) -> Poisson:
-        return Poisson(self.rate)
-
-    def parameters(self) -> list[Record]:
-        error = math.sqrt(self.rate * (1 - self.rate) / len(self.past))
-        return [parameter_row("rate", self.rate, error)]
+__all__ = ["ConstantRate"]

@@ -1,1 +1,1 @@
-"""The walk-forward backtest: `forecasts` makes the tables and `scores` judges them."""
+"""The old home of `vixtail.backtest`."""

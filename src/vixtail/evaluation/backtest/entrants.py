@@ -1,4 +1,4 @@
-"""What the backtest asks of a forecaster, and the daily shock models in that role."""
+"""The entrants of release 1.0, as adapters. New code calls `vixtail.fit`."""
 
 import math
 from abc import ABC, abstractmethod
@@ -6,11 +6,13 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from vixtail.arrivals.daily import DailyModel, History, model_named
+from vixtail.backtest.design import REFERENCE
+from vixtail.backtest.refit import stand_in_note
 from vixtail.errors import FitError, TooFewData
-from vixtail.evaluation.backtest.design import REFERENCE
+from vixtail.forecasting.fitted import PATHS
 from vixtail.types import Floats, Law
 
-PATHS = 10_000
+__all__ = ["PATHS", "Entrant", "ModelEntrant", "fit_model", "stand_in_note"]
 
 
 class Entrant(ABC):
@@ -56,8 +58,3 @@ def fit_model(name: str, training: History) -> DailyModel:
         stand_in = model_named(REFERENCE)(training)
         stand_in.failure = stand_in_note(error)
         return stand_in
-
-
-def stand_in_note(error: Exception) -> str:
-    """The note in the table of refits on a fit that failed."""
-    return f"{error} The {REFERENCE} forecast stands in until the next refit."

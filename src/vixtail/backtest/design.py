@@ -1,0 +1,100 @@
+"""The rules of the walk forward: when models are refitted, and what they may then see."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from vixtail.errors import InputError, TooFewData
+from vixtail.forecasting.fitted import Fitted
+from vixtail.forecasting.history import History
+from vixtail.forecasting.options import Options
+from vixtail.shocks import FEWEST_SHOCKS, ShockRule
+from vixtail.types import Record
+
+#: The model that every other is compared with.
+REFERENCE = "poisson"
+FEWEST_TEST_DAYS = 60
+#: A series with more test years than this is refitted every second year, or third, and so on.
+MOST_REFITS = 40
+
+
+@dataclass(frozen=True)
+class Fold:
+    """One refit, in force on the days from position `start` up to, not including, `stop`."""
+
+    start: int
+    stop: int
+    #: The days before `start`, clipped at their own quantiles.
+    training: History
+    #: Every day, unclipped, with the shocks that the training threshold finds.
+    observed: History
+    #: The date of every day of `observed`.
+    dates: pd.DatetimeIndex
+    options: Options = field(default_factory=Options)
+    covariates: pd.DataFrame | None = None
+
+    def fit(self, model: str, estimates: Record | None = None) -> Fitted:
+        """As `vixtail.fit` on the training days, then updated to the fold's last day."""
+        closes = self.observed.head(self.stop).closes
+        training = closes.iloc[: self.start + 1]
+        fitted = Fitted.estimate(model, training, self.options, self.covariates, estimates)
+        return replace(fitted, closes=closes)
+
+
+@dataclass(frozen=True)
+class Design:
+    """An expanding window that starts with `training_years` and is refitted every year.
+
+    `clip`, `calendar`, `covariates`, `events` and `law` are as in `vixtail.fit`.
+    """
+
+    rule: ShockRule
+    clip: float
+    training_years: float
+    calendar: str | None = None
+    covariates: pd.DataFrame | None = field(default=None, compare=False)
+    events: tuple[str, ...] = ()
+    law: str = "pareto"
+
+    @property
+    def options(self) -> Options:
+        """What every refit is given."""
+        rule = self.rule
+        return Options(rule.side, rule.quantile, self.calendar, self.events, self.law, self.clip)
+
+    def with_law(self, law: str) -> "Design":
+        """The same design, with another law for the sizes of shocks."""
+        return replace(self, law=law)
+
+    def folds(self, levels: pd.Series) -> Iterator[Fold]:
+        """The refits on a series of unclipped levels, in order."""
+        dates, options = levels.index[1:], self.options
+        starts = self._refit_positions(levels.index)
+        for start, stop in zip(starts, [*starts[1:], len(dates)], strict=True):
+            try:
+                training = options.training(levels.iloc[: start + 1], self.covariates)
+            except InputError as error:
+                raise TooFewData(f"The series barely moves before {dates[start]:%F}.") from error
+            if len(training.shock_days) < FEWEST_SHOCKS:
+                raise TooFewData(
+                    f"The backtest needs {FEWEST_SHOCKS} shocks before {dates[start]:%F}, and "
+                    f"there are {len(training.shock_days)}. Add days or lower the quantile."
+                )
+            observed = History.from_levels(levels, self.rule, training.threshold)
+            yield Fold(start, stop, training, observed, dates, options, self.covariates)
+
+    def _refit_positions(self, index: pd.DatetimeIndex) -> list[int]:
+        if not self.training_years > 0:
+            raise InputError(f"The years of training must be above 0, not {self.training_years}.")
+        if len(index) > FEWEST_TEST_DAYS:
+            first = index[0] + pd.DateOffset(months=round(12 * self.training_years))
+            refits = pd.date_range(first, index[-1], freq=pd.DateOffset(years=1))
+            starts = sorted(set(index[1:].searchsorted(refits).tolist()))
+            if starts and len(index) - 1 - starts[0] >= FEWEST_TEST_DAYS:
+                return starts[:: math.ceil(len(starts) / MOST_REFITS)]
+        raise TooFewData(
+            f"The backtest needs {12 * self.training_years:g} months of training and then "
+            f"{FEWEST_TEST_DAYS} days to score. Use a longer series."
+        )

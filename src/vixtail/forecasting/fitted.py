@@ -1,0 +1,331 @@
+"""The one door: a series in, a fitted model out, and from it forecasts."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vixtail.errors import DataWarning, FitError, InputError
+from vixtail.forecasting.covariates import FEWEST_DAYS, usable_covariates
+from vixtail.forecasting.forecast import NODE_WEIGHTS, NODES, Forecast, PathForecast
+from vixtail.forecasting.history import History
+from vixtail.forecasting.model import Model
+from vixtail.forecasting.options import Options
+from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.registry import DEFAULT_MODEL, model_class, model_classes
+from vixtail.forecasting.sample import Sample
+from vixtail.forecasting.series import check_regular, daily_closes, daily_covariates, event_days
+from vixtail.forecasting.shock_models.base import DailyModel
+from vixtail.shocks import Side
+from vixtail.types import Record, Seed
+
+PATHS = 10_000
+_LONGEST_HORIZON = 2520
+# Days times paths. It keeps a forecast within about a gigabyte.
+_MOST_STEPS = 50_000_000
+
+
+def fit(
+    closes: pd.Series,
+    model: str = DEFAULT_MODEL,
+    side: Side = "up",
+    quantile: float = 0.95,
+    calendar: str | None = None,
+    *,
+    covariates: pd.DataFrame | None = None,
+    events: Iterable[Any] | None = None,
+    law: str = "pareto",
+    clip: float = 0.0,
+) -> "Fitted":
+    """Fit a forecasting model to daily closes.
+
+    Parameters
+    ----------
+    closes
+        At least 100 positive closes, indexed by date. They are sorted, missing values and exact
+        repeats are dropped, and a time zone is ignored. The last 10,000 days are fitted.
+    model
+        Any entrant of the backtest, such as "adaptive", "hawkes" or "garch-evt".
+    side
+        The moves that can be shocks: "up", "down" or "both".
+    quantile
+        A shock is a daily change in the logarithm at or beyond this quantile of such moves.
+    calendar
+        "nyse" takes the coming days from that exchange. By default they follow the series' week.
+    covariates
+        Other series by date. A day's forecast uses their values up to the previous close.
+    events
+        Dates known in advance, past and future, on which moves may differ.
+    law
+        The family of the shocks' sizes, for a model of shocks alone.
+    clip
+        The share of the training closes pulled in at each end.
+
+    Returns
+    -------
+    Fitted
+
+    Raises
+    ------
+    InputError
+        If the series or an argument cannot be used.
+    TooFewData
+        If the series has too few shocks for the model.
+    FitError
+        If no fit passes the checks of sense.
+
+    Warns
+    -----
+    DataWarning
+        On a long gap, a suspect close, or an input that is not used.
+
+    Examples
+    --------
+    >>> import vixtail
+    >>> from arch.data import vix
+    >>> fitted = vixtail.fit(vix.load()["vix"], calendar="nyse")
+    >>> round(fitted.threshold, 2)
+    0.14
+    >>> month = fitted.forecast(days=21, rng=7)
+    >>> month.trough.mean() < month.close.mean() < month.peak.mean()
+    True
+    """
+    kind = model_class(model)
+    options = Options(side, quantile, calendar, event_days(events), law, clip)
+    closes, covariates = daily_closes(closes), daily_covariates(covariates)
+    check_regular(closes)
+    if not kind.takes_covariates and (covariates is not None or options.events):
+        able = ", ".join(name for name, each in model_classes().items() if each.takes_covariates)
+        message = f"The {model} model does not use covariates or events. These do: {able}."
+        warnings.warn(message, DataWarning, stacklevel=2)
+        covariates = None
+    fitted = Fitted.estimate(model, closes, options, covariates)
+    if isinstance(fitted.model, DailyModel):
+        fitted.model.jump_law(law)
+    used = [covariate.name for covariate in usable_covariates(fitted.model.past)]
+    for name in fitted.model.past.covariates:
+        if name not in used:
+            message = f"The covariate {name} is not used: it must vary over {FEWEST_DAYS} days."
+            warnings.warn(message, DataWarning, stacklevel=2)
+    return fitted
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fitted:
+    """A model with fixed parameters, and the series up to the day from which it forecasts.
+
+    It comes from `vixtail.fit` or `vixtail.load`, and never changes.
+
+    Attributes
+    ----------
+    closes : pandas.Series
+        The series so far.
+    threshold : float
+        The smallest change in the logarithm that counts as a shock.
+    """
+
+    model: Model
+    options: Options
+    closes: pd.Series
+    covariates: pd.DataFrame | None
+    #: How many of the closes were known at the fit.
+    fitted_closes: int
+
+    @classmethod
+    def estimate(
+        cls,
+        model: str,
+        closes: pd.Series,
+        options: Options,
+        covariates: pd.DataFrame | None = None,
+        estimates: Record | None = None,
+    ) -> "Fitted":
+        """`fit` for data that is already checked. Given `estimates`, nothing is searched for."""
+        found = model_class(model)(options.training(closes, covariates), estimates)
+        if found.failure:
+            raise FitError(f"The {model} fit failed. {found.failure}")
+        return cls(found, options, closes, covariates, len(closes))
+
+    @property
+    def threshold(self) -> float:
+        return self.model.past.threshold
+
+    @cached_property
+    def history(self) -> History:
+        """The series as the model sees it."""
+        return self.options.observed(self.closes, self.covariates, self.model.past)
+
+    def forecast(self, days: int = 1, rng: Seed = None, paths: int = PATHS) -> Forecast:
+        """The distributions of the next trading days.
+
+        Parameters
+        ----------
+        days
+            The horizon, in trading days.
+        rng
+            A seed or a NumPy generator.
+        paths
+            How many paths to simulate. A model of the close needs none for one day.
+
+        Returns
+        -------
+        Forecast
+
+        Raises
+        ------
+        InputError
+            If the model cannot see so far, or the simulation would not fit in memory.
+        FitError
+            If the model's filter has lost track of the series since the fit.
+        """
+        model, history = self.model, self.history
+        days, paths = self._checked(days, paths)
+        if isinstance(model, DailyModel):
+            jumps, has_mean = model.jump_law(self.options.law)
+            process = model.process(history)
+            totals = process.simulate_totals(jumps, days, paths, np.random.default_rng(rng))
+            impact = Sample(totals, has_finite_mean=has_mean)
+            chance = 1 - float(model.quiet_probabilities(history, days)[-1])
+            return Forecast(model.name, history, days, chance, impact)
+        assert isinstance(model, PathModel)
+        if days > 1:
+            changes = model.simulate(history, days, paths, np.random.default_rng(rng))
+            return PathForecast(model.name, history, changes)
+        quantiles = model.next_day_quantiles(history, len(history), NODES)
+        tomorrow = PathForecast(model.name, history, quantiles, NODE_WEIGHTS)
+        tomorrow.shock_chance = model.next_probability(history)
+        return tomorrow
+
+    def update(self, closes: pd.Series, covariates: pd.DataFrame | None = None) -> "Fitted":
+        """The same parameters, in the state that later closes leave.
+
+        Parameters
+        ----------
+        closes
+            The whole series so far.
+        covariates
+            The whole of the covariates so far. Where they are stale, forecasts do without them.
+
+        Returns
+        -------
+        Fitted
+
+        Raises
+        ------
+        InputError
+            If `closes` does not begin with the closes that are already known.
+        """
+        closes, known = daily_closes(closes), len(self.closes)
+        _check_continues(self.closes, closes)
+        if len(closes) > known:
+            check_regular(closes, known)
+        table = self.covariates
+        if table is not None and covariates is not None:
+            given = daily_covariates(covariates)
+            assert given is not None
+            if absent := [name for name in table if name not in given]:
+                raise InputError(f"The covariates lack {absent[0]}, which the model was fitted to.")
+            # The days that were fitted keep their values, so that a saved model is the same.
+            last = self.closes.index[self.fitted_closes - 1]
+            later = given.loc[given.index > last, table.columns]
+            table = pd.concat([table[table.index <= last], later])
+        elif covariates is not None:
+            message = "The covariates are not used, since the model was fitted without any."
+            warnings.warn(message, DataWarning, stacklevel=2)
+        later_fit = replace(self, closes=closes, covariates=table)
+        for name, values in later_fit.history.covariates.items():
+            if np.isnan(values[-1]) and not np.isnan(self.history.covariates[name][-1]):
+                message = f"The covariate {name} is out of date. Give update() its later values."
+                warnings.warn(message, DataWarning, stacklevel=2)
+        return later_fit
+
+    def as_of(self, closes: int) -> "Fitted":
+        """The state after only the first so many closes, as a walk forward needs it."""
+        if not self.fitted_closes <= closes <= len(self.closes):
+            raise InputError(f"The state is known for {self.fitted_closes} closes and more.")
+        earlier = replace(self, closes=self.closes.iloc[:closes])
+        # Fills the cached property, since cutting a history is far quicker than making one.
+        vars(earlier)["history"] = self.history.head(len(self.history) - len(self.closes) + closes)
+        return earlier
+
+    def summary(self) -> str:
+        """The model, its training days, its threshold and its parameters, as text to print."""
+        model, past, options = self.model, self.model.past, self.options
+        assert past.dates is not None
+        lines = [
+            f"{model.label} ({model.name}). {model.description}",
+            f"Fitted to {len(past):,} days from {past.dates[0]} to {past.dates[-1]}.",
+            f"Shocks: {len(past.shock_days):,} moves ({options.side}) of {self.threshold:.4g} or "
+            f"more in the logarithm, the {options.quantile:g} quantile.",
+            f"Last close: {self.closes.iloc[-1]:g} on {self.closes.index[-1]:%F}.",
+        ]
+        if parameters := model.parameters():
+            table = pd.DataFrame(parameters).set_index("parameter").drop(columns="identified")
+            lines += ["", table.to_string(float_format="{:.4g}".format, na_rep="")]
+        return "\n".join(lines)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, with its closes, as versioned JSON that `vixtail.load` reads.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written. An earlier file of that name is then left as it was.
+        """
+        from vixtail.storage import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        return f"<{self.model.name} model as of {self.closes.index[-1]:%F}>"
+
+    def _checked(self, days: int, paths: int) -> tuple[int, int]:
+        model = self.model
+        for name, value in {"days": days, "paths": paths}.items():
+            if not (isinstance(value, Real) and value >= 1 and value % 1 == 0):
+                raise InputError(f"{name} must be a whole number from 1, not {value!r}.")
+        if days > model.longest_horizon:
+            able = [n for n, kind in model_classes().items() if days <= kind.longest_horizon]
+            raise InputError(
+                f"The {model.name} model sees only {model.longest_horizon:g} day ahead. "
+                f"Choose from {', '.join(able)}."
+            )
+        if days > _LONGEST_HORIZON or days * paths > _MOST_STEPS:
+            raise InputError(
+                f"A forecast has at most {_LONGEST_HORIZON:,} days, and {_MOST_STEPS:,} days on "
+                "all its paths together. Use fewer days or paths."
+            )
+        lost = model.lost_from(self.history)
+        if lost is not None:
+            day = self.closes.index[lost - len(self.history) - 1]
+            raise FitError(
+                f"The {model.name} filter lost track of the series on {day:%F}. "
+                "Fit it again, or choose another model."
+            )
+        return int(days), int(paths)
+
+
+def _check_continues(known: pd.Series, closes: pd.Series) -> None:
+    shared = min(len(known), len(closes))
+    old, new = known.iloc[:shared], closes.iloc[:shared]
+    differs = (old.index != new.index) | ~np.isclose(old.to_numpy(), new.to_numpy(), 1e-9, 0)
+    if differs.any():
+        first = differs.argmax()
+        cause = (
+            f"it has {new.iloc[first]:g} on {new.index[first]:%F} "
+            f"in place of {old.iloc[first]:g} on {old.index[first]:%F}"
+        )
+    elif shared < len(known):
+        cause = f"it ends on {closes.index[-1]:%F}, before {known.index[-1]:%F}"
+    else:
+        return
+    raise InputError(
+        f"The series does not continue the one fitted: {cause}. "
+        "Give the whole series so far, or fit again."
+    )

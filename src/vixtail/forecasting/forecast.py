@@ -1,0 +1,142 @@
+"""What a fitted model expects of the coming days."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from vixtail.errors import InputError
+from vixtail.forecasting.history import History, impacts_of
+from vixtail.forecasting.registry import model_classes
+from vixtail.forecasting.sample import Sample
+from vixtail.types import Floats
+
+# One day ahead nothing is simulated. The law is taken at the middles of cells of probability that
+# narrow towards the tails, and whose edges include the usual levels of VaR.
+_OUTER = np.linspace(6.1, 14, 80)
+_EDGES = np.union1d(
+    expit(np.concatenate([-_OUTER, np.linspace(-6, 6, 1201), _OUTER])),
+    [0, 0.01, 0.025, 0.05, 0.95, 0.975, 0.99, 1],
+)
+NODES, NODE_WEIGHTS = (_EDGES[1:] + _EDGES[:-1]) / 2, np.diff(_EDGES)
+# Of the log of a close over the last. It keeps the wildest path finite.
+_FURTHEST = 50
+
+
+class Forecast:
+    """The distributions of the next `days` trading days, from `Fitted.forecast`.
+
+    Attributes
+    ----------
+    days : int
+        The horizon, in trading days.
+    dates : pandas.DatetimeIndex
+        The dates of those days.
+    shock_chance : float
+        The chance of at least one shock.
+    impact : Sample
+        The sum of the shocks, each a change in the logarithm.
+    close, peak, trough : Sample
+        The last, highest and lowest of the coming closes, in the series' own units.
+
+    Raises
+    ------
+    InputError
+        On asking a model of shocks alone for anything about the close.
+    """
+
+    def __init__(
+        self, model: str, history: History, days: int, shock_chance: float, impact: Sample
+    ) -> None:
+        self.model, self.days, self.shock_chance, self.impact = model, days, shock_chance, impact
+        self._history = history
+
+    @cached_property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self._history.coming_days(self.days), name="date")
+
+    @property
+    def changes(self) -> Floats:
+        """Δlog of the close, with a row for each path and a column for each day."""
+        able = ", ".join(name for name, kind in model_classes().items() if kind.has_paths)
+        raise InputError(
+            f"The {self.model} model forecasts shocks alone, so it has no close, peak, trough or "
+            f"position. These models do: {able}."
+        )
+
+    @property
+    def weights(self) -> Floats:
+        """The probability of each path. They differ only in a forecast of one day."""
+        return self.impact.weights
+
+    @cached_property
+    def paths(self) -> Floats:
+        """The closes, with a row for each path and a column for each day."""
+        return self._closes(self._log_growth.T)
+
+    @cached_property
+    def close(self) -> Sample:
+        return Sample(self._closes(self._log_growth[-1]), self.weights)
+
+    @cached_property
+    def peak(self) -> Sample:
+        return Sample(self._closes(self._log_growth.max(axis=0)), self.weights)
+
+    @cached_property
+    def trough(self) -> Sample:
+        return Sample(self._closes(self._log_growth.min(axis=0)), self.weights)
+
+    def position(self, value: float) -> Sample:
+        """The loss by the last day on a holding worth `value` now.
+
+        Parameters
+        ----------
+        value
+            In money, and negative for a short position.
+
+        Returns
+        -------
+        Sample
+            value × (1 − close / the last known close), in the same money. A gain is negative.
+        """
+        if not math.isfinite(value):
+            raise InputError(f"The position must be a finite value, not {value}.")
+        return Sample(value * (1 - self.close.values / self._history.levels[-1]), self.weights)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.model} forecast to {self.dates[-1]:%F}: {self.shock_chance:.1%} for a shock>"
+        )
+
+    @cached_property
+    def _log_growth(self) -> Floats:
+        """A row for each day. Adding row to row is several times quicker than `cumsum`."""
+        growth = self.changes.T.copy()
+        for day in range(1, self.days):
+            growth[day] += growth[day - 1]
+        return growth
+
+    def _closes(self, log_growth: Floats) -> Floats:
+        held = np.clip(log_growth, -_FURTHEST, _FURTHEST, dtype=float)
+        return self._history.levels[-1] * np.exp(held)
+
+
+class PathForecast(Forecast):
+    """A forecast from `changes` with a row for each day and a column for each path."""
+
+    def __init__(
+        self, model: str, history: History, changes: Floats, weights: Floats | None = None
+    ) -> None:
+        totals = np.zeros(changes.shape[1])
+        for day in changes:
+            totals += impacts_of(day, history.side, history.threshold)
+        impact = Sample(totals, weights)
+        chance = min(1.0, float(impact.weights @ (totals > 0)))
+        super().__init__(model, history, len(changes), chance, impact)
+        self._changes = changes
+
+    @property
+    def changes(self) -> Floats:
+        return self._changes.T

@@ -1,0 +1,108 @@
+"""What every forecasting model provides, and the registry of them by name."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from vixtail.errors import TooFewData
+from vixtail.forecasting.history import History
+from vixtail.shocks import FEWEST_SHOCKS
+from vixtail.types import Booleans, Floats, Record
+
+#: Every model by name. Read it through `registry`, which imports them all.
+REGISTERED: dict[str, type["Model"]] = {}
+
+#: The range of a day's probability. It keeps the log loss finite.
+PROBABILITY_RANGE = (1e-6, 0.99)
+
+
+class Model(ABC):
+    """A forecaster whose parameters are fitted to `past`, or restored, and then frozen.
+
+    Its methods take a later `History`, from which they find the state on each day.
+    """
+
+    #: The name in the config and in result tables. A subclass that sets it is registered.
+    name: ClassVar[str]
+    label: ClassVar[str]
+    description: ClassVar[str]
+    fewest_shocks: ClassVar[int] = FEWEST_SHOCKS
+    #: The most days ahead that the model can forecast. If finite, it has no stationary state.
+    longest_horizon: ClassVar[float] = math.inf
+    #: Whether it forecasts the close itself, and not the shocks alone.
+    has_paths: ClassVar[bool] = False
+    #: Whether it uses `covariates` and `events`.
+    takes_covariates: ClassVar[bool] = False
+    #: The simpler model whose forecasts the backtest uses while this one has failed.
+    stand_in: ClassVar[str] = "poisson"
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            REGISTERED[cls.name] = cls
+
+    def __init__(self, past: History, estimates: Record | None = None) -> None:
+        if len(past.shock_days) < self.fewest_shocks:
+            raise TooFewData(
+                f"The {self.name} model needs {self.fewest_shocks} shocks, and there are "
+                f"{len(past.shock_days)}. Use a longer series or a lower quantile."
+            )
+        self.past = past
+        #: Why the fit must not be used; empty if it is sound.
+        self.failure = ""
+        if estimates is None:
+            self.failure = self._fit() or self._implausibility()
+        else:
+            self._restore(estimates)
+
+    @abstractmethod
+    def _fit(self) -> str:
+        """Estimate the parameters from `self.past`, and return the `failure`."""
+
+    @abstractmethod
+    def _predict(self, history: History) -> Floats:
+        """The chance of a shock on every day of `history` and on the day after its last."""
+
+    @abstractmethod
+    def parameters(self) -> list[Record]:
+        """Rows of parameter, estimate, standard_error, identified and note."""
+
+    def estimates(self) -> Record:
+        """What `_restore` needs, in JSON's types. A model that is quick to fit needs nothing."""
+        return {}
+
+    def _restore(self, estimates: Record) -> None:
+        self._fit()
+
+    def _implausibility(self) -> str:
+        """Why the fit makes no sense of its own training days; empty if it does."""
+        return ""
+
+    def lost_from(self, history: History) -> int | None:
+        """The first day after training on which the filter had parted from the series, if any."""
+        return None
+
+    @property
+    def parameter_count(self) -> int:
+        """The number of fitted parameters."""
+        return len(self.parameters())
+
+    def probabilities(self, history: History) -> Floats:
+        """The chance of a shock on every day of `history`, each from the days before it."""
+        return np.clip(self._predict(history)[:-1], *PROBABILITY_RANGE)
+
+    def next_probability(self, history: History) -> float:
+        """The chance of a shock on the day after `history`."""
+        return float(np.clip(self._predict(history)[-1], *PROBABILITY_RANGE))
+
+
+def log_losses(probabilities: Floats, shocks: Booleans) -> Floats:
+    """−log pₜ on a day with a shock and −log(1 − pₜ) on any other."""
+    probabilities = np.clip(probabilities, *PROBABILITY_RANGE)
+    return -np.log(np.where(shocks, probabilities, 1 - probabilities))
+
+
+def log_likelihood(probabilities: Floats, history: History) -> float:
+    """The Bernoulli log-likelihood of the days of `history`."""
+    return -float(log_losses(probabilities[: len(history)], history.shocks).sum())

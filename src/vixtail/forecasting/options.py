@@ -1,0 +1,59 @@
+"""The choices that turn a series into what a model is fitted to."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import pandas as pd
+
+from vixtail.data.changes import clip_levels
+from vixtail.errors import InputError
+from vixtail.forecasting.covariates import aligned
+from vixtail.forecasting.history import History
+from vixtail.forecasting.schedule import Schedule
+from vixtail.shocks import ShockRule, Side
+
+#: About forty years. Older days are not fitted, so that the cost of a fit has a limit.
+MOST_TRAINING_DAYS = 10_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `vixtail.fit` other than the data and the model."""
+
+    side: Side = "up"
+    quantile: float = 0.95
+    calendar: str | None = None
+    events: tuple[str, ...] = ()
+    law: str = "pareto"
+    clip: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.side not in get_args(Side):
+            raise InputError(f"The side must be up, down or both, not {self.side!r}.")
+        if not 0 < self.quantile < 1:
+            raise InputError(f"The quantile must lie between 0 and 1, not {self.quantile}.")
+        if not 0 <= self.clip < 0.5:
+            raise InputError(f"The share to clip must be from 0 to below 0.5, not {self.clip}.")
+
+    def training(self, closes: pd.Series, covariates: pd.DataFrame | None) -> History:
+        """The days to fit, clipped at their own quantiles, with their own threshold."""
+        recent = clip_levels(closes.iloc[-MOST_TRAINING_DAYS - 1 :], self.clip)
+        dates = recent.index.to_numpy().astype("datetime64[D]")
+        schedule = Schedule.of(dates, self.calendar, self.events)
+        rule = ShockRule(self.quantile, self.side)
+        return History.from_levels(recent, rule, None, schedule, aligned(covariates, dates))
+
+    def observed(
+        self, closes: pd.Series, covariates: pd.DataFrame | None, training: History
+    ) -> History:
+        """Every day from the first of `training`, unclipped, with that history's threshold."""
+        assert training.dates is not None
+        dates = closes.index.to_numpy().astype("datetime64[D]")
+        first = dates.searchsorted(training.dates[0])
+        return History.from_levels(
+            closes.iloc[first:],
+            ShockRule(self.quantile, self.side),
+            training.threshold,
+            training.schedule,
+            aligned(covariates, dates[first:]),
+        )

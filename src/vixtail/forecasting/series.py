@@ -1,0 +1,136 @@
+"""Checking a pandas Series as a file of closes is checked."""
+
+import warnings
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vixtail.data.cleaning import FEWEST_CLOSES
+from vixtail.data.frequency import Observation, check_daily, one_a_day
+from vixtail.data.quality import LONG_GAP_DAYS, flags
+from vixtail.errors import DataWarning, InputError
+
+
+def daily_closes(closes: pd.Series) -> pd.Series:
+    """One positive close a day, oldest first, without a time zone.
+
+    Missing values and exact repeats are dropped. Anything that would need a guess is refused.
+    """
+    if isinstance(closes, pd.DataFrame) and closes.shape[1] == 1:
+        closes = closes.iloc[:, 0]
+    if not isinstance(closes, pd.Series):
+        raise InputError(
+            f"The closes must be a pandas Series indexed by date, not a {type(closes).__name__}. "
+            "Choose one column of a table, or get the series from vixtail.read."
+        )
+    times, values = _times(closes.index, "closes"), _numbers(closes, "closes")
+    present = ~np.isnan(values)
+    times, values = times[present], values[present]
+    days = times.astype("datetime64[D]")
+    unusable = np.flatnonzero((values <= 0) | np.isinf(values))
+    if len(unusable):
+        raise InputError(
+            f"The close of {days[unusable[0]]} is {values[unusable[0]]:g}, which is not a positive "
+            "number. Correct it, or drop it if it is missing. Give prices, and not returns."
+        )
+    if not (np.diff(days) > np.timedelta64(0, "D")).all():
+        clock = (times - days).astype(str).tolist()
+        rows = map(
+            Observation, (np.flatnonzero(present) + 1).tolist(), days.tolist(), clock, values
+        )
+        kept = _as_for_a_file(one_a_day, list(rows), None, [])
+        days = np.array([row.day for row in kept], "datetime64[D]")
+        values = np.array([row.close for row in kept])
+    if len(values) < FEWEST_CLOSES:
+        raise InputError(
+            f"The series has {len(values)} closes and needs at least {FEWEST_CLOSES}. "
+            "Use a longer series."
+        )
+    index = pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
+    return pd.Series(values, index, name=closes.name)
+
+
+def check_regular(closes: pd.Series, known: int = 0) -> None:
+    """Refuse data sparser than daily, and warn of suspect closes after the `known` ones."""
+    notes: list[str] = []
+    if known:
+        steps = np.diff(closes.index[known - 1 :].to_numpy()) // np.timedelta64(1, "D")
+        if not (steps >= LONG_GAP_DAYS).any():
+            return
+    rows = map(
+        Observation, range(1, len(closes) + 1), closes.index.date, [""] * len(closes), closes
+    )
+    _as_for_a_file(check_daily, list(rows), notes)
+    suspects = flags(closes)
+    suspects = suspects[suspects["date"] >= closes.index[known]]
+    for kind, found in suspects.groupby("kind"):
+        first, more = found.iloc[0], f", and {len(found) - 1} more" * (len(found) > 1)
+        notes.append(f"Suspect {kind} on {first['date']:%F}: {first['detail']}{more}.")
+    for note in notes:
+        warnings.warn(note, DataWarning, stacklevel=3)
+
+
+def daily_covariates(covariates: pd.DataFrame | pd.Series | None) -> pd.DataFrame | None:
+    """The table with one row a day, oldest first, and names that are text."""
+    if covariates is None:
+        return None
+    if isinstance(covariates, pd.Series):
+        covariates = covariates.to_frame(covariates.name or "covariate")
+    if not isinstance(covariates, pd.DataFrame):
+        raise InputError("The covariates must be a pandas DataFrame indexed by date.")
+    days = _times(covariates.index, "covariates").astype("datetime64[D]")
+    columns = {str(n): _numbers(column, f"covariate {n}") for n, column in covariates.items()}
+    if len(columns) < covariates.shape[1]:
+        raise InputError("Two covariates share a name. Rename one.")
+    table = pd.DataFrame(columns, pd.DatetimeIndex(days.astype("datetime64[s]"), name="date"))
+    if np.isinf(table.to_numpy()).any():
+        raise InputError("A covariate is infinite on some day. Use NaN where a value is missing.")
+    if not table.index.is_unique:
+        by_day = table.groupby(level=0)
+        clashes = (by_day.nunique() > 1).any(axis=1)
+        if clashes.any():
+            raise InputError(f"The covariates have two values for {clashes.idxmax():%F}. Keep one.")
+        table = by_day.first()
+    return table.sort_index()
+
+
+def event_days(events: Iterable[Any] | None) -> tuple[str, ...]:
+    """The dates in ISO form, in order, each once."""
+    given = [events] if isinstance(events, str | date) else [] if events is None else list(events)
+    if not given:
+        return ()
+    days = _times(pd.Index(given), "events").astype("datetime64[D]")
+    return tuple(np.unique(days).astype(str).tolist())
+
+
+def _times(index: pd.Index, what: str) -> np.ndarray:
+    """The index as local times. A time zone is dropped, so each date stays as it is written."""
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif index.inferred_type in ("string", "date", "datetime", "mixed"):
+        index = pd.to_datetime(index, format="ISO8601", errors="coerce")
+    if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
+        raise InputError(
+            f"The {what} need dates, such as 2024-01-31. Convert them with pandas.to_datetime."
+        )
+    return index.tz_localize(None).to_numpy()
+
+
+def _numbers(column: pd.Series, what: str) -> np.ndarray:
+    try:
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The {what} must hold numbers: {error}.") from None
+
+
+def _as_for_a_file(check: Any, *arguments: Any) -> Any:
+    """Run one of the file reader's checks, with its refusal reworded for a Series."""
+    try:
+        return check(*arguments)
+    except InputError as error:
+        message = str(error).replace("line", "row")
+        message = message.replace("Give --duplicates first or last.", "Keep one of the duplicates.")
+        raise InputError(f"The series cannot be used: {message}") from None

@@ -1,0 +1,14 @@
+"""Models of the chance of a shock on each day. A jump law gives the shocks their sizes.
+
+A new model is one subclass of `DailyModel`, imported here, and its name in the config.
+"""
+
+from vixtail.forecasting.shock_models import (
+    constant,
+    covariates,
+    hidden_state,
+    latent,
+    self_exciting,
+)
+
+__all__ = ["constant", "covariates", "hidden_state", "latent", "self_exciting"]

@@ -1,0 +1,27 @@
+"""What the rules of the backtest share."""
+
+import pandas as pd
+
+from vixtail.backtest.design import Design
+from vixtail.backtest.standings import training_years
+from vixtail.pipeline.job import Job
+from vixtail.shocks import ShockRule
+
+
+def study_design(job: Job, closes: pd.Series) -> Design:
+    """The walk forward of a study. Its market, if it has one, is the covariate."""
+    settings, market = job.params.design, job.table("market")
+    return Design(
+        ShockRule(**settings["shocks"]),
+        settings["clip"],
+        training_years(settings["training_years"], closes.index),
+        settings["calendar"],
+        market.rename(columns={"close": "market"}) if len(market) else None,
+        law=settings["law"],
+    )
+
+
+def log_failures(job: Job, refits: pd.DataFrame) -> None:
+    """Warn of each refit in whose place a simpler model stood."""
+    for fit in refits[~refits["converged"]].itertuples():
+        job.log.warning("The %s refit of %s: %s", fit.model, fit.date.date(), fit.note)

@@ -1,0 +1,84 @@
+"""Saved models. To keep a new model's file: pytest tests/forecasting/test_storage.py, twice."""
+
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+from made_up import with_market
+
+import vixtail
+from vixtail.errors import DataWarning, InputError
+from vixtail.forecasting.registry import model_classes
+
+SAVED = Path(__file__).parent / "saved"
+
+
+def fit(name):
+    closes, market = with_market(330, 5)
+    closes, market, extra = closes.round(2), market.round(2), {}
+    if model_classes()[name].takes_covariates:
+        extra = {"covariates": market.iloc[:-10], "events": closes.index[5::40]}
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        fitted = vixtail.fit(closes.iloc[:-10], name, quantile=0.9, **extra)
+        return fitted.update(closes, market if extra else None)
+
+
+def figures(fitted):
+    forecast = fitted.forecast(min(5, fitted.model.longest_horizon), rng=1)
+    return [
+        fitted.threshold,
+        fitted.forecast(1, rng=1).shock_chance,
+        forecast.impact.quantile(0.98),
+    ]
+
+
+@pytest.mark.parametrize("name", model_classes())
+def test_a_loaded_model_gives_the_same_forecasts(name, tmp_path):
+    fitted = fit(name)
+    fitted.save(tmp_path / "model.json")
+    loaded = vixtail.load(str(tmp_path / "model.json"))
+    assert figures(loaded) == figures(fitted)
+    assert loaded.summary() == fitted.summary()
+
+
+@pytest.mark.parametrize("name", model_classes())
+def test_a_file_of_format_1_keeps_its_forecasts(name):
+    path, expected = SAVED / f"{name}.json", SAVED / f"{name}.txt"
+    if not path.exists():
+        fit(name).save(path)
+        np.savetxt(expected, figures(vixtail.load(path)), "%.12g")
+        pytest.fail(f"{path} was missing and has been written. Commit it, and never change it.")
+    found, wanted = figures(vixtail.load(path)), np.loadtxt(expected)
+    assert found[:2] == pytest.approx(wanted[:2], rel=1e-6)
+    # A later NumPy may draw other numbers from the same seed.
+    assert found[2] == pytest.approx(wanted[2], rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: text[: len(text) // 2],
+        lambda text: text.replace('"fitted_closes": 321', '"fitted_closes": 320'),
+        lambda text: text.replace('"estimates"', '"guesses"'),
+        lambda text: text.replace('"format": 1', '"format": "one"'),
+        lambda text: "[1, 2]",
+        lambda text: "",
+    ],
+)
+def test_a_damaged_file_is_refused(damage, tmp_path):
+    (tmp_path / "model.json").write_text(damage((SAVED / "hawkes.json").read_text()))
+    with pytest.raises(InputError, match="is damaged"):
+        vixtail.load(tmp_path / "model.json")
+
+
+def test_a_newer_format_and_a_missing_file_are_named(tmp_path):
+    content = json.loads((SAVED / "poisson.json").read_text()) | {"format": 2}
+    (tmp_path / "model.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match="format 2, from a newer vixtail"):
+        vixtail.load(tmp_path / "model.json")
+    with pytest.raises(InputError, match="cannot be read"):
+        vixtail.load(tmp_path / "absent.json")
+    with pytest.raises(InputError, match="cannot be written"):
+        fit("poisson").save(tmp_path)
