@@ -21,7 +21,7 @@ from vixtail.types import Floats, Law, Record
 FEWEST_SIZES = 3
 # The mass below zero that a jump law may have. A fitted GEV often has a trace there.
 NEGLIGIBLE_MASS = 1e-9
-# A law is refused if it expects, among the sizes it was fitted to, one this many times the largest.
+# A law is refused if it expects this many times the largest size seen, among as many sizes or 100.
 _MOST_OVERSHOOT = 10
 FAMILIES: dict[str, "Family"] = {}
 
@@ -198,7 +198,7 @@ def _fault(fit: Fit, excesses: Floats) -> str:
         gain = distribution.logpdf(excesses, **parameters).mean() + math.log(excesses.mean()) + 1
         if not gain > -1e-3:
             return "is less likely than the exponential law that it contains"
-    expected = distribution.isf(1 / len(excesses), **parameters)
+    expected = distribution.isf(max(1 / len(excesses), 0.01), **parameters)
     if not expected <= _MOST_OVERSHOOT * excesses.max():
         return "expects far larger sizes than any seen, which tied sizes can cause"
     return ""

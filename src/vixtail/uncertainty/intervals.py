@@ -146,7 +146,7 @@ class ShockSample:
         with np.errstate(over="ignore"):
             heaviness = fit.family.distribution.isf(0.05, **parameters)
         paired = np.argsort(heaviness)[np.argsort(np.argsort(storminess))]
-        counts = pivots.expected_counts(len(sizes), of_count, count_levels)
+        counts = np.minimum(pivots.expected_counts(len(sizes), of_count, count_levels), len(moves))
         return fit, _Draws(counts, alphas, {k: v[paired] for k, v in parameters.items()})
 
 

@@ -17,13 +17,14 @@ def expected_counts(count: int, dispersion: Floats, levels: Floats) -> Floats:
     """Quantiles of the expected number of shocks. With no dispersion they are Garwood's bounds.
 
     The variance that clustering adds grows with the square of the mean. A series that was calm by
-    chance understates it, so a larger mean is tested with the dispersion that it would have.
+    chance understates it, so a larger mean is tested with the dispersion that it would have, up to
+    twice as much.
     """
 
     def quantiles(dispersion: Floats) -> Floats:
         return dispersion * special.gammaincinv(count / dispersion + (levels > 0.5), levels)
 
-    return quantiles(1 + (dispersion - 1) * np.maximum(quantiles(dispersion) / count, 1))
+    return quantiles(1 + (dispersion - 1) * np.clip(quantiles(dispersion) / count, 1, 2))
 
 
 def tail_indices(sizes: Floats, dispersion: Floats, levels: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """How the headline moves when one choice in the recipe is changed at a time."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import get_args
@@ -94,4 +95,6 @@ def sensitivity_table(
     rows = [{"choice": c, "setting": s, **recipe.evaluate()} for c, s, recipe in variants()]
     columns = ["choice", "setting", "shocks", "law", "alpha", "rate", "mean", "var95", "cvar95"]
     table = pd.DataFrame(rows).reindex(columns=[*columns, "note"])
-    return table.assign(cvar95_change=table["cvar95"] / table["cvar95"].iloc[0] - 1)
+    # No change can be measured from an infinite headline.
+    headline = table["cvar95"].replace(math.inf, math.nan).iloc[0]
+    return table.assign(cvar95_change=table["cvar95"] / headline - 1)
