@@ -38,15 +38,13 @@ def test_a_move_beyond_the_end_of_the_law_never_returns(name, shape):
     assert model.return_period(np.array([3.0])).tolist() == [math.inf]
 
 
-def test_the_interval_matches_the_spread_of_repeated_estimates():
-    rng = np.random.default_rng(2)
-    repeats = [
-        fit_peaks(rng.exponential(size=2500), 3, 250).return_level(YEARS) for _ in range(500)
-    ]
-    truth = Fit(family_named("gpd"), {"c": 0.0, "scale": 1.0}, shift=3)
-    low, high, refits = ExtremeModel(truth, 250 / math.e**3, 124).level_interval(YEARS, 1200, rng)
-    assert refits == 1200
-    assert np.array([low, high]) == pytest.approx(np.quantile(repeats, [0.025, 0.975], 0), rel=0.06)
+def test_the_interval_holds_the_true_level_and_is_as_wide_as_the_estimates_vary():
+    rng, truth = np.random.default_rng(2), np.log(250 * YEARS)
+    models = [fit_peaks(rng.exponential(size=2500), 3, 250) for _ in range(60)]
+    low, high = np.stack([model.level_interval(YEARS, 99, rng)[:2] for model in models], axis=1)
+    assert np.mean((low < truth) & (truth < high)) > 0.85
+    spread = np.std([model.return_level(YEARS) for model in models], axis=0)
+    assert np.mean(high - low, axis=0) == pytest.approx(3.92 * spread, rel=0.3)
 
 
 def test_the_interval_of_maxima_holds_the_estimate():

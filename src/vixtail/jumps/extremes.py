@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from vixtail.errors import FitError, TooFewData
 from vixtail.jumps.clusters import decluster
@@ -59,7 +60,10 @@ class ExtremeModel:
         levels = levels[np.isfinite(levels).all(axis=1)]
         if not len(levels):
             raise FitError("No resample could be refitted, so the return levels have no interval.")
-        low, high = np.quantile(levels, [0.025, 0.975], axis=0)
+        # Refits lean to a lighter tail, as the fit itself does. The bias correction undoes both.
+        bias = special.ndtri(np.clip(np.mean(levels < self.return_level(years), axis=0), 0.1, 0.9))
+        ends = special.ndtr(2 * bias[:, None] + special.ndtri([0.025, 0.975]))
+        low, high = np.transpose([np.quantile(*pair) for pair in zip(levels.T, ends, strict=True)])
         return low, high, len(levels)
 
     def _refitted_levels(self, years: Floats, resamples: int, rng: np.random.Generator) -> Floats:
