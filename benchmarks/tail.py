@@ -70,6 +70,7 @@ def measure(rounds: int) -> Result:
     ratio = min(seconds[name] for name in found) / seconds["vixtail"]
     # Timed apart, since their large grids would empty the processor's caches for all the rest.
     untuned = medians({name: partial(entry[0], entry[1]) for name, entry in found.items()}, rounds)
+    notes.append(_in_a_row(contestants, min(found, key=lambda name: seconds[name]), rounds))
     for name, (_, plain, assisted) in found.items():
         notes.append(
             f"{name} is tuned by hand: {assisted}, with CVaR from the exact mean and the grid "
@@ -77,6 +78,23 @@ def measure(rounds: int) -> Result:
         )
     met = peers.verdict(ratio >= 15, len(found), 2)
     return Result(listed(seconds), f"{ratio:.1f} times faster", met, notes)
+
+
+def _in_a_row(contestants: dict[str, Callable[[], object]], peer: str, rounds: int) -> str:
+    """Taking turns starts each call with cold caches. A bootstrap or a search does not."""
+
+    def twenty(work: Callable[[], object]) -> None:
+        for _ in range(20):
+            work()
+
+    works = {name: contestants[name] for name in ("vixtail", peer)}
+    works["law"] = partial(stats.pareto, SHAPE, scale=SCALE)
+    seconds = medians({name: partial(twenty, work) for name, work in works.items()}, 5 * rounds)
+    return (
+        f"Twenty calls in a row take {duration(seconds['vixtail'] / 20)} each, "
+        f"{seconds[peer] / seconds['vixtail']:.1f} times faster than {peer}'s. "
+        f"Of that, scipy takes {duration(seconds['law'] / 20)} to freeze the jump law."
+    )
 
 
 def _vixtail() -> tuple[float, float]:

@@ -19,7 +19,7 @@ from vixtail.arrivals import (
 )
 from vixtail.arrivals.intensity_jumps import IntensityJumps
 from vixtail.arrivals.recursion import decayed_sum
-from vixtail.arrivals.sizes import draw_sizes
+from vixtail.arrivals.sizes import draw_sizes, summed_sizes
 from vixtail.errors import InputError
 
 HORIZON = 4.0
@@ -228,3 +228,9 @@ def test_counts_are_right_where_early_clusters_are_drawn_without_times(process, 
     mean = process.mean_count(horizon)
     assert_mean(counts, mean)
     assert_mean((counts - mean) ** 2, process.count_variance(horizon))
+
+
+@pytest.mark.parametrize("counts", [[0, 0], [0, 3, 0, 1], [70_000, 0, 2, 200_000, 65_536, 0]])
+def test_each_path_gets_as_many_jumps_as_its_count(counts):
+    totals = summed_sizes(stats.randint(1, 2), np.array(counts), np.random.default_rng(0))
+    assert totals.tolist() == counts

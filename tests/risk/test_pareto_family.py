@@ -24,7 +24,15 @@ def test_closed_forms_match_scipy_and_quadrature(law):
     probabilities = np.array([0.999, 0.5, 1e-9])
     assert form.isf(probabilities) == pytest.approx(law.isf(probabilities), rel=1e-10)
     assert form.mean() == pytest.approx(law.mean())
+    assert (form.minimum, form.maximum()) == pytest.approx(law.support())
 
 
 def test_other_laws_have_no_such_form():
     assert as_generalised_pareto(stats.truncpareto(2, 5)) is None
+
+
+@pytest.mark.parametrize(
+    "law", [stats.pareto(0), stats.expon(scale=-1), stats.expon(-1), stats.genpareto(np.nan)]
+)
+def test_impossible_parameters_are_left_for_scipy_to_judge(law):
+    assert as_generalised_pareto(law) is None

@@ -210,7 +210,12 @@ class Contagion(TabulatedProcess):
 
     def simulate_counts(self, horizon: float, paths: int, rng: np.random.Generator) -> Integers:
         counts = np.zeros(paths, dtype=np.int64)
-        for batch in batches(counts, self._mean_points(horizon)):
+        points = self._mean_points(horizon)
+        refuse_oversized(points * paths)
+        refuse_oversized(points, MAX_EVENTS_IN_MEMORY)
+        # Only the points that get a time take up memory.
+        untimed = self._mean_points(self._settled_until(horizon, self._start))
+        for batch in batches(counts, points - untimed):
             start = self._draw_start(len(batch), rng)
             settled = self._settled_until(horizon, float(start.max()))
             if settled > 0:

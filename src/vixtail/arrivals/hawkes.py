@@ -6,10 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from vixtail.arrivals.base import ArrivalProcess, require_non_negative
+from vixtail.arrivals.base import ArrivalProcess, refuse_oversized, require_non_negative
 from vixtail.arrivals.contagion import Contagion
+from vixtail.arrivals.sizes import summed_sizes
 from vixtail.errors import InputError
-from vixtail.types import Complexes, Integers, Law
+from vixtail.types import Complexes, Floats, Integers, Law
+
+_PATHS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,17 @@ class Hawkes(ArrivalProcess):
 
     def simulate_counts(self, horizon: float, paths: int, rng: np.random.Generator) -> Integers:
         return self.contagion.simulate_counts(horizon, paths, rng)
+
+    def simulate_totals(
+        self, jumps: Law, horizon: float, paths: int, rng: np.random.Generator
+    ) -> Floats:
+        totals = np.zeros(paths)
+        refuse_oversized(self.mean_count(horizon) * paths)
+        # Each generation of a batch has a fixed cost, so the batches are larger than the sizes'.
+        for start in range(0, paths, _PATHS_AT_ONCE):
+            batch = totals[start : start + _PATHS_AT_ONCE]
+            batch += summed_sizes(jumps, self.simulate_counts(horizon, len(batch), rng), rng)
+        return totals
 
     def _self_jumps(self) -> Law | float:
         return self.excitation

@@ -1,8 +1,13 @@
 """Draw the sizes of jumps."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from vixtail.types import Floats, Law
+from vixtail.types import Floats, Integers, Law
+
+# Half a megabyte of sizes, which stays in the processor's cache while it is worked on.
+_SIZES_AT_ONCE = 2**16
 
 
 def draw_sizes(law: Law, size: int, rng: np.random.Generator) -> Floats:
@@ -20,3 +25,15 @@ def draw_sizes(law: Law, size: int, rng: np.random.Generator) -> Floats:
     if given["loc"]:
         sizes += given["loc"]
     return sizes
+
+
+def summed_sizes(law: Law, counts: Integers, rng: np.random.Generator) -> Floats:
+    """For each count, the sum of that many independent jumps."""
+    totals = np.zeros(len(counts))
+    hit = np.flatnonzero(counts)
+    starts = np.concatenate([[0], np.cumsum(counts[hit])])
+    cuts = np.searchsorted(starts, np.arange(0, starts[-1], _SIZES_AT_ONCE))
+    for first, last in pairwise(np.unique([*cuts, len(hit)])):
+        sizes = draw_sizes(law, starts[last] - starts[first], rng)
+        totals[hit[first:last]] = np.add.reduceat(sizes, starts[first:last] - starts[first])
+    return totals

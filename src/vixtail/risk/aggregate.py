@@ -3,13 +3,14 @@
 import math
 import warnings
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vixtail.arrivals.base import ArrivalProcess
+from vixtail.arrivals.poisson import Poisson
 from vixtail.errors import AccuracyWarning, InputError
 from vixtail.risk.distribution import Distribution, check_level
 from vixtail.risk.lattice import Lattice
@@ -19,7 +20,7 @@ from vixtail.types import Complexes, Floats
 TOLERANCE = 1e-4
 _SCOUTING_CELLS, _FIRST_CELLS, _MOST_CELLS = 2**8, 2**12, 2**21
 # A grid that is fitted to one quantile has fewer empty cells than one that serves a range.
-_FIRST_TAIL_CELLS = 2**11
+_FIRST_TAIL_CELLS = 2**10
 # Round-off in the lattice's CDF, for each expected jump. No refinement removes it.
 _ROUND_OFF = 2e-13
 # One grid answers for arguments up to this factor apart.
@@ -132,23 +133,12 @@ class Aggregate(Distribution):
             self._lattices[span] = Lattice(survival, span, self._pgf, self.atom)
         return self._lattices[span]
 
-    def _refined(
-        self,
-        lattice: Lattice,
-        measure: Callable[[Lattice], Floats],
-        allowed_error: Callable[[Floats], Floats],
-    ) -> tuple[Floats, float]:
-        """`measure` on a fine enough grid, and its error as a share of the one allowed."""
-        while True:
-            fine, middle, coarse = map(measure, (lattice, lattice.coarser, lattice.coarser.coarser))
-            # Errors fall fourfold with each halving. The third grid guards against two that agree
-            # by chance, or that have not yet begun to converge.
-            change = np.maximum(abs(fine - middle), abs(middle - coarse) / 4)
-            share = float((change / allowed_error(fine)).max())
-            if share <= 0.7 or lattice.cells >= _MOST_CELLS:
-                return fine, share
-            factor = 2 if share < 2 else 4 if share < 10 else 8
-            lattice = self._lattice(lattice.span, min(factor * lattice.cells, _MOST_CELLS))
+    def _finer(self, lattice: Lattice, share: float) -> Lattice | None:
+        """The next grid to try, given the error as a share of the one allowed. None if done."""
+        if share <= 0.7 or lattice.cells >= _MOST_CELLS:
+            return None
+        factor = 2 if share < 2 else 4 if share < 10 else 8
+        return self._lattice(lattice.span, min(factor * lattice.cells, _MOST_CELLS))
 
     def _increasing(
         self,
@@ -163,9 +153,13 @@ class Aggregate(Distribution):
         while end:
             start = int(np.searchsorted(points, points[end - 1] / _RANGE_OF_A_GRID))
             group = points[start:end]
-            measure = partial(function, x=group)
-            lattice = self._lattice(_span_for(group[-1]), _FIRST_CELLS)
-            values[start:end], share = self._refined(lattice, measure, allowed_error)
+            lattice: Lattice | None = self._lattice(_span_for(group[-1]), _FIRST_CELLS)
+            while lattice:
+                fine, middle, coarse = (function(grid, group) for grid in _three_grids(lattice))
+                change = np.maximum(abs(fine - middle), abs(middle - coarse) / 4)
+                share = float((change / allowed_error(fine)).max())
+                lattice = self._finer(lattice, share)
+            values[start:end] = fine
             if share > 1:
                 _warn(f"Values near x = {group[-1]:.4g}", share * TOLERANCE)
             end = start
@@ -185,18 +179,24 @@ class Aggregate(Distribution):
 
     def _compute_tail(self, level: float) -> _Tail:
         mean = self.mean()
-        finite_mean = math.isfinite(mean)
-
-        def measure(lattice: Lattice) -> Floats:
-            var = min(lattice.quantile(level), lattice.span / 2)
-            if not finite_mean:
-                return np.array([var])
-            return np.array([var, var + (mean - lattice.limited_mean_at(var)) / (1 - level)])
-
-        values, share = self._refined(self._grid_around(level), measure, lambda v: TOLERANCE * v)
-        var = float(round(values[0]) if self._severity.whole_numbers else values[0])
-        error = share * TOLERANCE + self._round_off / min(level, 1 - level)
-        return _Tail(var, float(values[1]) if finite_mean else math.inf, error)
+        lattice: Lattice | None = self._grid_around(level)
+        while lattice:
+            grids = _three_grids(lattice)
+            quantiles = [min(grid.quantile(level), grid.span / 2) for grid in grids]
+            var, error = _extrapolated(*quantiles)
+            cvar = math.inf
+            if math.isfinite(mean):
+                cvar, cvar_error = _extrapolated(
+                    *(
+                        quantile + (mean - grid.limited_mean_at(quantile)) / (1 - level)
+                        for grid, quantile in zip(grids, quantiles, strict=True)
+                    )
+                )
+                error = max(error, cvar_error)
+            lattice = self._finer(lattice, error / TOLERANCE)
+        if self._severity.whole_numbers:
+            var = float(round(var))
+        return _Tail(var, cvar, error + self._round_off / min(level, 1 - level))
 
     def _grid_around(self, level: float) -> Lattice:
         """A grid whose lower half holds the quantile, and is not mostly empty."""
@@ -225,6 +225,13 @@ class Aggregate(Distribution):
 
     def _rough_quantile(self, level: float) -> float:
         """A cheap guess, good enough that the first full grid is usually the only one."""
+        form = self._severity.closed_form
+        if form and form.shape < 0.5 and self._count > 3 and isinstance(self._arrivals, Poisson):
+            # The mean, plus one large jump and a busy year's surplus in quadrature. A guess that
+            # is too low costs a second grid, so it errs upward.
+            large = float(form.isf((1 - level) / self._count))
+            busy = math.sqrt(-math.log(1 - level) * self._count) * form.mean()
+            return 1.05 * (self._count * form.mean() + math.hypot(large, busy))
         landmarks = self._severity.landmarks
         # Landmark i leaves about e^(25 − i) in the tail. The guess is the bulk plus one large jump.
         large = landmarks[int(min(max(25 + math.log(self._count / (1 - level)), 25), 50))]
@@ -233,6 +240,26 @@ class Aggregate(Distribution):
         survival = self._severity.mean_survival(span, _SCOUTING_CELLS)
         scouted = Lattice(survival, span, self._pgf, self.atom).quantile(level)
         return scouted if span / _SCOUTING_CELLS < scouted < math.inf else guess
+
+
+def _three_grids(fine: Lattice) -> tuple[Lattice, Lattice, Lattice]:
+    """A grid and two coarser ones, whose errors should each be four times the one before.
+
+    The third guards against two that agree by chance, or that have not yet begun to converge.
+    """
+    return fine, fine.coarser, fine.coarser.coarser
+
+
+def _extrapolated(fine: float, middle: float, coarse: float) -> tuple[float, float]:
+    """The best value from three grids, and its relative error.
+
+    Where the changes do fall fourfold, the finest grid is off by a third of the last. Richardson's
+    step removes most of that, and all of it is still reported.
+    """
+    last, earlier = fine - middle, middle - coarse
+    if abs(earlier - 4 * last) < abs(last):
+        return fine + last / 3, abs(last / 3 / fine)
+    return fine, max(abs(last), abs(earlier) / 4) / abs(fine)
 
 
 def _span_for(x: float) -> float:

@@ -1,7 +1,7 @@
 """Closed forms for Pareto jumps and their relatives, which spare the aggregate its quadrature."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,11 @@ class GeneralisedPareto(NamedTuple):
     def mean(self) -> float:
         return self.minimum + self.scale / (1 - self.shape) if self.shape < 1 else math.inf
 
-    def isf(self, probability: Floats) -> Floats:
-        """The size that a jump exceeds with each probability."""
+    def maximum(self) -> float:
+        return self.minimum - self.scale / self.shape if self.shape < 0 else math.inf
+
+    def isf(self, probability: Any) -> Any:
+        """The size that a jump exceeds with a probability, or with each of an array."""
         return self.minimum + self.scale * _growth(self.shape, -np.log(probability))
 
     def limited_mean(self, x: Floats) -> Floats:
@@ -42,15 +45,24 @@ def _growth(rate: float, time: Floats) -> Floats:
 
 
 def as_generalised_pareto(law: Law) -> GeneralisedPareto | None:
-    """A frozen Pareto, Lomax, generalised Pareto or exponential law in that form, else None."""
+    """A frozen Pareto, Lomax, generalised Pareto or exponential law in that form.
+
+    None for any other law, and for parameters that are impossible or allow negative jumps.
+    """
     kind = type(law.dist).__name__
     if kind not in _SHAPE_NAMES:
         return None
     names = [*_SHAPE_NAMES[kind], "loc", "scale"]
     given = {"loc": 0, "scale": 1} | dict(zip(names, law.args, strict=False)) | law.kwds
     *shapes, loc, scale = (float(given[name]) for name in names)
-    if kind in ("genpareto_gen", "expon_gen"):
-        return GeneralisedPareto(shapes[0] if shapes else 0.0, loc, scale)
-    tail_index = shapes[0]
+    if not (scale > 0 and all(map(math.isfinite, [*shapes, loc, scale]))):
+        return None
     minimum = loc + scale if kind == "pareto_gen" else loc
-    return GeneralisedPareto(1 / tail_index, minimum, scale / tail_index)
+    if minimum < 0:
+        return None
+    if kind in ("genpareto_gen", "expon_gen"):
+        return GeneralisedPareto(shapes[0] if shapes else 0.0, minimum, scale)
+    tail_index = shapes[0]
+    return (
+        GeneralisedPareto(1 / tail_index, minimum, scale / tail_index) if tail_index > 0 else None
+    )

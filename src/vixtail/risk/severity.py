@@ -25,7 +25,8 @@ class Severity:
                 "The jump law must be a frozen scipy.stats distribution, "
                 "such as stats.pareto(2.5, scale=0.127)."
             )
-        lower, self.upper = (float(end) for end in law.support())
+        self.closed_form = form = as_generalised_pareto(law)
+        lower, self.upper = map(float, (form.minimum, form.maximum()) if form else law.support())
         if math.isnan(lower):
             raise InputError(f"The {law.dist.name} jump law has impossible parameters.")
         if lower < 0 and law.cdf(-1e-300) > NEGLIGIBLE_MASS:
@@ -38,20 +39,19 @@ class Severity:
         self.whole_numbers = hasattr(law, "pmf")
         if self.whole_numbers and self.lower % 1:
             raise InputError("A discrete jump law must take whole values. Use a whole-number loc.")
-        self._closed_form = as_generalised_pareto(law) if lower >= 0 else None
 
     @cached_property
     def landmarks(self) -> Floats:
         """Quantiles from far in the lower tail to far in the upper, the median in the middle."""
         with np.errstate(over="ignore", divide="ignore"):
-            quantiles = (self._closed_form or self.law).isf(_TAIL_PROBABILITIES)
+            quantiles = (self.closed_form or self.law).isf(_TAIL_PROBABILITIES)
         return np.minimum(np.maximum(quantiles, 0), 1e150)
 
     @cached_property
     def mean(self) -> float:
         """E[J], which may be infinite."""
-        if self._closed_form:
-            return self._closed_form.mean()
+        if self.closed_form:
+            return self.closed_form.mean()
         return self._checked_moment(float(self.law.mean()), order=1)
 
     @cached_property
@@ -75,8 +75,8 @@ class Severity:
         """
         step = span / cells
         nodes = np.arange(cells + 1.0) * step
-        if self._closed_form:
-            limited_means = self._closed_form.limited_mean(nodes)
+        if self.closed_form:
+            limited_means = self.closed_form.limited_mean(nodes)
             return (limited_means[1:] - limited_means[:-1]) / step
         extra = np.concatenate(
             [self.landmarks, self.lower + span * _NEAR_LOWER_END, [self.lower, self.upper]]
