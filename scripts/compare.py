@@ -8,6 +8,14 @@ KEYS = (
     *("shocks.count", "shocks.threshold", "cpp.rate", "cpp.alpha", "cpp.mean", "cpp.var95"),
     "cpp.cvar95",
 )
+# What must stand beside the VaR. A short series has none of it.
+EVIDENCE = {
+    "var95_low": "interval.var95.low",
+    "var95_high": "interval.var95.high",
+    "breaches": "years.poisson.breaches",
+    "years": "years.poisson.windows",
+    "passes": "years.poisson.passes",
+}
 
 
 def main(job: Job) -> None:
@@ -16,7 +24,8 @@ def main(job: Job) -> None:
         summary = read_json(path)
         row = {"study": path.parent.name, "name": name}
         row |= {key.partition(".")[2]: summary[key] for key in KEYS}
-        rows.append(row | {"best_forecaster": summary.get("backtest.label")})
+        row["best_forecaster"] = summary.get("backtest.label")
+        rows.append(row | {column: summary.get(key) for column, key in EVIDENCE.items()})
     job.write(table=rows)
 
 

@@ -94,6 +94,14 @@ def test_the_readme_gives_what_the_rules_compute(paper):
     assert f"exactly {later['count']} shocks from January {later['start'][:4]}" in prose
     assert f"CVaR of {summary['excess.weibull.cvar95']:.2f}" in prose
     assert f"{summary['calendar.ratio']:.1f} times as likely" in prose
+    interval = f"{summary['interval.var95.low']:.2f} to {summary['interval.var95.high']:.2f}"
+    for model, var, bounds in [
+        ("poisson", summary["cpp.var95"], f" {interval}"),
+        ("adaptive", summary["years.adaptive.var"], ""),
+    ]:
+        record = f"{summary[f'years.{model}.breaches']} of {summary[f'years.{model}.windows']}"
+        assert f"| {var:.2f} |{bounds} | {record} | passes |" in prose
+        assert summary[f"years.{model}.passes"]
 
 
 def test_the_page_on_outputs_has_every_file_and_column(paper):

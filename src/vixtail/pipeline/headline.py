@@ -11,6 +11,7 @@ def headline(summary: Record) -> list[str]:
         f"Yearly impact: mean {summary['cpp.mean']:.4g}, VaR 95% {summary['cpp.var95']:.4g}, "
         f"CVaR 95% {summary['cpp.cvar95']:.4g}",
         *_intervals(summary),
+        *_backtest(summary),
     ]
 
 
@@ -24,3 +25,27 @@ def _intervals(summary: Record) -> list[str]:
         for key, name in (("mean", "mean"), ("var95", "VaR"), ("cvar95", "CVaR"))
     )
     return [f"  {summary['interval.confidence']:.0%} intervals: {', '.join(spans)}"]
+
+
+def _backtest(summary: Record) -> list[str]:
+    if "years.skipped" in summary:
+        return ["  Backtest: none, as the series is too short"]
+    if "years.level" not in summary:
+        return []
+    lines = [f"  Backtest: this VaR was {_record(summary, 'poisson')}"]
+    var = summary["years.adaptive.var"]
+    if summary["years.adaptive.passes"] and var is not None:
+        lines += [
+            f"Adaptive model, for the coming year: VaR 95% {var:.4g}",
+            f"  Backtest: {_record(summary, 'adaptive')}",
+        ]
+    return lines
+
+
+def _record(summary: Record, model: str) -> str:
+    breaches, windows, expected, passes = (
+        summary[f"years.{model}.{key}"] for key in ("breaches", "windows", "expected", "passes")
+    )
+    verdict = {True: "passes", False: "FAILS", None: "too few for a test"}[passes]
+    years = "year" if windows == 1 else "years"
+    return f"breached in {breaches} of {windows} {years} ({expected:.1f} expected): {verdict}"

@@ -1,0 +1,45 @@
+from vixtail.pipeline.headline import headline
+from vixtail.pipeline.results import flatten
+
+FIGURES = {
+    "data": {"start": "2000-01-03", "end": "2025-12-31"},
+    "shocks": {"count": 300},
+    "cpp": {"rate": 12.0, "alpha": 2.5, "mean": 2.0, "var95": 3.0, "cvar95": 4.0},
+}
+
+
+def text(**results):
+    return "\n".join(headline(flatten(FIGURES | results)))
+
+
+def years(adaptive_passes):
+    failed = {"windows": 20, "breaches": 7, "expected": 1.0, "passes": False}
+    adaptive = failed | ({"breaches": 2, "passes": True} if adaptive_passes else {})
+    return {"level": 0.95, "poisson": failed, "adaptive": adaptive | {"var": 5.5}}
+
+
+def test_the_figures_have_their_intervals():
+    bounds = {"low": 2.5, "high": float("inf")}
+    interval = {"confidence": 0.95, "mean": bounds, "var95": bounds | {"high": 4}, "cvar95": bounds}
+    assert "VaR 2.5 to 4, CVaR 2.5 to inf" in text(interval=interval)
+
+
+def test_a_failing_var_is_followed_by_one_that_passes():
+    failing, _, better = text(years=years(True)).partition("Adaptive")
+    assert "7 of 20 years (1.0 expected): FAILS" in failing
+    assert "5.5" in better
+    assert "2 of 20 years (1.0 expected): passes" in better
+
+
+def test_a_rival_that_also_fails_is_not_offered():
+    assert "5.5" not in text(years=years(False))
+
+
+def test_missing_evidence_is_said_to_be_missing():
+    shown = text(interval={"skipped": "Too few shocks."}, years={"skipped": "Too short."})
+    assert "No intervals. Too few shocks." in shown
+    assert "Backtest: none" in shown
+
+
+def test_an_older_summary_gives_the_figures_alone():
+    assert text().endswith("VaR 95% 3, CVaR 95% 4")
