@@ -20,6 +20,8 @@ def stand_in():
         "import sys; sys.exit('the cause')",
         "import sys; sys.exit(1)",
         "1 / 0",
+        "import no_such_module",
+        "import gc; print(gc.isenabled())",
     ],
 )
 def test_a_script_behaves_as_under_python_itself(stand_in, tmp_path, code):
@@ -43,3 +45,15 @@ def test_without_a_server_python_itself_runs(stand_in, tmp_path):
     (tmp_path / "job.py").write_text("import numpy; print(numpy.add(1, 2))")
     command = [*stand_in[:-1], tmp_path / "no-socket", tmp_path / "job.py"]
     assert subprocess.check_output(command) == b"3\n"
+
+
+def test_a_module_is_imported_once_for_all_jobs_and_none_sees_anothers_changes(stand_in, tmp_path):
+    code = "import wave; print(hasattr(wave, 'mark')); wave.mark = 1"
+    (tmp_path / "first.py").write_text(code)
+    (tmp_path / "later.py").write_text("import sys; print('wave' in sys.modules)")
+    first, again, later = (
+        subprocess.check_output([*stand_in, name], cwd=tmp_path, text=True)
+        for name in ("first.py", "first.py", "later.py")
+    )
+    assert first == again == "False\n"
+    assert later == "True\n"

@@ -1,6 +1,6 @@
-"""Starting each job as a fork of a process that has already imported the large libraries.
+"""Starting each job as a fork of a process that has already made the job's imports.
 
-Importing them anew takes most jobs ten times as long as their work. A job still has a process of
+Making them anew takes most jobs ten times as long as their work. A job still has a process of
 its own and gives the same result. This file also runs as a script, as the server and as the
 stand-in for `python`, so it imports nothing from the package.
 """
@@ -10,6 +10,7 @@ import os
 import socket
 import sys
 
+#: Imported in the pauses between jobs, since most runs come to need them.
 _LIBRARIES = (
     *("numpy", "pandas", "scipy.special", "scipy.optimize", "scipy.stats", "scipy.signal"),
     *("matplotlib.figure", "matplotlib.backends.backend_pdf", "statsmodels.tsa.stattools"),
@@ -51,46 +52,73 @@ def _serve(listener: socket.socket) -> None:
 
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.disable()  # modules live for ever, so a search for garbage among them is wasted
     waiting = list(_LIBRARIES)
     while True:
-        # Imports fill the pauses between jobs, so that a quick job never waits for them all.
         ready = select.select([listener, sys.stdin], [], [], 0 if waiting else None)[0]
         if sys.stdin in ready:
             return  # the pipe closes when the parent ends, however it does
         if not ready:
             importlib.import_module(waiting.pop(0))
-            gc.freeze()
             continue
         with listener.accept()[0] as connection:
+            request, streams, *_ = socket.recv_fds(connection, _LARGEST_REQUEST, 3)
+            if not request:
+                continue  # the stand-in was killed
+            script, folder, environment = json.loads(request)
+            _make_imports(folder, script)
+            gc.freeze()
             if os.fork() == 0:
                 try:
                     listener.close()
                     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-                    connection.send(bytes([_run_job(connection)]))
+                    gc.enable()
+                    _take_place(connection, streams, folder, environment)
+                    connection.send(bytes([_run_script(script)]))
                 finally:
                     os._exit(0)
+            for stream in streams:
+                os.close(stream)
 
 
-def _run_job(connection: socket.socket) -> int:
-    """Take the place of the process at the other end, run its script and return the status."""
-    import runpy
+def _make_imports(folder: str, script: str) -> None:
+    """Run a script's import statements here, so that no later job repeats their work."""
+    import ast
+    import contextlib
+    from pathlib import Path
+
+    # The job meets any fault again, and reports it.
+    with contextlib.suppress(Exception):
+        tree = ast.parse(Path(folder, script).read_bytes())
+        tree.body = [node for node in tree.body if isinstance(node, ast.Import | ast.ImportFrom)]
+        exec(compile(tree, script, "exec"), {})
+
+
+def _take_place(
+    connection: socket.socket, streams: list[int], folder: str, environment: dict[str, str]
+) -> None:
+    """Take on the surroundings of the stand-in at the other end, and end if it does."""
     import threading
-    import traceback
 
-    message, streams, *_ = socket.recv_fds(connection, _LARGEST_REQUEST, 3)
-    script, folder, environment = json.loads(message)
     for number, stream in enumerate(streams):
         os.dup2(stream, number)
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
-    sys.argv = [script]
 
     def end_with_the_stand_in() -> None:
         connection.recv(1)
         os._exit(1)
 
     threading.Thread(target=end_with_the_stand_in, daemon=True).start()
+
+
+def _run_script(script: str) -> int:
+    """Run a script as Python would, and return its exit status."""
+    import runpy
+    import traceback
+
+    sys.argv = [script]
     try:
         runpy.run_path(script, run_name="__main__")
     except SystemExit as stop:
