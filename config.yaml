@@ -125,10 +125,12 @@ backtest:
   position_days: [1, 10] # further windows, over which only positions and peaks are scored
   law: pareto # named in advance, since the headline's law was chosen with the test days in view
 
-outlook:
-  model: best # the lowest daily log loss among models that serve every horizon, or one of those
-  chance_days: [1, 5, 21]
-  risk_months: [1, 3, 12]
+outlook: # see docs/outlook.md
+  model: adaptive # any model that sees beyond a day; best picks the arrival model with the lowest log loss
+  levels: null # closes whose chance of being passed is wanted; null chooses round ones
+  position: null # in money, negative if short; null is a million on the side that shocks hurt
+  chance_days: null # trading days for the chance of a shock; null is a day, week, month and quarter
+  risk_months: [1, 3, 12] # for the VaR of the sum of the shocks
 
 extremes:
   blocks_per_year: 4

@@ -1,41 +1,39 @@
-"""What the chosen model expects after the study's last day. Levels are not clipped here."""
+"""What the chosen model expects after the study's last close, and its record."""
 
 import pandas as pd
 
 from vixtail.backtest.design import REFERENCE
 from vixtail.backtest.standings import best_for_any_horizon
 from vixtail.errors import TooFewData
-from vixtail.evaluation.arrival_fits import outlook
-from vixtail.jumps.families import Fit
+from vixtail.outlook.build import build_outlook
+from vixtail.outlook.shape import Request
 from vixtail.pipeline.job import Job, run
-from vixtail.risk.annual import LEVEL
-from vixtail.shocks import ShockRule
+from vixtail.pipeline.walking import study_design
 
 
 def main(job: Job) -> None:
-    settings, levels, scores = job.params.outlook, job.series("levels"), daily_scores(job)
-    name = settings["model"]
-    if name == "best":
-        name = REFERENCE if scores is None else best_for_any_horizon(scores, job.params.models)
-    days_per_year, fit = (
-        job.record("data")["days_per_year"],
-        Fit.from_record(job.record("jumps")["law"]),
-    )
-    horizons = [round(months * days_per_year / 12) for months in settings["risk_months"]]
-    rule = ShockRule(**job.params.shocks)
-    found = outlook(levels, rule, name, fit.law, settings["chance_days"], horizons, LEVEL)
-    record = None if scores is None else scores.set_index("model").loc[name].to_dict()
-    job.write(
-        outlook={**found, "close": levels.iloc[-1], "law": fit.family.label, "backtest": record}
-    )
-
-
-def daily_scores(job: Job) -> pd.DataFrame | None:
+    closes, settings = job.series("closes"), dict(job.params.outlook)
+    scores: pd.DataFrame | None
     try:
-        return job.table("daily_scores")
-    except TooFewData as error:
-        job.log.warning("The outlook has no backtest record. %s", error)
-        return None
+        scores, estimates = job.table("daily_scores"), job.record("estimates")
+    except TooFewData:
+        scores, estimates = None, {}
+    picked = settings["model"] == "best" and scores is not None
+    if settings["model"] == "best":
+        models = job.params.models
+        settings["model"] = REFERENCE if scores is None else best_for_any_horizon(scores, models)
+
+    design = study_design(job, closes)
+    outlook, trials = build_outlook(closes, design, Request(**settings), job.params.seed, estimates)
+    if picked:
+        outlook["cautions"].append(
+            "The model was picked for its low log loss on these same days, so its record "
+            "flatters it."
+        )
+    if outlook["note"]:
+        job.log.warning("%s", outlook["note"])
+    rows = {} if scores is None else scores.set_index("model").to_dict("index")
+    job.write(outlook={**outlook, "backtest": rows.get(outlook["model"])}, trials=trials)
 
 
 run(main, optional=True)

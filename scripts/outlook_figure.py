@@ -1,8 +1,10 @@
-"""The outlook's figure."""
+"""The outlook's figures."""
 
 from matplotlib.figure import Figure
 
+from vixtail.errors import TooFewData
 from vixtail.figures.backtest import recent_chances
+from vixtail.figures.outlook import fan_chart
 from vixtail.pipeline.drawing import draw
 from vixtail.pipeline.job import Job, run
 
@@ -11,12 +13,16 @@ YEARS_SHOWN = 2
 
 def main(job: Job) -> None:
     def recent() -> Figure:
-        outlook, forecasts = job.record("outlook"), job.table("daily_forecasts")
-        days = round(YEARS_SHOWN * job.record("data")["days_per_year"])
-        own = forecasts[forecasts["model"] == outlook["model"]].tail(days)
-        return recent_chances(own, outlook["average_intensity"])
+        outlook, trials = job.record("outlook"), job.table("trials")
+        rows = trials[(trials["quantity"] == "impact") & (trials["horizon"] == 1)]
+        if rows.empty:
+            raise TooFewData(outlook["record"]["text"])
+        rows = rows.tail(round(YEARS_SHOWN * job.record("data")["days_per_year"]))
+        forecasts = rows.assign(probability=rows["shock_chance"], shock=rows["observed"] > 0)
+        dates = rows["start"].astype("datetime64[s]")
+        return recent_chances(forecasts.set_index(dates), outlook["average_intensity"])
 
-    draw(job, recent=recent)
+    draw(job, recent=recent, fan=lambda: fan_chart(job.series("closes"), job.record("outlook")))
 
 
 run(main)

@@ -1,4 +1,4 @@
-# Clustered arrivals: the fits and the outlook.
+# Clustered arrivals: the fits.
 
 
 rule arrival_fits:
@@ -62,28 +62,3 @@ rule jang_oh:
         code=code("jang_oh"),
     script:
         "../../scripts/jang_oh.py"
-
-
-rule outlook:
-    """The chance of a shock and the risk ahead, as of the study's last day."""
-    input:
-        levels="results/{study}/data/levels.csv",
-        jumps="results/{study}/jumps/jumps.json",
-        data="results/{study}/data/data.json",
-        daily_scores="results/{study}/backtest/daily_scores.csv",
-    output:
-        outlook=exhibit(
-            "results/{study}/outlook.json", "9 Applications", "The outlook as of the last day."
-        ),
-    log:
-        "results/{study}/logs/outlook.log",
-    threads: 1
-    resources:
-        **SHORT,
-    params:
-        outlook=setting("outlook"),
-        models=setting("arrivals", "models"),
-        shocks=setting("shocks"),
-        code=code("outlook"),
-    script:
-        "../../scripts/outlook.py"

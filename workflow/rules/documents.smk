@@ -175,7 +175,6 @@ rule render_outlook:
         data="results/{study}/data/data.json",
         shocks="results/{study}/shocks/shocks.json",
         cpp="results/{study}/risk/compound.json",
-        backtest="results/{study}/backtest/backtest.json",
     output:
         tex="results/{study}/outlook.tex",
     log:

@@ -208,24 +208,3 @@ rule jang_oh_figures:
         code=code("jang_oh_figures"),
     script:
         "../../scripts/jang_oh_figures.py"
-
-
-rule outlook_figure:
-    """The recent chance of a shock under the outlook's model."""
-    input:
-        outlook="results/{study}/outlook.json",
-        daily_forecasts="results/{study}/backtest/daily_forecasts.csv",
-        data="results/{study}/data/data.json",
-    output:
-        recent=exhibit(
-            "results/{study}/figures/recent.pdf", "9 Applications", "The recent chance of a shock."
-        ),
-    log:
-        "results/{study}/logs/outlook_figure.log",
-    threads: 1
-    resources:
-        **SHORT,
-    params:
-        code=code("outlook_figure"),
-    script:
-        "../../scripts/outlook_figure.py"

@@ -120,8 +120,21 @@ properties:
           <<: *section
           properties:
             model: { type: string }
+            levels:
+              type: [array, "null"]
+              maxItems: 12
+              items: { type: number, exclusiveMinimum: 0 }
+            position:
+              title: an amount of money other than 0
+              type: [number, "null"]
+              not: { const: 0 }
+              minimum: -1.0e+15
+              maximum: 1.0e+15
             chance_days:
-              { <<: *list, maxItems: 4, items: { type: integer, minimum: 1, maximum: 366 } }
+              <<: *list
+              type: [array, "null"]
+              maxItems: 4
+              items: { type: integer, minimum: 1, maximum: 366 }
             risk_months:
               { <<: *list, maxItems: 4, items: { type: integer, minimum: 1, maximum: 36 } }
         extremes:

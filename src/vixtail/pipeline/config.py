@@ -161,11 +161,12 @@ def _contradictions(settings: Record) -> Iterator[str]:
     models = settings["arrivals"]["models"]
     laws = [*jumps["families"], *jumps["excess_families"], settings["backtest"]["law"]]
     scenarios = settings["stress"]["scenarios"]
+    forecasters = ["best", *models, *declared_names("forecasting/path_models")]
     choices = [
         ("jump law", laws, declared_names("jumps")),
         ("jumps.law", [jumps["law"]], ["best", *declared_names("jumps")]),
         ("arrival model", models, declared_names("forecasting/shock_models")),
-        ("outlook.model", [settings["outlook"]["model"]], ["best", *models]),
+        ("outlook.model", [settings["outlook"]["model"]], forecasters),
         ("regime", [s["regime"] for s in scenarios if "regime" in s], ["worst", *names]),
     ]
     for what, given, known in choices:
@@ -180,5 +181,5 @@ def _contradictions(settings: Record) -> Iterator[str]:
 
         one_day = [name for name, kind in model_classes().items() if kind.longest_horizon == 1]
         if chosen in one_day:
-            able = ", ".join(name for name in ["best", *models] if name not in one_day)
+            able = ", ".join(name for name in forecasters if name not in one_day)
             yield f"outlook.model {chosen} sees only one day ahead. Choose from {able}."

@@ -1,5 +1,7 @@
 """A study's risk figures for the terminal, each with what is known against it."""
 
+import textwrap
+
 from vixtail.types import Record
 
 
@@ -13,6 +15,16 @@ def headline(summary: Record) -> list[str]:
         *_intervals(summary),
         *_backtest(summary),
     ]
+
+
+def outlook_headline(outlook: Record) -> list[str]:
+    """The lines for a study's `outlook.json`. One from version 1.0.0 has no sentences."""
+    sentences = outlook.get("headline") or [
+        f"The chance of a shock on the next day is {outlook['intensity']:.1%}."
+    ]
+    opening = f"Outlook as of {outlook['date']}."
+    text = " ".join([opening, *sentences, *outlook.get("cautions", [])])
+    return textwrap.wrap(text, 96, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def _intervals(summary: Record) -> list[str]:

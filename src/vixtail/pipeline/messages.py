@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vixtail.pipeline.documents import FILES, is_older, outdated_comparison
-from vixtail.pipeline.headline import headline
+from vixtail.pipeline.headline import headline, outlook_headline
 from vixtail.pipeline.paths import RESULTS
 from vixtail.pipeline.results import SKIPPED, read_json
 
@@ -37,10 +37,7 @@ def closing_summary(
     if "report" in documents:
         lines += [f"  {line}" for line in headline(read_json(folder / "summary.json"))]
     if "outlook" in documents and SKIPPED not in (now := read_json(folder / "outlook.json")):
-        lines.append(
-            f"  Chance of a shock on the day after {now['date']}: {now['intensity']:.1%}, "
-            f"against {now['average_intensity']:.1%} on average"
-        )
+        lines += [f"  {line}" for line in outlook_headline(now)]
     # A log from before the series was read is of another series.
     logs = sorted(folder.glob("logs/*.log"))
     logs = [log for log in logs if not is_older(log, folder / "logs" / "download.log")]

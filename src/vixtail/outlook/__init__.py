@@ -1,0 +1,1 @@
+"""The coming days in the series' own units, each figure with its backtest record."""

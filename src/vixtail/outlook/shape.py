@@ -1,0 +1,211 @@
+"""What an outlook is asked, and what it holds. `Outlook` is the content of `outlook.json`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypedDict
+
+from vixtail.errors import InputError
+from vixtail.forecasting.registry import DEFAULT_MODEL
+
+Direction = Literal["above", "below"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """The choices of an outlook, as in the config's section of that name."""
+
+    model: str = DEFAULT_MODEL
+    #: Closes whose chance of being passed is wanted. Without any, round ones are chosen.
+    levels: Sequence[float] | None = None
+    #: In money, negative if short. By default, a million on the side that shocks hurt.
+    position: float | None = None
+    #: Horizons of the chance of a shock, in trading days. By default, those of the other figures.
+    chance_days: Sequence[int] | None = None
+    #: Horizons of the VaR of the sum of the shocks.
+    risk_months: Sequence[int] = (1, 3, 12)
+
+    def __post_init__(self) -> None:
+        for level in self.levels or ():
+            if not 0 < level < math.inf:
+                raise InputError(f"A level must be a positive close, not {level:g}.")
+        if self.position is not None and not 0 < abs(self.position) < 1e18:
+            raise InputError(
+                f"The position must be an amount of money, not {self.position:g}. "
+                "Give its value today, negative if it is short."
+            )
+        if any(n < 1 or n % 1 for n in [*(self.chance_days or ()), *self.risk_months]):
+            raise InputError("The horizons of the outlook must be whole numbers, from 1.")
+
+
+class TrackRecord(TypedDict):
+    """How a figure of the same kind did in the past."""
+
+    trials: int
+    came: int
+    expected: float
+    #: None, as `passes` is, where there are too few trials for a test.
+    p: float | None
+    passes: bool | None
+    text: str
+    short: str
+
+
+class Figure(TypedDict):
+    """A number, as it is printed, and its record if it has one."""
+
+    value: float
+    text: str
+    record: TrackRecord | None
+
+
+class Horizon(TypedDict):
+    """So many trading days, and the last of them."""
+
+    horizon: int
+    name: str
+    date: str
+
+
+class ShockChance(Horizon):
+    """The chance of at least one shock, and the share of recent windows that had one."""
+
+    conditional: float
+    unconditional: float | None
+    text: str
+    record: TrackRecord | None
+
+
+class ImpactRisk(Horizon):
+    """Of the sum of the shocks: as forecast, and as observed in recent windows."""
+
+    conditional_mean: float
+    conditional_var: float
+    conditional_cvar: float
+    #: The relative standard error that the number of paths leaves in the VaR.
+    conditional_error: float
+    unconditional_mean: float | None
+    unconditional_var: float | None
+    unconditional_cvar: float | None
+    #: 0, since nothing is simulated.
+    unconditional_error: float
+    var_record: TrackRecord | None
+    cvar_record: TrackRecord | None
+
+
+class Range(Horizon):
+    """The 5%, 50% and 95% quantiles of one day's close."""
+
+    low: float
+    median: float
+    high: float
+    text: str
+    record: TrackRecord | None
+
+
+class Fan(TypedDict):
+    """Quantiles of each coming day's close."""
+
+    dates: list[str]
+    q05: list[float]
+    q25: list[float]
+    q50: list[float]
+    q75: list[float]
+    q95: list[float]
+
+
+class LevelChance(Horizon, Figure):
+    """The chance that some close up to the horizon is beyond a level."""
+
+
+class Level(TypedDict):
+    """A level below the last close is passed downwards, and any other upwards."""
+
+    level: float
+    direction: Direction
+    text: str
+    chances: list[LevelChance]
+
+
+class Losses(Horizon):
+    """Of the loss by the horizon's last close, in money."""
+
+    var_95: Figure
+    var_99: Figure
+    shortfall_975: Figure
+
+
+class Position(TypedDict):
+    """A holding whose value moves in proportion to the series."""
+
+    value: float
+    text: str
+    losses: list[Losses]
+
+
+class Usual(TypedDict):
+    """The recent years with which the coming days are compared."""
+
+    start: str
+    days: int
+    span: str
+
+
+class Reason(TypedDict):
+    """The factor by which one group of the model's inputs moves the next day's odds of a shock."""
+
+    group: str
+    factor: float
+    text: str
+
+
+class Testing(TypedDict):
+    """How the records were made, and how many of the figures failed."""
+
+    start: str | None
+    end: str | None
+    refits: int
+    tested: int
+    failed: int
+    text: str
+
+
+class Outlook(TypedDict):
+    """Every number and sentence that the PDF, the terminal and the web page show."""
+
+    headline: list[str]
+    cautions: list[str]
+    model: str
+    label: str
+    description: str
+    #: Always true: a fit that failed gives way to its stand-in, and `note` says so.
+    converged: bool
+    note: str
+    #: Of the shocks' sizes.
+    law: str
+    date: str
+    close: float
+    #: Those with which closes are printed.
+    decimals: int
+    #: The trading week, as seven digits from Monday.
+    week: str
+    calendar: str | None
+    side: str
+    threshold: float
+    last_shock: str
+    #: The chance of a shock on the next day, the share of recent days with one, and their ratio.
+    intensity: float
+    average_intensity: float
+    intensity_ratio: float | None
+    usual: Usual
+    reasons: list[Reason]
+    horizons: list[Horizon]
+    shock_chances: list[ShockChance]
+    #: Of the VaR and CVaR in `risk`.
+    level: float
+    risk: list[ImpactRisk]
+    fan: Fan | None
+    ranges: list[Range]
+    levels: list[Level]
+    position: Position | None
+    record: Testing

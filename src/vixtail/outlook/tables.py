@@ -1,0 +1,155 @@
+"""The outlook's tables: each figure from the fitted model's forecast, beside its record."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from vixtail.forecasting.fitted import Fitted
+from vixtail.forecasting.forecast import Forecast
+from vixtail.forecasting.sample import Sample
+from vixtail.outlook import shape, wording
+from vixtail.outlook.records import Records
+from vixtail.outlook.trials import IMPACT_LEVEL
+from vixtail.types import Floats
+
+#: The trading days in a month, by those in a week.
+_MONTHS = {5: 21, 6: 26, 7: 30}
+# A horizon is compared with the recent years only if they hold so many windows end to end.
+_FEWEST_WINDOWS = 4
+
+
+def named_horizons(week: str) -> dict[str, int]:
+    """A day, a week, a month and a quarter, in the trading days of a series with that week."""
+    days = week.count("1")
+    month = _MONTHS.get(days, round(4.3 * days))
+    return {"next day": 1, "week": days, "month": month, "quarter": 3 * month}
+
+
+class Tables:
+    """The figures at a horizon are those of `fitted.forecast(days, rng=seed)`."""
+
+    def __init__(self, fitted: Fitted, seed: int, records: Records, recent: Floats) -> None:
+        self._fitted, self._seed, self._records = fitted, seed, records
+        #: The impact of each day in the recent years.
+        self._recent = recent
+        self._last = float(fitted.closes.iloc[-1])
+        self._named = named_horizons(fitted.history.schedule.week)
+        self._forecasts: dict[int, Forecast] = {}
+
+    def forecast(self, days: int) -> Forecast:
+        """The one forecast of that horizon."""
+        if days not in self._forecasts:
+            self._forecasts[days] = self._fitted.forecast(days, self._seed)
+        return self._forecasts[days]
+
+    def horizon(self, days: int) -> shape.Horizon:
+        """Its name and its last day."""
+        months, rest = divmod(days, self._named["month"])
+        other = f"{days} days" if rest else "year" if months == 12 else f"{months} months"
+        name = next((name for name, length in self._named.items() if length == days), other)
+        return {"horizon": days, "name": name, "date": f"{self.forecast(days).dates[-1]:%F}"}
+
+    def shock_chance(self, days: int, with_record: bool = True) -> shape.ShockChance:
+        """Now, and in the recent years."""
+        chance, totals = self.forecast(days).shock_chance, self._recent_totals(days)
+        return {
+            **self.horizon(days),
+            "conditional": chance,
+            "unconditional": None if totals is None else float(np.mean(totals.values > 0)),
+            "text": wording.percent(chance),
+            "record": self._records.shock(days) if with_record else None,
+        }
+
+    def impact_risk(self, days: int) -> shape.ImpactRisk:
+        """Of the sum of the shocks."""
+        now, past, level = self.forecast(days).impact, self._recent_totals(days), IMPACT_LEVEL
+        var = now.value_at_risk(level)
+        # The rank of a quantile is binomial.
+        spread = min(math.sqrt(level * (1 - level) / len(now.values)), (1 - level) / 2)
+        low, high = now.quantile([level - spread, level + spread])
+        return {
+            **self.horizon(days),
+            "conditional_mean": now.mean(),
+            "conditional_var": var,
+            "conditional_cvar": now.expected_shortfall(level),
+            "conditional_error": float(high - low) / (2 * var) if var else 0.0,
+            "unconditional_mean": None if past is None else past.mean(),
+            "unconditional_var": None if past is None else past.value_at_risk(level),
+            "unconditional_cvar": None if past is None else past.expected_shortfall(level),
+            "unconditional_error": 0.0,
+            "var_record": self._records.var("impact", days, "var_95", level),
+            "cvar_record": self._records.shortfall("impact", days, "95", level),
+        }
+
+    def range(self, days: int, decimals: int) -> shape.Range:
+        """Where the horizon's last close will be, nine times in ten."""
+        low, median, high = self.forecast(days).close.quantile([0.05, 0.5, 0.95]).tolist()
+        return {
+            **self.horizon(days),
+            "low": low,
+            "median": median,
+            "high": high,
+            "text": f"{low:,.{decimals}f} to {high:,.{decimals}f}",
+            "record": self._records.range(days),
+        }
+
+    def fan(self, horizons: Iterable[int]) -> shape.Fan:
+        """Up to the longest horizon. On the last day of each, it agrees with `range`."""
+        levels, horizons = [0.05, 0.25, 0.5, 0.75, 0.95], list(horizons)
+        whole = self.forecast(max(horizons))
+        bands = np.quantile(whole.paths, levels, axis=0, method="inverted_cdf")
+        for days in horizons:
+            bands[:, days - 1] = self.forecast(days).close.quantile(levels)
+        q05, q25, q50, q75, q95 = bands.tolist()
+        dates = whole.dates.strftime("%Y-%m-%d").tolist()
+        return {"dates": dates, "q05": q05, "q25": q25, "q50": q50, "q75": q75, "q95": q95}
+
+    def level(self, level: float, horizons: Iterable[int]) -> shape.Level:
+        """The chances that some close passes the level."""
+        direction: shape.Direction = "below" if level < self._last else "above"
+        chances: list[shape.LevelChance] = []
+        for days in horizons:
+            forecast = self.forecast(days)
+            if direction == "above":
+                chance = float(forecast.peak.sf(level))
+            else:
+                chance = float(forecast.trough.cdf(np.nextafter(level, 0)))
+            record = self._records.level(direction, days, chance)
+            text = wording.percent(chance)
+            chances.append({**self.horizon(days), "value": chance, "text": text, "record": record})
+        text = f"{direction} {wording.plain(level)}"
+        return {"level": level, "direction": direction, "text": text, "chances": chances}
+
+    def position(self, value: float, horizons: Iterable[int]) -> shape.Position:
+        """VaR and expected shortfall, in money."""
+        side, records = "long" if value > 0 else "short", self._records
+        losses: list[shape.Losses] = []
+        for days in horizons:
+            loss = self.forecast(days).position(value)
+            var_95, var_99 = (
+                _amount(loss.value_at_risk(level), records.var(side, days, column, level))
+                for column, level in (("var_95", 0.95), ("var_99", 0.99))
+            )
+            record = records.shortfall(side, days, "975", 0.975)
+            shortfall = _amount(loss.expected_shortfall(0.975), record)
+            losses.append(
+                {
+                    **self.horizon(days),
+                    "var_95": var_95,
+                    "var_99": var_99,
+                    "shortfall_975": shortfall,
+                }
+            )
+        text = f"a {side} position of {wording.plain(abs(value))}"
+        return {"value": value, "text": text, "losses": losses}
+
+    def _recent_totals(self, days: int) -> Sample | None:
+        if len(self._recent) < _FEWEST_WINDOWS * days:
+            return None
+        return Sample(sliding_window_view(self._recent, days).sum(axis=1))
+
+
+def _amount(value: float, record: shape.TrackRecord | None) -> shape.Figure:
+    return {"value": value, "text": wording.money(value), "record": record}
