@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch import arch_model
+from made_up import clustered_changes, dated
 
 from vixtail.arrivals.daily import MODELS, History
 from vixtail.errors import FitError, InputError, TooFewData
@@ -21,19 +22,6 @@ RULE = ShockRule(0.95)
 DESIGN = Design(RULE, clip=0.005, training_years=2)
 
 
-def series(changes):
-    dates = pd.bdate_range("2001-01-01", periods=len(changes) + 1)
-    return pd.Series(20 * np.exp(np.append(0, np.cumsum(changes))), dates)
-
-
-def clustered_changes(days, seed):
-    rng = np.random.default_rng(seed)
-    log_volatility = np.zeros(days)
-    for day in range(1, days):
-        log_volatility[day] = 0.97 * log_volatility[day - 1] + rng.normal(0, 0.12)
-    return 0.02 * np.exp(log_volatility) * rng.normal(size=days)
-
-
 def run(levels, design=DESIGN, models=tuple(MODELS), family="pareto", horizons=(21, 63)):
     daily = forecast_days(levels, design, models)
     rest = forecast_windows(
@@ -45,7 +33,7 @@ def run(levels, design=DESIGN, models=tuple(MODELS), family="pareto", horizons=(
 
 @pytest.fixture(scope="module")
 def levels():
-    return series(clustered_changes(1000, 1))
+    return dated(clustered_changes(1000, 1))
 
 
 @pytest.fixture(scope="module")
@@ -120,9 +108,7 @@ def test_scores_are_the_same_after_a_csv(result):
 
 def test_clustering_pays_only_where_there_is_some():
     def gain(changes):
-        days = forecast_days(
-            series(changes), Design(ShockRule(0.95, "both"), 0, 5), ["hawkes"]
-        ).days
+        days = forecast_days(dated(changes), Design(ShockRule(0.95, "both"), 0, 5), ["hawkes"]).days
         return score_days(days).set_index(["model", "metric"])["value"]["hawkes", "log_loss_gain"]
 
     assert gain(clustered_changes(4000, 3)) > 0.05
@@ -132,7 +118,7 @@ def test_clustering_pays_only_where_there_is_some():
 def test_a_series_without_clustering_or_a_finite_mean_is_scored():
     rng = np.random.default_rng(4)
     changes = -1e-5 * np.minimum(rng.pareto(0.7, 800), 1e5) + 1e-5 * rng.random(800)
-    days, windows, _ = run(series(changes), Design(ShockRule(0.95, "down"), 0, 2), horizons=[21])
+    days, windows, _ = run(dated(changes), Design(ShockRule(0.95, "down"), 0, 2), horizons=[21])
     assert np.isinf(windows.query("model == 'hawkes'")["cvar"]).all()
     assert np.isfinite(score_all(days, windows, 0.95, rng)["value"]).all()
 
