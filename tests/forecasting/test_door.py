@@ -25,7 +25,7 @@ def test_every_model_gives_what_it_declares(name):
     day = fitted.forecast(1, rng=1)
     assert day.impact.sf(0) == pytest.approx(day.shock_chance, abs=0.012)
     if kind.longest_horizon == 1:
-        with pytest.raises(InputError, match="only 1 day ahead. Choose from poisson"):
+        with pytest.raises(InputError, match=r"only 1 day ahead\. Choose from poisson"):
             fitted.forecast(2)
         return
     month = fitted.forecast(21, rng=7)
@@ -80,6 +80,7 @@ def test_an_untidy_series_gives_the_same_forecast(untidy, fitted):
         (0 * CLOSES + 5, "constant"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::vixtail.errors.DataWarning")
 def test_an_unusable_series_is_refused(closes, cause):
     with pytest.raises(InputError, match=cause):
         vixtail.fit(closes)

@@ -96,6 +96,7 @@ def test_the_sides_mirror_each_other():
     assert down.shock_chance == pytest.approx(up.shock_chance, rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore::vixtail.errors.DataWarning")
 @pytest.mark.parametrize("name", ["adaptive", "glm", "neural"])
 def test_weekends_events_and_covariates_are_learnt(name):
     closes, market = with_market(3000, 6)

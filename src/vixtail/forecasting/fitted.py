@@ -187,10 +187,7 @@ class Fitted:
         model, history = self.model, self.history
         days, paths = self._checked(days, paths)
         if isinstance(model, DailyModel):
-            jumps, has_mean = model.jump_law(self.options.law)
-            process = model.process(history)
-            totals = process.simulate_totals(jumps, days, paths, np.random.default_rng(rng))
-            impact = Sample(totals, has_finite_mean=has_mean)
+            impact = self._impact_of_shocks(model, days, paths, rng)
             chance = 1 - float(model.quiet_probabilities(history, days)[-1])
             return Forecast(model.name, history, days, chance, impact)
         assert isinstance(model, PathModel)
@@ -284,6 +281,17 @@ class Fitted:
 
     def __repr__(self) -> str:
         return f"<{self.model.name} model as of {self.closes.index[-1]:%F}>"
+
+    def _impact_of_shocks(self, model: DailyModel, days: int, paths: int, rng: Seed) -> Sample:
+        jumps, has_mean = model.jump_law(self.options.law)
+        process = model.process(self.history)
+        if days == 1 and process.independent_sizes:
+            # A single day has one shock or none, whereas the process could have several.
+            chance = model.next_probability(self.history)
+            weights = np.append(1 - chance, chance * NODE_WEIGHTS)
+            return Sample(np.append(0, jumps.ppf(NODES)), weights, has_mean)
+        totals = process.simulate_totals(jumps, days, paths, np.random.default_rng(rng))
+        return Sample(totals, has_finite_mean=has_mean)
 
     def _checked(self, days: int, paths: int) -> tuple[int, int]:
         model = self.model

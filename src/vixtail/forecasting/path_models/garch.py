@@ -28,6 +28,7 @@ _LARGEST_VARIANCE = 20.0**2
 # that many times smaller. On a sound fit the two stay within a factor of about three.
 _LARGEST_MISMATCH, _RECENT_HALF_LIFE = 8, 10
 _MOST_LOST_SHARE = 0.05
+_RATE_FACTOR = 2
 _NAMES = ("mean", "autoregression", "omega", "alpha", "gamma", "beta")
 
 
@@ -86,6 +87,9 @@ class GarchModel(PathModel):
             return "It fits worse than a constant variance."
         if self._lost(self.past).mean() > _MOST_LOST_SHARE:
             return "Its volatility parts from the size of the moves."
+        implied, rate = self.probabilities(self.past).mean(), self.past.rate
+        if not 1 / _RATE_FACTOR < implied / rate < _RATE_FACTOR:
+            return f"It implies shocks on {implied:.1%} of days, and {rate:.1%} had one."
         return self._long_run_fault()
 
     def lost_from(self, history: History) -> int | None:
