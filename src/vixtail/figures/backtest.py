@@ -27,8 +27,12 @@ def gains(saved: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     figure, axes = panels(2.7)
     labels = scores.set_index("model")["label"]
     axes.axhline(0, color=GREY, linewidth=0.6, label=labels[reference])
+    leader = saved[rivals].iloc[-1].idxmax()
     for index, name in enumerate(rivals):
-        axes.plot(saved[name], label=labels[name], linewidth=0.9, **line(index))
+        style = line(index) | {"linewidth": 0.7}
+        if name == leader:
+            style = {"color": BLACK, "linewidth": 1.4}
+        axes.plot(saved[name], label=labels[name], **style)
     axes.set_ylabel("Log loss saved (nats)")
     date_axis(axes)
     figure.legend(loc="outside lower center", ncols=4)
@@ -58,7 +62,7 @@ def pit(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
         raise TooFewData("The test period is shorter than one window.")
     labels = dict(zip(scores["model"], scores["label"], strict=True))
     groups = windows[windows["horizon"] == windows["horizon"].min()].groupby("model", sort=False)
-    figure, cells = grid(len(groups), 4 if len(groups) < 9 else 6, 1.2)
+    figure, cells = grid(len(groups), 4, 1.15)
     for axes, (name, own) in zip(cells, groups, strict=True):
         axes.hist(own["pit"], 10, range=(0, 1), density=True, color=SKY, edgecolor="white")
         axes.axhline(1, color=BLACK, linewidth=0.6)

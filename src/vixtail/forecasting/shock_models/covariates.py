@@ -142,7 +142,10 @@ class GeneralisedLinear(CovariateModel):
 
 
 class NeuralIntensity(CovariateModel):
-    """One hidden layer of four tanh units, with a normal prior of variance 1/2 on each weight."""
+    """One hidden layer of four tanh units, with a normal prior of variance 1/2 on each weight.
+
+    Inputs beyond `COVARIATES` are shrunk so that their prior is that of the GLM.
+    """
 
     name = "neural"
     label = "Neural intensity"
@@ -154,8 +157,10 @@ class NeuralIntensity(CovariateModel):
         network = MLPClassifier(
             (4,), activation="tanh", solver="lbfgs", alpha=2.0, max_iter=500, random_state=0
         )
+        shrink = np.where(np.arange(inputs.shape[1]) < len(COVARIATES), 1, (2 / _RIDGE) ** 0.5)
         with noting_warnings(self.name) as notes:
-            network.fit(inputs, self.past.shocks)
+            network.fit(inputs * shrink, self.past.shocks)
+        network.coefs_[0] *= shrink[:, None]
         names = ("hidden", "output", "hidden_bias", "output_bias")
         self._weights = dict(zip(names, [*network.coefs_, *network.intercepts_], strict=True))
         # scikit-learn reports a bad fit only by a warning. All warnings are logged.
