@@ -18,7 +18,7 @@ def gamma_mixture_tail(count, shape, level):
     n = np.arange(1, int(count + 12 * count**0.5 + 40))
     weights = stats.poisson.pmf(n, count)
     var = optimize.brentq(
-        lambda x: weights @ stats.gamma.sf(x, n * shape) - (1 - level), 1e-200, 1e7, xtol=1e-200
+        lambda x: weights @ stats.gamma.sf(x, n * shape) - (1 - level), 1e-200, 1e9, xtol=1e-200
     )
     return var, (weights * n * shape) @ stats.gamma.sf(var, n * shape + 1) / (1 - level)
 
@@ -151,3 +151,10 @@ def test_refuses_what_is_not_a_positive_law(jumps):
 def test_refuses_impossible_levels(level):
     with pytest.raises(InputError, match="between 0 and 1"):
         total(1, stats.expon()).value_at_risk(level)
+
+
+@pytest.mark.parametrize("count", [200, 450, 1300])
+@pytest.mark.parametrize("level", [0.9, 0.99])
+def test_nearly_equal_jumps_keep_the_steps_of_their_count(count, level):
+    found = total(count, stats.gamma(40_000)).value_at_risk(level)
+    assert found == pytest.approx(gamma_mixture_tail(count, 40_000, level)[0], rel=1e-4)

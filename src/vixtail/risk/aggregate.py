@@ -133,6 +133,17 @@ class Aggregate(Distribution):
             self._lattices[span] = Lattice(survival, span, self._pgf, self.atom)
         return self._lattices[span]
 
+    def _first_cells(self, span: float, usual: int) -> int:
+        """The usual number of cells, or enough to see the steps in a total of nearly equal jumps.
+
+        Grids that are coarser than the jumps' spread smooth those steps away, and so agree.
+        """
+        lower, median, upper = self._severity.quartiles
+        spread = upper - lower
+        if spread * math.sqrt(self._count) >= median or spread == 0 or 2 * span < usual * spread:
+            return usual
+        return min(2 ** math.ceil(math.log2(2 * span / spread)), _MOST_CELLS // 4)
+
     def _finer(self, lattice: Lattice, share: float) -> Lattice | None:
         """The next grid to try, given the error as a share of the one allowed. None if done."""
         if share <= 0.7 or lattice.cells >= _MOST_CELLS:
@@ -153,7 +164,8 @@ class Aggregate(Distribution):
         while end:
             start = int(np.searchsorted(points, points[end - 1] / _RANGE_OF_A_GRID))
             group = points[start:end]
-            lattice: Lattice | None = self._lattice(_span_for(group[-1]), _FIRST_CELLS)
+            span = _span_for(group[-1])
+            lattice: Lattice | None = self._lattice(span, self._first_cells(span, _FIRST_CELLS))
             while lattice:
                 fine, middle, coarse = (function(grid, group) for grid in _three_grids(lattice))
                 change = np.maximum(abs(fine - middle), abs(middle - coarse) / 4)
@@ -195,14 +207,14 @@ class Aggregate(Distribution):
                 error = max(error, cvar_error)
             lattice = self._finer(lattice, error / TOLERANCE)
         if self._severity.whole_numbers:
-            var = float(round(var))
+            var = float(round(quantiles[0]))
         return _Tail(var, cvar, error + self._round_off / min(level, 1 - level))
 
     def _grid_around(self, level: float) -> Lattice:
         """A grid whose lower half holds the quantile, and is not mostly empty."""
         span = self._snug_span(self._rough_quantile(level))
         for _ in range(200):
-            lattice = self._lattice(span, _FIRST_TAIL_CELLS)
+            lattice = self._lattice(span, self._first_cells(span, _FIRST_TAIL_CELLS))
             quantile = lattice.quantile(level)
             if quantile > span / 2.02:
                 span *= 2 if math.isfinite(quantile) else 4

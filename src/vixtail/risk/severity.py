@@ -13,6 +13,7 @@ from vixtail.types import Floats, Law
 _TAIL_PROBABILITIES = 1 / (1 + np.exp(np.linspace(-25, 25, 51)))
 # Shares of the span at which to break the quadrature, closing in on the law's lower end.
 _NEAR_LOWER_END = 1.3 ** -np.arange(1.0, 120)
+_QUARTILE_TAILS = np.array([0.75, 0.5, 0.25])
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
@@ -46,6 +47,11 @@ class Severity:
         with np.errstate(over="ignore", divide="ignore"):
             quantiles = (self.closed_form or self.law).isf(_TAIL_PROBABILITIES)
         return np.minimum(np.maximum(quantiles, 0), 1e150)
+
+    @cached_property
+    def quartiles(self) -> list[float]:
+        """The lower quartile, the median and the upper quartile."""
+        return (self.closed_form or self.law).isf(_QUARTILE_TAILS).tolist()
 
     @cached_property
     def mean(self) -> float:
