@@ -4,6 +4,7 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from vixtail.arrivals import MutuallyExciting
+from vixtail.arrivals.mutual_count import MutualCount
 from vixtail.arrivals.mutual_fit import fit_mutual, log_likelihood
 from vixtail.errors import InputError, TooFewData
 from vixtail.evaluation.mutual_excitation import Settings, joint_risk, paired_impacts
@@ -55,6 +56,18 @@ def test_simulation_has_the_long_run_rates_and_the_common_days():
     assert shocks.mean(axis=(0, 1)) == pytest.approx(PAIR.mean_chances(), rel=0.02)
     first_day = PAIR.simulate(1, 200_000, rng=2, start=(0.4, 0.2))[:, 0]
     assert first_day.all(axis=1).mean() == pytest.approx(0.5 * 0.2 + 0.5 * 0.08, abs=0.003)
+
+
+@pytest.mark.parametrize("start", [None, (0.03, 0.01), (0.3, 0.2)])
+@pytest.mark.parametrize("days", [1, 21, 126])
+def test_the_count_without_simulation_is_near_the_simulated_one(start, days):
+    lead_in = 0 if start else 150
+    counts = PAIR.simulate(lead_in + days, 10_000, 9, start)[:, lead_in:, 0].sum(axis=1)
+    count = MutualCount(PAIR, start)
+    assert count.mean_count(days) == pytest.approx(counts.mean(), abs=0.035 * counts.std())
+    assert count.count_variance(days) == pytest.approx(counts.var(), rel=0.17)
+    below = np.cumsum(count.count_probabilities(days))
+    assert (counts[:, None] <= np.arange(len(below))).mean(0) == pytest.approx(below, abs=0.025)
 
 
 def test_known_parameters_are_recovered_and_the_direction_found():

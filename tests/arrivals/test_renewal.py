@@ -52,6 +52,10 @@ def test_a_stationary_weibull_process_has_the_rate_of_its_mean_wait():
     assert Renewal(0.4, 2).stationary().mean_count(50) == pytest.approx(expected)
 
 
+def test_an_overdue_event_comes_at_once():
+    assert Renewal(9, 10, age=900, whole_days=True).mean_count(1) == 1
+
+
 def test_no_time_holds_no_event():
     assert Renewal(0.5, 1).mean_count(0) == Renewal(0.5, 1, whole_days=True).mean_count(0.9) == 0
 
@@ -64,7 +68,7 @@ def test_no_time_holds_no_event():
         (np.nan, 1),
         (1, 1, "normal"),
         (1, 1, "gamma", -1),
-        (9, 1, "weibull", 9),
+        (9, 1, "gamma", 9000),
         (1, 1e-9),
     ],
 )

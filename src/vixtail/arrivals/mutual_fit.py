@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +85,7 @@ class MutualFit:
         return Effect(estimate, edge(0.0, at_zero), high, float(special.chdtrc(1, 2 * at_zero)))
 
 
-def fit_mutual(shocks: ArrayLike) -> MutualFit:
+def fit_mutual(shocks: ArrayLike, each_start: bool = True) -> MutualFit:
     """Fit a `MutuallyExciting` process to the shock days of two series.
 
     Each series' parameters maximise its own Σ log pₜ over days with a shock plus Σ log(1 − pₜ)
@@ -96,6 +95,9 @@ def fit_mutual(shocks: ArrayLike) -> MutualFit:
     ----------
     shocks
         A row a day and a column a series, true where there was a shock.
+    each_start
+        The likelihood may peak at a slow and at a fast decay. Search from each of three, or in a
+        third of the time from the most likely one.
 
     Returns
     -------
@@ -126,7 +128,7 @@ def fit_mutual(shocks: ArrayLike) -> MutualFit:
         raise TooFewData(
             f"The two series' shocks differ on {apart} days, too few to tell their effects apart."
         )
-    first, second = (_maximise(days, target, {}) for target in (0, 1))
+    first, second = (_maximise(days, target, {}, each_start=each_start) for target in (0, 1))
     (mu1, n11, n12, decay1), (mu2, n21, n22, decay2) = first.values, second.values
     margins = (mu1, mu2), ((n11, n12), (n21, n22)), (decay1, decay2)
     chances = np.minimum(MutuallyExciting(*margins).intensities(days)[:-1], HIGHEST_CHANCE)
@@ -150,27 +152,34 @@ def log_likelihood(
     return float(np.log(np.abs(signed)).sum()), np.array(gradient)
 
 
-def _maximise(
-    shocks: Floats, target: int, held: dict[int, float], near: tuple[float, ...] | None = None
-) -> Optimum:
-    """The best parameters of one series, with those at the positions in `held` fixed."""
-    free = [index for index in range(len(_PARAMETERS)) if index not in held]
-    full = partial(log_likelihood, shocks, target)
+def series_likelihood(
+    shocks: Floats, target: int, held: dict[int, float] | None = None
+) -> Likelihood:
+    """`log_likelihood` with its ranges, and the parameters at the positions in `held` fixed."""
+    fixed = held or {}
+    free = [index for index in range(len(_PARAMETERS)) if index not in fixed]
 
     def function(*values: float) -> tuple[float, Floats]:
-        given = held | dict(zip(free, values, strict=True))
-        value, gradient = full(*(given[index] for index in sorted(given)))
+        given = fixed | dict(zip(free, values, strict=True))
+        value, gradient = log_likelihood(shocks, target, *(given[i] for i in sorted(given)))
         return value, gradient[free]
 
     count = int(shocks[:, target].sum())
-    likelihood = Likelihood(function, [_PARAMETERS[i] for i in free], count, has_gradient=True)
-    starts = [(0.7 * count / len(shocks), 0.15, 0.15, decay) for decay in _STARTING_DECAYS]
-    # The likelihood may peak at a slow and at a fast decay, so the full fit tries each start.
-    groups = [[near, *starts]] if near else [[start] for start in starts]
-    optima = [
-        likelihood.maximise([[start[i] for i in free] for start in group], _TOLERANCE)
-        for group in groups
-    ]
+    return Likelihood(function, [_PARAMETERS[i] for i in free], count, has_gradient=True)
+
+
+def _maximise(
+    shocks: Floats,
+    target: int,
+    held: dict[int, float],
+    near: tuple[float, ...] | None = None,
+    each_start: bool = False,
+) -> Optimum:
+    likelihood, rate = series_likelihood(shocks, target, held), shocks[:, target].mean()
+    points = [*([near] if near else []), *((0.7 * rate, 0.15, 0.15, d) for d in _STARTING_DECAYS)]
+    starts = [[value for i, value in enumerate(point) if i not in held] for point in points]
+    groups = [[start] for start in starts] if each_start else [starts]
+    optima = [likelihood.maximise(group, _TOLERANCE) for group in groups]
     best = max(optima, key=lambda optimum: optimum.log_likelihood - 1e-6 * bool(optimum.failure))
     if held and best.failure:
         raise FitError(f"The profile likelihood was not found. {best.failure}")

@@ -8,9 +8,10 @@ from typing import Literal, Self
 import numpy as np
 from scipy import special
 
-from vixtail.arrivals.base import ArrivalProcess, require_non_negative
+from vixtail.arrivals.base import require_non_negative
+from vixtail.arrivals.count_table import CountTable
 from vixtail.errors import InputError
-from vixtail.types import Complexes, Floats, Integers
+from vixtail.types import Floats
 
 Family = Literal["weibull", "gamma"]
 SHAPE_RANGE = (0.2, 20.0)
@@ -21,7 +22,7 @@ _NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True)
-class Renewal(ArrivalProcess):
+class Renewal(CountTable):
     """Each event restarts the clock: P(N ≥ k) = P(W₁ + … + Wₖ ≤ t), with independent waits W.
 
     Parameters
@@ -65,7 +66,7 @@ class Renewal(ArrivalProcess):
             )
         if self.whole_days and (self.age or 0) % 1:
             raise InputError(f"With whole_days the age must be a whole number, not {self.age}.")
-        if self.age and not self._survival(self.age) > 1e-290:
+        if self.family == "gamma" and self.age and not self._survival(self.age) > 1e-290:
             raise InputError(f"A wait of {self.age:g} is too rare to compute. Lower the age.")
 
     def stationary(self) -> Self:
@@ -81,33 +82,9 @@ class Renewal(ArrivalProcess):
         days = np.arange(_FEWEST_CELLS, dtype=float)
         return float(self._survival(days).sum() + self._excess(days[-1:] + 0.5)[0])
 
-    def count_probabilities(self, horizon: float) -> Floats:
-        """P(N = k) for k = 0, 1, …"""
-        require_non_negative(horizon=horizon)
-        if horizon not in self._count_laws:
-            at_least = np.minimum.accumulate(np.clip([1, *self._reached(horizon), 0], 0, 1))
-            self._count_laws[horizon] = at_least[:-1] - at_least[1:]
-        return self._count_laws[horizon]
-
-    def mean_count(self, horizon: float) -> float:
-        law = self.count_probabilities(horizon)
-        return float(np.arange(len(law)) @ law)
-
-    def count_variance(self, horizon: float) -> float:
-        law = self.count_probabilities(horizon)
-        return float((np.arange(len(law)) - self.mean_count(horizon)) ** 2 @ law)
-
-    def pgf(self, z: Complexes, horizon: float) -> Complexes:
-        values = np.polyval(self.count_probabilities(horizon)[::-1], z)
-        return np.asarray(values, dtype=np.complex128)
-
-    def simulate_counts(self, horizon: float, paths: int, rng: np.random.Generator) -> Integers:
-        law = self.count_probabilities(horizon)
-        return rng.choice(len(law), paths, p=law)
-
-    @cached_property
-    def _count_laws(self) -> dict[float, Floats]:
-        return {}
+    def _tabulate(self, horizon: float) -> Floats:
+        at_least = np.minimum.accumulate(np.clip([1, *self._reached(horizon), 0], 0, 1))
+        return at_least[:-1] - at_least[1:]
 
     def _survival(self, time: Floats | float) -> Floats:
         """P(W > time)."""
@@ -165,6 +142,10 @@ class Renewal(ArrivalProcess):
             beyond = -np.diff(self._excess(np.append(grid, grid[-1] + grid[1]))) / grid[1]
         if self.age is None:
             first = np.append(0, np.cumsum(beyond[:-1])) * grid[1] / self.mean_wait
+        elif self.family == "weibull":
+            # In logs, since a regular process that is long overdue has no survival left to divide.
+            hazards = ((self.age + grid) / self.scale) ** self.shape
+            first = -np.expm1(hazards[0] - hazards)
         else:
             first = 1 - self._survival(self.age + grid) / self._survival(self.age)
         return -np.diff(beyond, prepend=1), first
