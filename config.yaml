@@ -112,7 +112,8 @@ sensitivity:
   clips: [0, 0.0005, 0.005]
 
 arrivals:
-  models: [poisson, hawkes, marked-hawkes, regime-switching, shot-noise, contagion, glm, neural]
+  models: # mutual enters only the backtest, and only where series.market can be had
+    [poisson, hawkes, marked-hawkes, regime-switching, shot-noise, contagion, renewal, mutual, glm, neural]
 
 mutual: # the series' shocks and the falls of series.market, exciting each other
   quantile: 0.95 # of the market's falls

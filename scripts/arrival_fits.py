@@ -2,6 +2,7 @@
 
 from vixtail.data.changes import clip_levels
 from vixtail.forecasting.in_sample import compare_models
+from vixtail.forecasting.shock_models.base import MODELS
 from vixtail.jumps.families import Fit
 from vixtail.pipeline.job import Job, run
 from vixtail.risk.annual import LEVEL
@@ -12,7 +13,8 @@ def main(job: Job) -> None:
     found = compare_models(
         clip_levels(job.series("levels"), job.params.clip),
         ShockRule(**job.params.shocks),
-        job.params.models,
+        # One that needs the market is fitted by the rule mutual_excitation.
+        [name for name in job.params.models if name in MODELS],
         Fit.from_record(job.record("jumps")["law"]).law,
         job.record("data")["days_per_year"],
         LEVEL,

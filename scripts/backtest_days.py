@@ -13,6 +13,9 @@ def main(job: Job) -> None:
     closes = job.series("closes")
     design = study_design(job, closes)
     models = entrants(job.params.models, design)
+    left_out = [name for name in job.params.models if name not in models]
+    for name in left_out:
+        job.log.info("The %s model is left out, since the study has no market.", name)
     with ordered_map(job.threads) as map_folds:
         walk = walk_forward(closes, design, models, Questions(holding_horizons=[1]), map_folds)
     log_failures(job, walk.refits)
@@ -34,6 +37,7 @@ def main(job: Job) -> None:
             "refits": walk.refits["date"].nunique(),
             "failed_refits": len(failed),
             "covariates": design.covariates is not None,
+            "left_out": ", ".join(left_out),
             **daily_winner(table),
         },
     )

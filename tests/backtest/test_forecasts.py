@@ -55,7 +55,7 @@ def test_changing_later_data_leaves_earlier_forecasts_unchanged(levels, result, 
         return table.loc[table[column] <= last, ["model", column, *values]].reset_index(drop=True)
 
     before = known(days, "date", ["probability"], date)
-    assert set(before["model"]) == set(entrant_labels())
+    assert set(before["model"]) == set(entrant_labels()) - {"mutual"}
     pd.testing.assert_frame_equal(
         before, known(other_days, "date", ["probability"], date), rtol=1e-12
     )
@@ -86,7 +86,7 @@ def test_refits_are_yearly_and_windows_tile_the_test_days(result):
     for (_, horizon), own in windows.groupby(["model", "horizon"]):
         assert list(own["end"]) == list(dates[horizon - 1 :: horizon])
         assert list(own["start"]) == list(dates[::horizon][: len(own)])
-    assert set(windows["model"]) == set(entrant_labels()) - {"glm", "neural"}
+    assert set(windows["model"]) == set(entrant_labels()) - {"glm", "neural", "mutual"}
 
 
 def test_a_forecast_does_not_depend_on_the_other_entrants(levels, result):

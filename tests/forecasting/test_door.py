@@ -19,7 +19,9 @@ def fitted():
 
 @pytest.mark.parametrize("name", model_classes())
 def test_every_model_gives_what_it_declares(name):
-    kind, fitted = model_classes()[name], vixtail.fit(CLOSES, name)
+    kind = model_classes()[name]
+    market = with_market(900, 1)[1] if kind.needs_covariate else None
+    fitted = vixtail.fit(CLOSES, name, covariates=market)
     assert fitted.threshold == pytest.approx(np.log(CLOSES).diff().quantile(0.95))
     assert kind.label in fitted.summary()
     day = fitted.forecast(1, rng=1)

@@ -201,7 +201,8 @@ def test_clustering_is_found_where_it_is_and_not_elsewhere(name, clustered, fitt
     model = MODELS[name](scattered)
     assert gain(fitted[name], clustered) > 10
     assert -1 < gain(model, scattered) < 4
-    assert not all(row["identified"] for row in model.parameters())
+    # A renewal model has the Poisson one inside its range, at a shape of 1.
+    assert all(row["identified"] for row in model.parameters()) == (name == "renewal")
 
 
 def test_a_search_that_fails_says_so():

@@ -2,12 +2,13 @@ import math
 
 import pytest
 
-from vixtail.arrivals.daily import MODELS
 from vixtail.errors import InputError
+from vixtail.forecasting.registry import model_classes
 from vixtail.jumps.families import FAMILIES
 from vixtail.pipeline.config import declared_names, load_yaml, merged, resolve_studies
 from vixtail.pipeline.paths import WORKFLOW
 
+MODELS = {name: kind for name, kind in model_classes().items() if not kind.has_paths}
 DEFAULT = load_yaml(WORKFLOW / "config.yaml")
 OVERLAPPING = [
     {"name": "a", "start": "2010-01-01", "end": "2015-01-01"},

@@ -1,7 +1,7 @@
 """Maximum likelihood for two mutually exciting series, with a test of each direction."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +55,23 @@ class MutualFit:
     def failure(self) -> str:
         """Why a search did not converge; empty if both did."""
         return self.optima[0].failure or self.optima[1].failure
+
+    def at_observed_rates(self) -> MutuallyExciting:
+        """The process with the observed rates as its long-run ones, and so stable.
+
+        Each row of the branching matrix is shrunk to its most likely size under that condition.
+        """
+        rates, rows = self.shocks.mean(axis=0), []
+        for target, (_, *entries, decay) in enumerate(best.values for best in self.optima):
+            rate, row = rates[target], np.array(entries)
+            tried = np.linspace(0, 0.95 * rate / max(row @ rates, 0.95 * rate), 20)[:, None] * row
+            values = [
+                log_likelihood(self.shocks, target, rate - each @ rates, each[0], each[1], decay)[0]
+                for each in tried
+            ]
+            rows.append(tried[np.argmax(values)].tolist())
+        baselines = tuple((rates - rows @ rates).tolist())
+        return replace(self.process, baselines=baselines, branching=(rows[0], rows[1]))
 
     def effect(self, source: int, target: int) -> Effect:
         """How many shocks of series `target` one of `source` causes; each is 0 or 1.

@@ -97,8 +97,10 @@ def entrant_labels() -> dict[str, str]:
 
 
 def entrants(models: Sequence[str], design: Design) -> list[str]:
-    """The reference, the named models and the default one."""
-    return list(dict.fromkeys([REFERENCE, *models, DEFAULT_MODEL]))
+    """The reference, the named models and the default one, less any that lacks its covariate."""
+    names = dict.fromkeys([REFERENCE, *models, DEFAULT_MODEL])
+    lacking = design.covariates is None
+    return [name for name in names if not (lacking and model_class(name).needs_covariate)]
 
 
 def walk_forward(

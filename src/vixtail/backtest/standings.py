@@ -47,4 +47,5 @@ def daily_winner(table: pd.DataFrame) -> Record:
 def best_for_any_horizon(table: pd.DataFrame, models: Sequence[str]) -> str:
     """The model with the lowest daily log loss among those that can look beyond tomorrow."""
     able = [name for name in models if math.isinf(model_class(name).longest_horizon)]
-    return table.set_index("model").loc[able, "log_loss"].idxmin()
+    # One that lacked its covariate has no score.
+    return table.set_index("model")["log_loss"].reindex(able).idxmin()

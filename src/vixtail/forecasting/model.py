@@ -35,6 +35,8 @@ class Model(ABC):
     has_paths: ClassVar[bool] = False
     #: Whether it uses `covariates` and `events`.
     takes_covariates: ClassVar[bool] = False
+    #: Whether it cannot be fitted without the closes of a market as its covariate.
+    needs_covariate: ClassVar[bool] = False
     #: The simpler model whose forecasts the backtest uses while this one has failed.
     stand_in: ClassVar[str] = "poisson"
 

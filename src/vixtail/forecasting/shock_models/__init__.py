@@ -8,7 +8,9 @@ from vixtail.forecasting.shock_models import (
     covariates,
     hidden_state,
     latent,
+    mutual,
+    renewal,
     self_exciting,
 )
 
-__all__ = ["constant", "covariates", "hidden_state", "latent", "self_exciting"]
+__all__ = ["constant", "covariates", "hidden_state", "latent", "mutual", "renewal", "self_exciting"]

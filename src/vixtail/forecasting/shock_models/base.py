@@ -15,6 +15,7 @@ from vixtail.forecasting.history import History
 from vixtail.forecasting.model import Model, log_likelihood
 from vixtail.types import Floats, Law, Record
 
+#: The models of shocks that need nothing but the series.
 MODELS: dict[str, type["DailyModel"]] = {}
 
 # A fit that also weighs sizes, or has a penalty, may give up this much of the days' likelihood.
@@ -31,7 +32,7 @@ class DailyModel(Model):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "name" in vars(cls):
+        if "name" in vars(cls) and not cls.needs_covariate:
             MODELS[cls.name] = cls
 
     @abstractmethod
