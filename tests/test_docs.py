@@ -43,7 +43,7 @@ def test_config_examples_are_valid(text):
 
 def test_command_examples_are_understood():
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    commands = re.findall(r"^(?:\./run )?vixtail ((?:run|read) .*)", text, re.MULTILINE)
+    commands = re.findall(r"^(?:\./run )?vixtail ((?:run|read|forecast) .*)", text, re.MULTILINE)
     assert commands
     for command in commands:
         assert _parser().parse_args(shlex.split(command, comments=True)).command

@@ -1,8 +1,12 @@
 """The `vixtail` command."""
 
 import argparse
+import atexit
+import gc
 import os
+import re
 import sys
+import warnings
 from collections.abc import Sequence
 from datetime import date
 from importlib.metadata import version
@@ -15,10 +19,13 @@ from vixtail.pipeline.launch import launch
 from vixtail.pipeline.plan import DOCUMENTS
 from vixtail.pipeline.request import requested_config
 
+_SIDES = ("up", "down", "both")
+_SIDE_HELP = "the moves that are shocks (default: up; for a price, give down)"
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    options = _parser().parse_args(arguments)
+    options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
     try:
         options.command(options)
         sys.stdout.flush()
@@ -32,6 +39,53 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("vixtail: stopped. The same command finishes the work.", file=sys.stderr)
         return 130
     return 0
+
+
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the -1e6 of `--position -1e6` for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined[-1:] == ["--position"] and re.match(r"-[\d.]", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _forecast(options: argparse.Namespace) -> None:
+    # The matrices are small, so more threads only cost time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imported here since the other commands need no pandas or scipy.
+    from vixtail.outlook.terminal import as_text
+    from vixtail.pipeline.forecast import forecast, forecast_settings, warn
+    from vixtail.pipeline.results import to_json
+
+    def chosen(*keys: str) -> dict[str, object]:
+        return {key: getattr(options, key) for key in keys}
+
+    given = {
+        "series": chosen(*READ_OPTIONS, "file", "start", "end"),
+        "shocks": chosen("side", "quantile"),
+        "outlook": chosen("model", "levels", "position"),
+    }
+    settings = forecast_settings(given)
+    with warnings.catch_warnings():
+        warnings.showwarning = warn
+        outlook = forecast(settings, options.refresh)
+    if options.json:
+        for caution in outlook["cautions"]:
+            warn(caution)
+        # The scores under `backtest` need every entrant's walk, which only the pipeline makes.
+        text = to_json({**outlook, "backtest": None})
+    else:
+        name = options.file.name if options.file else settings["series"]["symbol"]
+        text = as_text(outlook, name) + "\n"
+    # JSON stays JSON, and text legible, on a terminal that has only ASCII.
+    if (sys.stdout.encoding or "").lower() != "utf-8":
+        text = text.replace("×", "x").encode("ascii", "replace").decode()
+    sys.stdout.write(text)
+    # Python's last collection of all that was imported would take a twentieth of the time.
+    atexit.register(gc.freeze)
 
 
 def _read(options: argparse.Namespace) -> None:
@@ -48,7 +102,7 @@ def _read(options: argparse.Namespace) -> None:
 def _run(options: argparse.Namespace) -> None:
     series = {key: getattr(options, key) for key in (*READ_OPTIONS, "name", "start", "end")}
     config = requested_config(
-        options.files, options.study, options.config, series, options.quantile
+        options.files, options.study, options.config, series, options.quantile, options.side
     )
     if options.study:
         config["fallback"] = {}
@@ -83,11 +137,44 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--name", metavar="TEXT", help="what the documents call the series")
     add("--quantile", type=float, metavar="Q", help="the shock threshold (default: 0.95)")
+    add("--side", choices=_SIDES, help=_SIDE_HELP)
     add("--only", action="append", choices=DOCUMENTS, help="build only this document")
     add("--cores", type=_cores, default=_cores("all"), metavar="N", help="default: all")
     add("--config", type=Path, metavar="YAML", help="settings to lay over the default config")
     add("--refresh", action="store_true", help="download today's data first")
     _add_reading_options(run)
+
+    about = "print the outlook for the coming days"
+    forecast = commands.add_parser(
+        "forecast",
+        help=about,
+        description=f"{about.capitalize()}, each figure with its backtest record.",
+        epilog="example: vixtail forecast brent.csv --side down --level 60 --position 250000",
+    )
+    forecast.set_defaults(command=_forecast)
+    add = forecast.add_argument
+    add("file", nargs="?", type=Path, metavar="FILE", help="daily closes (default: the VIX)")
+    add("--json", action="store_true", help="print JSON alone, with the keys of outlook.json")
+    add("--model", metavar="NAME", help="any entrant of the backtest (default: adaptive)")
+    add("--side", choices=_SIDES, help=_SIDE_HELP)
+    add("--quantile", type=float, metavar="Q", help="the shock threshold (default: 0.95)")
+    add(
+        "--level",
+        action="append",
+        type=float,
+        dest="levels",
+        metavar="X",
+        help="give the chance of a close above X, or below it if X is under the last close. "
+        "Repeat it for more (default: round levels)",
+    )
+    add(
+        "--position",
+        type=float,
+        metavar="VALUE",
+        help="in money, negative if short (default: a million on the side that shocks hurt)",
+    )
+    add("--refresh", action="store_true", help="download today's data first")
+    _add_reading_options(forecast)
 
     about = "print a file's series as the pipeline understands it"
     read = commands.add_parser("read", help=about, description=f"{about.capitalize()}.")

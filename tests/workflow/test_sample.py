@@ -2,9 +2,15 @@ import json
 import os
 import re
 import signal
+import unicodedata
 
 import pytest
 from expected import drifted, expected_file
+from pypdf import PdfReader
+
+from vixtail.pipeline.config import load_yaml, merged
+from vixtail.pipeline.forecast import forecast
+from vixtail.pipeline.results import to_json
 
 pytestmark = pytest.mark.workflow
 QUICK = ("--configfile", "quick.json")
@@ -85,6 +91,24 @@ def planned(checkout):
 def test_a_change_reruns_what_depends_on_it_and_no_more(sample_copy, file, old, new, expected):
     sample_copy.edit(file, old, new)
     assert planned(sample_copy) == expected
+
+
+def test_the_outlook_is_one_page_with_the_sentences_of_its_json(sample):
+    outlook = json.loads((sample.results / "sample/outlook.json").read_text("utf-8"))
+    (page,) = PdfReader(sample.results / "sample/outlook.pdf").pages
+    text = re.sub(r"\W|_", "", unicodedata.normalize("NFKC", page.extract_text()))
+    for sentence in [*outlook["headline"], *outlook["cautions"]]:
+        assert re.sub(r"\W", "", sentence) in text
+    assert outlook["backtest"]["label"] == "Adaptive"
+
+
+def test_the_quick_forecast_is_the_pipelines_outlook(sample):
+    settings = load_yaml(sample.root / "config.yaml")
+    settings = merged(settings, settings["studies"]["sample"])
+    built = json.loads((sample.results / "sample/outlook.json").read_text("utf-8"))
+    quick = json.loads(to_json(dict(forecast(settings, refresh=False))))
+    assert quick["covariates"] == ["market"]
+    assert quick == {key: value for key, value in built.items() if key != "backtest"}
 
 
 def test_the_outlook_does_not_wait_for_the_supplement(new_checkout):

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import approx_fprime, minimize
 
 from vixtail.errors import FitError
 from vixtail.types import Booleans, Floats, Record
@@ -57,6 +56,9 @@ class Likelihood:
 
     def maximise(self, starts: Sequence[Sequence[float]], tolerance: float = 1e-8) -> "Optimum":
         """L-BFGS-B from the best of `starts`, until the relative gain falls below `tolerance`."""
+        # Slow to import, and the default forecaster needs none.
+        from scipy.optimize import minimize
+
         bounds = self._bounds()
         points = [np.clip(self._to_search(start), *bounds.T) for start in starts]
         result = minimize(
@@ -100,6 +102,7 @@ class Likelihood:
 
     def _information(self, point: Floats, free: Booleans) -> Floats:
         """Minus the Hessian of the log-likelihood in the `free` search coordinates."""
+        from scipy.optimize import approx_fprime
 
         def loss(moved: Floats) -> Any:
             full = point.copy()

@@ -6,11 +6,11 @@ import os
 import re
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from vixtail.data.read import read_content, read_series
+from vixtail.data.read import Reading, read_content, read_series
 from vixtail.data.table import shown
 from vixtail.data.transfer import LIBRARY_AGENT, ROBOT_AGENT, Patience, TransferError, fetch
 from vixtail.errors import DataUnavailable, InputError
@@ -35,6 +35,8 @@ class History:
 
     path: Path
     origin: str
+    #: Its content, if it has been read already.
+    reading: Reading | None = field(default=None, compare=False, repr=False)
 
 
 def default_sources(symbol: str) -> list[Source]:
@@ -112,13 +114,13 @@ def _best_copy(symbol: str, cache: Path, sources: Sequence[Source]) -> tuple[His
     for source in sources:
         path = _cache_file(symbol, cache, source)
         try:
-            end = read_series(path).dates[-1]
+            reading = read_series(path)
         except InputError:  # absent, or damaged since it was written
             continue
-        if end > best_end:
+        if (end := reading.dates[-1]) > best_end:
             record = path.with_suffix(".url")
             origin = record.read_text("utf-8").strip() if record.is_file() else source.url
-            best, best_end = History(path, origin), end
+            best, best_end = History(path, origin, reading), end
     return best, best_end
 
 

@@ -32,6 +32,12 @@ def local_file(symbol: str) -> Path | None:
     return Path(folder) / f"{symbol}_History.csv" if folder else None
 
 
+def is_at_hand(symbol: str) -> bool:
+    """Whether the data folder, or else the cache, has a file for the symbol."""
+    path = local_file(symbol)
+    return path.is_file() if path else any(CACHE.glob(f"{symbol.upper()}.*.csv"))
+
+
 def locate(symbol: str) -> tuple[Path, str]:
     """The file with a symbol's history, downloaded if need be, and its origin."""
     path = local_file(symbol)
@@ -48,6 +54,9 @@ def locate(symbol: str) -> tuple[Path, str]:
 
 def obtain_symbol(symbol: str, bundled: bool) -> Obtained:
     """A Cboe symbol's whole history."""
+    if not (bundled or local_file(symbol)):
+        history = fetch_history(symbol, CACHE, waits=CACHE)
+        return Obtained(history.reading or read_series(history.path), history.origin)
     if not bundled:
         path, origin = locate(symbol)
         return Obtained(read_series(path), origin)

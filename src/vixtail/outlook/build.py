@@ -9,6 +9,7 @@ import pandas as pd
 from vixtail.backtest.design import Design
 from vixtail.backtest.forecasts import Estimates
 from vixtail.errors import FitError, TooFewData
+from vixtail.forecasting.covariates import usable_covariates
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.registry import DEFAULT_MODEL, model_class
 from vixtail.forecasting.smoothing import reverts_to_mean
@@ -111,6 +112,11 @@ def build_outlook(
         intensity_ratio=now / average if average else None,
         usual=usual,
         reasons=reasons,
+        covariates=[
+            each.name
+            for each in usable_covariates(history)
+            if np.isfinite(each.features(history)[-1]).all()
+        ],
         horizons=[tables.horizon(days) for days in horizons],
         shock_chances=[tables.shock_chance(days) for days in chance_days],
         level=IMPACT_LEVEL,
@@ -175,14 +181,8 @@ def _cautions(outlook: Outlook, fitted: Fitted) -> list[str]:
     cautions = [outlook["note"]] if outlook["note"] else []
     if record["start"] is None:
         cautions.append(record["text"])
-    elif failed := record["failed"]:
-        verb = "its backtest, and is" if failed == 1 else "their backtest, and are"
-        caution = f"Of {record['tested']} figures tested, {failed} failed {verb} marked."
-        for row in outlook["shock_chances"]:
-            own, quoted = row["record"], row["name"] in ("next day", "week")
-            if quoted and own and own["passes"] is False:
-                caution += f" The {row['name']}'s chance of a shock is one: it {own['text']}."
-        cautions.append(caution)
+    elif record["failed"]:
+        cautions.append(wording.failures(outlook))
     if not model.has_paths:
         reach = ", one day ahead" if model.longest_horizon == 1 else ""
         cautions.append(

@@ -1,6 +1,6 @@
 """Each figure's record in the trials, with an exact test.
 
-The tests need no large sample, since a quarter's 99% VaR has had only some forty trials.
+The tests need no large sample, since a quarter's 99% VaR has had only some thirty trials.
 """
 
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from vixtail.outlook.shape import Direction, TrackRecord
 from vixtail.types import Booleans, Floats
 
 SIGNIFICANCE = 0.05
-#: With fewer, the counts are given but nothing is tested.
+#: With fewer, a figure can fail its test but is not said to pass.
 FEWEST_TRIALS = 8
 # The trials have too few paths to tell a smaller chance from none.
 _LEAST_CHANCE = 0.002
@@ -90,13 +90,13 @@ class Records:
     def _give(
         self, trials: int, came: int, expected: float, p: float, text: str, short: str
     ) -> TrackRecord:
-        enough = trials >= FEWEST_TRIALS
+        passes = p >= SIGNIFICANCE
         record = TrackRecord(
             trials=trials,
             came=came,
             expected=expected,
-            p=p if enough else None,
-            passes=p >= SIGNIFICANCE if enough else None,
+            p=p,
+            passes=None if passes and trials < FEWEST_TRIALS else passes,
             text=text,
             short=short,
         )

@@ -44,8 +44,8 @@ class TrackRecord(TypedDict):
     trials: int
     came: int
     expected: float
-    #: None, as `passes` is, where there are too few trials for a test.
-    p: float | None
+    p: float
+    #: None where the test is passed, but on too few trials to mean much.
     passes: bool | None
     text: str
     short: str
@@ -141,6 +141,8 @@ class Position(TypedDict):
     value: float
     text: str
     losses: list[Losses]
+    #: On the figures that the simulation leaves rough, whose text begins with ~. It may be empty.
+    note: str
 
 
 class Usual(TypedDict):
@@ -199,6 +201,8 @@ class Outlook(TypedDict):
     intensity_ratio: float | None
     usual: Usual
     reasons: list[Reason]
+    #: Those that the next day's forecast uses.
+    covariates: list[str]
     horizons: list[Horizon]
     shock_chances: list[ShockChance]
     #: Of the VaR and CVaR in `risk`.

@@ -18,6 +18,8 @@ from vixtail.types import Floats
 _MONTHS = {5: 21, 6: 26, 7: 30}
 # A horizon is compared with the recent years only if they hold so many windows end to end.
 _FEWEST_WINDOWS = 4
+# A shortfall with a larger relative standard error is marked as rough.
+_ROUGH = 0.1
 
 
 def named_horizons(week: str) -> dict[str, int]:
@@ -126,6 +128,7 @@ class Tables:
         """VaR and expected shortfall, in money."""
         side, records = "long" if value > 0 else "short", self._records
         losses: list[shape.Losses] = []
+        errors = []
         for days in horizons:
             loss = self.forecast(days).position(value)
             var_95, var_99 = (
@@ -134,6 +137,9 @@ class Tables:
             )
             record = records.shortfall(side, days, "975", 0.975)
             shortfall = _amount(loss.expected_shortfall(0.975), record)
+            if (error := _shortfall_error(loss, 0.975)) > _ROUGH and days > 1:
+                errors.append(error)
+                shortfall["text"] = f"~{wording.money(shortfall['value'], 2)}"
             losses.append(
                 {
                     **self.horizon(days),
@@ -143,12 +149,20 @@ class Tables:
                 }
             )
         text = f"a {side} position of {wording.plain(abs(value))}"
-        return {"value": value, "text": text, "losses": losses}
+        note = wording.roughness(max(errors)) if errors else ""
+        return {"value": value, "text": text, "losses": losses, "note": note}
 
     def _recent_totals(self, days: int) -> Sample | None:
         if len(self._recent) < _FEWEST_WINDOWS * days:
             return None
         return Sample(sliding_window_view(self._recent, days).sum(axis=1))
+
+
+def _shortfall_error(loss: Sample, level: float) -> float:
+    """The relative standard error of an expected shortfall from equally likely paths."""
+    excess = np.maximum(loss.values - loss.value_at_risk(level), 0)
+    error = float(excess.std()) / math.sqrt(len(excess)) / (1 - level)
+    return error / abs(loss.expected_shortfall(level) or math.inf)
 
 
 def _amount(value: float, record: shape.TrackRecord | None) -> shape.Figure:

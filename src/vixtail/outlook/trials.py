@@ -23,8 +23,8 @@ from vixtail.types import Record
 IMPACT_LEVEL = 0.95
 #: The rows of the quantity `impact` have the last two in place of the figures at 97.5% and 99%.
 COLUMNS = [*HOLDING_COLUMNS, "shortfall_95", "shock_chance"]
-_TEST_YEARS = 10
-_FOLDS_PER_REFIT = 2
+_TEST_YEARS = 8
+_MOST_REFITS = 4
 # The 95% and 99% quantiles of 499 draws are exceeded by a 500th with exactly 5% and 1%.
 _PATHS = 499
 
@@ -47,7 +47,7 @@ def run_trials(
     seed: int,
     estimates: Estimates,
 ) -> Trials:
-    """Forecast every day of the last ten years or so, and longer windows from each month's start.
+    """Forecast each day of the last eight to nine years, and longer windows once a month.
 
     The windows of one horizon never overlap. `estimates` only save time.
     """
@@ -76,7 +76,8 @@ def _recent_folds(closes: pd.Series, design: Design) -> list[Fold]:
     years = (closes.index[-1] - closes.index[0]).days / 365.25
     skipped = max(0, math.floor(years - design.training_years - _TEST_YEARS))
     folds = list(replace(design, training_years=design.training_years + skipped).folds(closes))
-    groups = [folds[i : i + _FOLDS_PER_REFIT] for i in range(0, len(folds), _FOLDS_PER_REFIT)]
+    size = math.ceil(len(folds) / _MOST_REFITS)
+    groups = [folds[first : first + size] for first in range(0, len(folds), size)]
     return [replace(group[0], stop=group[-1].stop) for group in groups]
 
 

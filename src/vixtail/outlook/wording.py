@@ -10,7 +10,7 @@ from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.schedule import DAY_FEATURES
 from vixtail.outlook.records import FEWEST_TRIALS, SIGNIFICANCE
-from vixtail.outlook.shape import Reason, ShockChance, Testing, TrackRecord, Usual
+from vixtail.outlook.shape import Horizon, Outlook, Reason, ShockChance, Testing, TrackRecord, Usual
 from vixtail.outlook.trials import Trials
 
 # The least ratio of the rate of shocks to its recent one that earns each verdict.
@@ -24,6 +24,7 @@ _VERDICTS = {
 # A smaller factor on the odds is not worth a reader's attention.
 _LEAST_FACTOR = 1.1
 _MOST_REASONS = 3
+_MOST_NAMED = 4
 _DAYS_AHEAD = {
     "event": "a scheduled event",
     "after_holiday": "a holiday ahead",
@@ -47,9 +48,14 @@ def share(observed: float | None) -> str:
     return f"{observed:.0%}" if observed in (0, 1) else percent(observed)
 
 
-def money(amount: float) -> str:
-    """To three significant digits."""
-    return plain(float(f"{amount:.3g}"))
+def money(amount: float, digits: int = 3) -> str:
+    """To so many significant digits."""
+    return plain(float(f"{amount:.{digits}g}"))
+
+
+def roughness(error: float) -> str:
+    """The note on shortfalls whose relative standard error is up to `error`."""
+    return f"~ rests on a few extreme paths, with a standard error of up to {error:.0%}."
 
 
 def plain(number: float) -> str:
@@ -122,10 +128,10 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
     """The second sentence."""
     if not found:
         quiet = len(fitted.history) - 1 - int(fitted.history.shock_days[-1])
-        ago = f"{quiet:,} trading day{'s' * (quiet != 1)} before it" if quiet else "on that day"
+        ago = f"{quiet:,} trading day{'s' * (quiet != 1)} before" if quiet else "with"
         return (
-            f"The {fitted.model.name} model does not split its forecast into reasons; as of the "
-            f"last close, the latest shock came {ago}."
+            f"The {fitted.model.name} model does not split its forecast into reasons; "
+            f"the latest shock came {ago} the last close."
         )
     strong = [
         r for r in found[:_MOST_REASONS] if abs(math.log(r["factor"])) >= math.log(_LEAST_FACTOR)
@@ -142,7 +148,7 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
         verb = "raised" if factor > 1 else "lowered"
         parts.setdefault(verb, []).append(f"{reason['text']} (×{shown})")
     clauses = ", and ".join(f"{verb} by {_listing(texts)}" for verb, texts in parts.items())
-    return f"The next day's odds are {clauses}."
+    return f"Against the model's average day, the next day's odds are {clauses}."
 
 
 def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
@@ -161,15 +167,46 @@ def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
     )
     verdicts = [record["passes"] for record in given]
     if None in verdicts:
-        text += f" One with fewer than {FEWEST_TRIALS} trials is not tested."
+        text += f" One with fewer than {FEWEST_TRIALS} trials says little."
     return Testing(
         start=f"{start:%F}",
         end=f"{end:%F}",
         refits=refits,
-        tested=len(verdicts) - verdicts.count(None),
+        tested=len(verdicts),
         failed=verdicts.count(False),
         text=text,
     )
+
+
+def failures(outlook: Outlook) -> str:
+    """Names the figures that failed their test, or the first few."""
+    figures: list[tuple[Horizon, str, TrackRecord | None]] = [
+        (chance, "chance of a shock", chance["record"]) for chance in outlook["shock_chances"]
+    ]
+    for row in outlook["position"]["losses"] if outlook["position"] else []:
+        figures += [
+            (row, "VaR 95%", row["var_95"]["record"]),
+            (row, "VaR 99%", row["var_99"]["record"]),
+            (row, "shortfall", row["shortfall_975"]["record"]),
+        ]
+    figures += [(span, "range", span["record"]) for span in outlook["ranges"]]
+    for level in outlook["levels"]:
+        figures += [(c, f"chance {level['text']}", c["record"]) for c in level["chances"]]
+    for risk in outlook["risk"]:
+        figures += [
+            (risk, "VaR of the shocks' sum", risk["var_record"]),
+            (risk, "shortfall of the shocks' sum", risk["cvar_record"]),
+        ]
+    names = [
+        f"the {when['name']}'{'' if when['name'].endswith('s') else 's'} {what}"
+        for when, what, record in figures
+        if record and record["passes"] is False
+    ]
+    tested = outlook["record"]["tested"]
+    count = f"{len(names)} of {tested} figure{'s' * (tested != 1)}"
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
+    return f"{count} failed the backtest: {_listing(names)}."
 
 
 def _listing(items: Sequence[str]) -> str:

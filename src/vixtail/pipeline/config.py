@@ -8,14 +8,16 @@ from functools import reduce
 from itertools import pairwise
 from operator import getitem
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
-from jsonschema import Draft202012Validator, ValidationError
 
 from vixtail.errors import InputError
 from vixtail.pipeline.paths import PACKAGE, WORKFLOW
 from vixtail.types import Record
+
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
 
 _NOT_SETTINGS = ("build", "fallback", "studies")
 _SCALAR = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?|true|false|null", re.IGNORECASE)
@@ -43,6 +45,9 @@ def merged(base: Record, overrides: Record) -> Record:
 
 def well_formed(config: Record) -> Record:
     """The config in JSON's types, once the schema accepts it."""
+    # Slow to import, and `vixtail read` and `vixtail forecast` check no config.
+    from jsonschema import Draft202012Validator
+
     # Dates become text, and so does NaN, which would otherwise pass every bound.
     config = json.loads(json.dumps(config, default=str), parse_constant=str)
     schema = load_yaml(WORKFLOW / "workflow" / "schemas" / "config.schema.yaml")
@@ -112,7 +117,7 @@ def _completed(settings: Record) -> Record:
     )
 
 
-def _restore_types(config: Record, errors: list[ValidationError]) -> None:
+def _restore_types(config: Record, errors: "list[ValidationError]") -> None:
     """Snakemake's `--config` passes nested numbers, truth values and nulls as text."""
     for error in errors:
         if isinstance(error.instance, str) and _SCALAR.fullmatch(error.instance):
@@ -120,7 +125,7 @@ def _restore_types(config: Record, errors: list[ValidationError]) -> None:
             reduce(getitem, parents, config)[key] = json.loads(error.instance.lower())
 
 
-def _explain(error: ValidationError) -> str:
+def _explain(error: "ValidationError") -> str:
     place = ".".join(map(str, error.absolute_path))
     if error.validator == "additionalProperties":
         known = list(error.schema["properties"])

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from vixtail.errors import InputError, VixtailError
+from vixtail.pipeline.age import study_age_warning
 from vixtail.pipeline.command import snakemake_command
 from vixtail.pipeline.documents import outdated
 from vixtail.pipeline.messages import closing_summary
@@ -41,6 +42,9 @@ def launch(config: Record, out: Path, documents: Sequence[str], cores: int, refr
         stale = outdated(config, dict.fromkeys(plan.built, documents))
     for study in plan.built:
         print(closing_summary(out / RESULTS / study, documents, stale.get(study)))
+        settings = plan.setting(study)
+        if old := study_age_warning(out / RESULTS / study, settings, "add --refresh"):
+            print(old, file=sys.stderr)
     if len(plan.built) > 1:
         print(f"Comparison\n  {out / RESULTS / 'comparison.pdf'}")
     for notice in plan.notices:

@@ -13,6 +13,7 @@ from vixtail.data.download import cached_history, is_offline
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.files import remove_drafts
 from vixtail.pipeline import messages, startup
+from vixtail.pipeline.age import study_age_warning
 from vixtail.pipeline.config import as_list, load_yaml, resolve_studies
 from vixtail.pipeline.documents import FILES, outdated
 from vixtail.pipeline.paths import RESULTS, WORKFLOW
@@ -144,7 +145,9 @@ class Plan:
             messages.closing_summary(RESULTS / study, documents, stale.get(study))
             for study, documents in built.items()
         ]
-        print("", *summaries, *self.notices, sep="\n", file=sys.stderr)
+        refresh = "build the target refresh"
+        old = [study_age_warning(RESULTS / s, self.studies[s], refresh) for s in built]
+        print("", *summaries, *filter(None, old), *self.notices, sep="\n", file=sys.stderr)
 
     def report_failure(self) -> None:
         """Repeat each failure's cause below Snakemake's own account."""

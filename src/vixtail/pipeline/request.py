@@ -17,6 +17,7 @@ def requested_config(
     user_config: Path | None,
     series: Record,
     quantile: float | None,
+    side: str | None = None,
 ) -> Record:
     """The default config under the user's own, under the options, of which None means not given.
 
@@ -36,6 +37,8 @@ def requested_config(
     options: Record = {"series": series}
     if quantile is not None:
         options |= {"shocks": {"quantile": quantile}, "audit": False}
+    if side is not None:
+        options = merged(options, {"shocks": {"side": side}, "audit": False})
     if "start" in series or "end" in series:
         options = merged(options, {"series": {"fingerprint": None}, "audit": False})
     stand_ins = [config["fallback"][name] for name in config["build"] if name in config["fallback"]]

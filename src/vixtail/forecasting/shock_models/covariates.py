@@ -6,7 +6,6 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 from scipy.special import expit
 
 from vixtail.arrivals.base import ArrivalProcess
@@ -122,6 +121,9 @@ class GeneralisedLinear(CovariateModel):
         def information(slopes: Floats) -> Floats:
             rates = _rates(design, slopes)
             return (design.T * (rates**2 / np.expm1(rates))) @ design + np.diag(ridge)
+
+        # Slow to import, and the default forecaster needs none.
+        from scipy.optimize import minimize
 
         start = np.append(np.log(self.past.rate), np.zeros(inputs.shape[1]))
         found = minimize(loss, start, jac=True, hess=information, method="trust-exact", tol=1e-4)

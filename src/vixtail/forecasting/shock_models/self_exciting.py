@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from vixtail.arrivals.estimation import AT_BOUND, Likelihood, Optimum, Parameter, parameter_row
 from vixtail.arrivals.hawkes import Hawkes
@@ -97,6 +96,9 @@ class DailyMarkedHawkes(DailyHawkes):
         return super()._likelihood()
 
     def _adopt(self, optimum: Optimum) -> None:
+        # Slow to import, and the default forecaster needs none.
+        from scipy.optimize import minimize_scalar
+
         super()._adopt(optimum)
         past = self.past
         self._log_rates = np.log(self.probabilities(past)[past.shock_days])

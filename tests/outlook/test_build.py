@@ -1,0 +1,133 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from arch.data import vix
+from awkward import AWKWARD, bad_print, broken_peg, crisis
+
+import vixtail
+from vixtail.backtest.design import Design
+from vixtail.backtest.forecasts import Questions, walk_forward
+from vixtail.outlook.build import build_outlook
+from vixtail.outlook.shape import Request
+from vixtail.outlook.terminal import as_text
+from vixtail.pipeline.results import to_json
+from vixtail.shocks import ShockRule
+
+VIX = vix.load()["vix"].dropna()[:"2018-12-28"]  # a Friday
+
+
+def build(closes, side="up", years=3, calendar=None, **request):
+    design = Design(ShockRule(0.95, side), 0, years, calendar)
+    return build_outlook(closes, design, Request(**{"risk_months": [1]} | request), seed=1)
+
+
+@pytest.fixture(scope="module")
+def built():
+    return build(VIX, calendar="nyse", levels=[40, 20], position=-5e5)
+
+
+def test_the_figures_are_those_of_the_library(built):
+    outlook, month = built.outlook, vixtail.fit(VIX, calendar="nyse").forecast(21, rng=1)
+    above, below = (level["chances"][1] for level in outlook["levels"])
+    assert (above["value"], below["value"]) == pytest.approx(
+        ((month.paths > 40).any(axis=1).mean(), (month.paths < 20).any(axis=1).mean())
+    )
+    losses = outlook["position"]["losses"][2]
+    assert losses["var_95"]["value"] == pytest.approx(
+        5e5 * (month.close.quantile(0.95) / VIX.iloc[-1] - 1)
+    )
+    assert losses["shortfall_975"]["value"] == month.position(-5e5).expected_shortfall(0.975)
+    assert outlook["fan"]["q95"][20] == outlook["ranges"][2]["high"] == month.close.quantile(0.95)
+    assert outlook["risk"][0]["conditional_var"] == month.impact.value_at_risk(0.95)
+
+
+def test_horizons_skip_the_exchanges_holidays(built):
+    dates = [row["date"] for row in built.outlook["horizons"]]
+    assert dates == ["2018-12-31", "2019-01-07", "2019-01-30", "2019-04-01"]
+
+
+def test_the_average_is_the_share_of_recent_days_with_a_shock():
+    closes = crisis()
+    outlook = build(closes, years=7).outlook
+    recent = np.log(closes).diff()[closes.index > closes.index[-1] - pd.DateOffset(years=5)]
+    assert outlook["average_intensity"] == (recent >= outlook["threshold"]).mean() < 0.03
+    assert f"against {outlook['average_intensity']:.1%} of days" in outlook["headline"][0]
+
+
+def test_the_sentences_follow_the_state(built):
+    assert "riskier than the last 5 years" in built.outlook["headline"][0]
+    assert "a weekend ahead" in [reason["text"] for reason in built.outlook["reasons"]]
+    calm = build(crisis()[:1000], years=10).outlook["headline"]
+    assert "calmer than the last 4 years" in calm[0]
+    assert "lowered by the size of recent moves" in calm[1]
+
+
+def test_the_next_days_record_is_the_backtests(built):
+    design = Design(ShockRule(0.95), 0, 3, "nyse")
+    walk = walk_forward(VIX, design, ["adaptive"], Questions(holding_horizons=[1]))
+    shorts = walk.holdings[walk.holdings["quantity"] == "short"]
+    var = built.outlook["position"]["losses"][0]["var_95"]["record"]
+    assert (var["came"], var["trials"]) == ((shorts.observed > shorts.var_95).sum(), len(shorts))
+    shocks = built.outlook["shock_chances"][0]["record"]
+    assert shocks["expected"] == pytest.approx(walk.days["probability"].sum())
+
+
+def test_trials_neither_overlap_nor_see_later_days(built):
+    key = ["horizon", "quantity", "start"]
+    earlier = build(VIX[:-150], calendar="nyse").trials.set_index(key).sort_index()
+    pd.testing.assert_frame_equal(earlier, built.trials.set_index(key).loc[earlier.index])
+    for _, rows in built.trials.groupby(["horizon", "quantity"]):
+        assert (rows["start"].to_numpy()[1:] > rows["end"].to_numpy()[:-1]).all()
+
+
+def test_a_peaks_trial_holds_what_came(built):
+    row = built.trials.query("quantity == 'peak' and horizon == 5").iloc[3]
+    before = VIX[: row["start"]].iloc[-2]
+    assert row["observed"] == pytest.approx(VIX[row["start"] : row["end"]].max() / before - 1)
+
+
+def test_every_failure_is_counted_and_marked():
+    outlook = build(broken_peg(), "both", years=2).outlook
+    failed, text = outlook["record"]["failed"], as_text(outlook, "peg")
+    assert failed > 5
+    assert text.count(")!") == to_json(dict(outlook)).count('"passes": false') == failed
+    assert outlook["cautions"][0].startswith(f"{failed} of ")
+
+
+def test_a_failed_fit_is_not_quoted():
+    outlook = build(bad_print(), years=10, model="garch-evt").outlook
+    assert outlook["model"] == "historical"
+    assert outlook["cautions"][0].endswith("from the historical model in its place.")
+
+
+@pytest.mark.parametrize(("model", "horizons"), [("hawkes", [1, 5, 21, 63]), ("glm", [1])])
+def test_a_model_of_shocks_gives_what_it_can(model, horizons):
+    outlook = build(VIX, years=4, model=model).outlook
+    assert [row["horizon"] for row in outlook["shock_chances"] if row["record"]] == horizons
+    assert (outlook["fan"], outlook["levels"], outlook["position"]) == (None, [], None)
+    assert "forecasts shocks alone" in as_text(outlook, "VIX").replace("\n", " ")
+
+
+def test_a_market_that_never_closes_has_seven_days_in_its_week():
+    closes = crisis()[:700].set_axis(pd.date_range("2020-01-01", periods=700))
+    outlook = build(closes, "down", years=10).outlook
+    assert [row["horizon"] for row in outlook["horizons"]] == [1, 7, 30, 90]
+    assert {level["direction"] for level in outlook["levels"]} == {"below"}
+    assert outlook["position"]["value"] > 0
+    assert outlook["cautions"] == [outlook["record"]["text"]]
+    assert outlook["record"]["text"].startswith("No figure has a backtest record.")
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_series_get_an_outlook_that_hangs_together(name):
+    closes = AWKWARD[name]()
+    outlook = build(closes, years=len(closes) // 261 - 1).outlook
+    assert json.loads(to_json(dict(outlook)))["close"] == closes.iloc[-1]
+    assert not {"nan", "inf", "none"} & set(as_text(outlook, name).lower().split())
+    chances = np.array([[c["value"] for c in level["chances"]] for level in outlook["levels"]])
+    assert (np.diff(chances, axis=0) <= 0).all()
+    assert (np.diff(chances, axis=1) >= -1e-9).all()
+    bands = [outlook["fan"][key] for key in ("q05", "q25", "q50", "q75", "q95")]
+    assert (np.diff(bands, axis=0) >= 0).all()
