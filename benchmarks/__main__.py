@@ -25,10 +25,18 @@ GOALS = {
     "years": Goal(
         "Ten million compound Poisson years", "within 1.5 times the jumps alone; under 300 MB"
     ),
-    "report": Goal("`results/paper/report.pdf` from clean, two cores", "20 s"),
-    "everything": Goal("The default target from clean, two cores", "120 s; no job above 1 GB"),
-    "idle": Goal("Nothing to do", "2 s"),
-    "scaling": Goal("The core report of a series ten times as long", "at most 12 times each"),
+    "forecaster": Goal(
+        "`fit` on 9,000 days; `update` and a one-day forecast; 252 days of 10,000 paths",
+        "0.5 s; 10 ms; 0.5 s",
+    ),
+    "command": Goal("`vixtail forecast` on the VIX", "1.5 times the imports"),
+    "report": Goal("`results/paper/report.pdf` from clean, two cores", "5 times the imports"),
+    "everything": Goal(
+        "The default target from clean, two cores", "21 times the imports; no job above 1 GB"
+    ),
+    "scaling": Goal(
+        "The whole backtest of a series ten times as long", "at most 15 times the time"
+    ),
 }
 
 
@@ -66,9 +74,10 @@ def _rows(scratch: Path, rounds: int) -> dict[str, Callable[[], Result]]:
         "hawkes-totals": partial(library.measure, "hawkes-totals", rounds),
         "hawkes-fit": partial(library.measure, "hawkes-fit", rounds),
         "years": partial(library.measure, "years", rounds, with_peers=False),
+        "forecaster": partial(library.measure, "forecaster", rounds, with_peers=False),
+        "command": pipeline.command,
         "report": pipeline.report,
         "everything": pipeline.everything,
-        "idle": pipeline.idle,
         "scaling": pipeline.scaling,
     }
 

@@ -5,12 +5,13 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from benchmarks import hawkes, tail, years
+from benchmarks import forecaster, hawkes, tail, years
 
 ROWS = {
     "tail": tail.measure,
     "hawkes-totals": hawkes.totals,
     "hawkes-fit": hawkes.fit,
+    "forecaster": forecaster.measure,
     "years": years.measure,
 }
 

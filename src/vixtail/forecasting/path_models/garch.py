@@ -56,7 +56,7 @@ class GarchModel(PathModel):
         model = arch_model(scaled, mean="ar", lags=1, vol=self._volatility, o=1, rescale=False)
         for start in [None, *(np.array([0, 0, *values]) for values in self._restarts)]:
             with noting_warnings(self.name) as notes:
-                fit = model.fit(disp="off", starting_values=start)
+                fit = model.fit(disp="off", starting_values=start, options={"maxiter": 500})
             failure = " ".join(notes) or "The search did not converge."
             if np.isfinite(fit.params).all() and not fit.convergence_flag:
                 self._restore(dict(zip(_NAMES, fit.params.tolist(), strict=True)))
