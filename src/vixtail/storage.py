@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import warnings
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from vixtail.data.read import read_series
-from vixtail.errors import InputError, VixtailError
+from vixtail.errors import DataWarning, InputError, VixtailError
 from vixtail.files import write_atomically
 from vixtail.types import Record
 
@@ -53,6 +54,8 @@ def read(path: str | os.PathLike[str], **options: Any) -> pd.Series:
     """
     reading = read_series(Path(path), **options)
     closes = pd.Series(reading.closes, pd.DatetimeIndex(reading.dates, name="date"), name="close")
+    for warning in reading.warnings:
+        warnings.warn(warning, DataWarning, stacklevel=2)
     closes.attrs["notes"] = reading.notes
     return closes
 

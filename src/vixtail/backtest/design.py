@@ -38,8 +38,10 @@ class Fold:
     def fit(self, model: str, estimates: Record | None = None) -> Fitted:
         """As `vixtail.fit` on the training days, then updated to the fold's last day."""
         closes = self.observed.head(self.stop).closes
-        training = closes.iloc[: self.start + 1]
-        fitted = Fitted.estimate(model, training, self.options, self.covariates, estimates)
+        known = closes.iloc[: self.start + 1]
+        fitted = Fitted.estimate(
+            model, known, self.options, self.covariates, estimates, self.training
+        )
         return replace(fitted, closes=closes)
 
 

@@ -91,7 +91,7 @@ def fit(
     >>> from arch.data import vix
     >>> fitted = vixtail.fit(vix.load()["vix"], calendar="nyse")
     >>> round(fitted.threshold, 2)
-    0.14
+    0.13
     >>> month = fitted.forecast(days=21, rng=7)
     >>> month.trough.mean() < month.close.mean() < month.peak.mean()
     True
@@ -145,9 +145,13 @@ class Fitted:
         options: Options,
         covariates: pd.DataFrame | None = None,
         estimates: Record | None = None,
+        training: History | None = None,
     ) -> "Fitted":
-        """`fit` for data that is already checked. Given `estimates`, nothing is searched for."""
-        found = model_class(model)(options.training(closes, covariates), estimates)
+        """`fit` for data that is already checked.
+
+        Given `estimates`, nothing is searched for. `training` spares `options.training` a call.
+        """
+        found = model_class(model)(training or options.training(closes, covariates), estimates)
         if found.failure:
             raise FitError(f"The {model} fit failed. {found.failure}")
         return cls(found, options, closes, covariates, len(closes))
@@ -188,16 +192,13 @@ class Fitted:
         days, paths = self._checked(days, paths)
         if isinstance(model, DailyModel):
             impact = self._impact_of_shocks(model, days, paths, rng)
-            chance = 1 - float(model.quiet_probabilities(history, days)[-1])
-            return Forecast(model.name, history, days, chance, impact)
+            return Forecast(model, history, days, impact)
         assert isinstance(model, PathModel)
         if days > 1:
             changes = model.simulate(history, days, paths, np.random.default_rng(rng))
-            return PathForecast(model.name, history, changes)
+            return PathForecast(model, history, changes)
         quantiles = model.next_day_quantiles(history, len(history), NODES)
-        tomorrow = PathForecast(model.name, history, quantiles, NODE_WEIGHTS)
-        tomorrow.shock_chance = model.next_probability(history)
-        return tomorrow
+        return PathForecast(model, history, quantiles, NODE_WEIGHTS)
 
     def update(self, closes: pd.Series, covariates: pd.DataFrame | None = None) -> "Fitted":
         """The same parameters, in the state that later closes leave.

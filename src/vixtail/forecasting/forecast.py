@@ -9,8 +9,10 @@ from scipy.special import expit
 
 from vixtail.errors import InputError
 from vixtail.forecasting.history import History, impacts_of
+from vixtail.forecasting.model import Model
 from vixtail.forecasting.registry import model_classes
 from vixtail.forecasting.sample import Sample
+from vixtail.forecasting.shock_models.base import DailyModel
 from vixtail.types import Floats
 
 # One day ahead nothing is simulated. The law is taken at the middles of cells of probability that
@@ -47,11 +49,17 @@ class Forecast:
         On asking a model of shocks alone for anything about the close.
     """
 
-    def __init__(
-        self, model: str, history: History, days: int, shock_chance: float, impact: Sample
-    ) -> None:
-        self.model, self.days, self.shock_chance, self.impact = model, days, shock_chance, impact
-        self._history = history
+    def __init__(self, model: Model, history: History, days: int, impact: Sample) -> None:
+        self.model, self.days, self.impact = model.name, days, impact
+        self._model, self._history = model, history
+
+    @cached_property
+    def shock_chance(self) -> float:
+        if self.days == 1:
+            return self._model.next_probability(self._history)
+        if isinstance(self._model, DailyModel):
+            return 1 - float(self._model.quiet_probabilities(self._history, self.days)[-1])
+        return float(self.impact.sf(0))
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
@@ -127,16 +135,18 @@ class PathForecast(Forecast):
     """A forecast from `changes` with a row for each day and a column for each path."""
 
     def __init__(
-        self, model: str, history: History, changes: Floats, weights: Floats | None = None
+        self, model: Model, history: History, changes: Floats, weights: Floats | None = None
     ) -> None:
         totals = np.zeros(changes.shape[1])
         for day in changes:
             totals += impacts_of(day, history.side, history.threshold)
-        impact = Sample(totals, weights)
-        chance = min(1.0, float(impact.weights @ (totals > 0)))
-        super().__init__(model, history, len(changes), chance, impact)
+        super().__init__(model, history, len(changes), Sample(totals, weights))
         self._changes = changes
 
     @property
     def changes(self) -> Floats:
         return self._changes.T
+
+    def shortened(self, days: int) -> "PathForecast":
+        """The same paths over their first `days` days."""
+        return PathForecast(self._model, self._history, self._changes[:days], self.weights)

@@ -99,8 +99,7 @@ def _forecasts(refit: Refit, start: int, horizons: list[int], seed: int) -> Iter
     whole = forecast(longest)
     for days in shorter:
         if isinstance(whole, PathForecast):
-            past = refit.fold.observed.head(start)
-            yield PathForecast(whole.model, past, whole.changes.T[:days])
+            yield whole.shortened(days)
         else:
             yield forecast(days)
     yield whole

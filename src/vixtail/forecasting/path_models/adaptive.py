@@ -98,11 +98,12 @@ class Adaptive(PathModel):
         return quantiles
 
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
-        changes = np.empty((days, paths), np.float32)
+        # Each day's residuals are replaced by its changes.
+        changes = self._laws[0].draw(days * paths, rng).reshape(days, paths)
         ((_, location, scale, law),) = self._next_day_laws(*self._features(history, len(history)))
         changes[0] = (location + scale * law.draw(paths, rng)) / self._unit
 
-        plain, law = self._regressions[0], self._laws[0]
+        plain = self._regressions[0]
         lowest, highest = (e[:_OWN, None].astype(np.float32) for e in (plain.lowest, plain.highest))
         slopes = plain.slopes[:, :_OWN].astype(np.float32)
         calendar = history.day_features(len(history), days)
@@ -117,9 +118,9 @@ class Adaptive(PathModel):
             location, log_scale = slopes @ features + doubts
             location += intercepts[day][0]
             log_scale += intercepts[day][1]
-            changes[day] = base * (location + np.exp(log_scale) * law.draw(paths, rng))
+            changes[day] = base * (location + np.exp(log_scale) * changes[day])
         changes *= self._unit
-        return changes  # type: ignore[return-value]
+        return changes
 
     def reasons(self, history: History) -> dict[str, float]:
         """Each group's factor is against the same day with that group at its training mean."""

@@ -93,14 +93,14 @@ class GarchModel(PathModel):
         return self._long_run_fault()
 
     def lost_from(self, history: History) -> int | None:
-        lost = np.flatnonzero(self._lost(history)[len(self.past) :])
+        lost = np.flatnonzero(self._lost(history, len(self.past)))
         return len(self.past) + int(lost[0]) if len(lost) else None
 
-    def _lost(self, history: History) -> Booleans:
-        variances = self._variances(history)
-        recent = running_mean(np.abs(history.changes) / self._unit, _RECENT_HALF_LIFE, 1)
-        mismatch = np.abs(np.log(np.sqrt(variances) / np.maximum(recent, 1e-9)))
-        return (mismatch > math.log(_LARGEST_MISMATCH)) | (variances >= _LARGEST_VARIANCE)
+    def _lost(self, history: History, start: int = 0) -> Booleans:
+        volatility = np.sqrt(self._variances(history)[start:])
+        recent = running_mean(np.abs(history.changes) / self._unit, _RECENT_HALF_LIFE, 1)[start:]
+        apart = np.maximum(volatility, recent) > _LARGEST_MISMATCH * np.minimum(volatility, recent)
+        return apart | (volatility**2 >= _LARGEST_VARIANCE)
 
     def _predict(self, history: History) -> Floats:
         chances = self._law.shock_chance(*self._moments(history), history.side, history.threshold)
@@ -113,16 +113,17 @@ class GarchModel(PathModel):
 
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
         mean, autoregression = self._values[:2]
-        changes = np.empty((days, paths), np.float32)
+        # Each day's residuals are replaced by its changes.
+        changes = self._law.draw(days * paths, rng).reshape(days, paths)
         last: Any = float(history.changes[-1]) / self._unit
         variance = np.full(paths, self._variances(history)[-1], np.float32)
-        for day in range(days):
-            residuals = self._law.draw(paths, rng)
-            last = changes[day] = mean + autoregression * last + np.sqrt(variance) * residuals
+        for day, residuals in enumerate(changes):
+            last = mean + autoregression * last + np.sqrt(variance) * residuals
             variance = self._next_variance(variance, residuals, np)
-            np.clip(variance, 1 / _LARGEST_VARIANCE, _LARGEST_VARIANCE, out=variance)
+            variance.clip(1 / _LARGEST_VARIANCE, _LARGEST_VARIANCE, out=variance)
+            changes[day] = last
         changes *= self._unit
-        return changes  # type: ignore[return-value]
+        return changes
 
     def _moments(self, history: History) -> tuple[Floats, Floats]:
         """The location and scale of Δlog on every day and the day after the last."""

@@ -54,12 +54,12 @@ class ResidualLaw:
 
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
         """Residuals in single precision, which halves the time of a simulation."""
-        cells = rng.integers(_TABLE_SIZE, size=size, dtype=np.uint16)
-        draws = self._table.take(cells)
+        # Four cells from each 64 random bits.
+        cells = rng.integers(2**64, size=size // 4 + 1, dtype=np.uint64).view(np.uint16)[:size]
+        draws = self._table[cells]
         # The two outer cells are drawn exactly, so that paths reach as far as the law does.
         outer = np.flatnonzero((cells == 0) | (cells == _TABLE_SIZE - 1))
-        if len(outer):
-            draws[outer] = self.quantile((cells[outer] + rng.random(len(outer))) / _TABLE_SIZE)
+        draws[outer] = self.quantile((cells[outer] + rng.random(len(outer))) / _TABLE_SIZE)
         return draws
 
     @cached_property

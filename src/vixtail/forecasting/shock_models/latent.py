@@ -7,6 +7,7 @@ earlier shocks caused is known. Between shocks the filter is exact for exponenti
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -55,13 +56,13 @@ class DailyShotNoise(LikelihoodModel):
     def process(self, history: History) -> Contagion:
         mean, variance = self._filter.moments(history)
         return replace(
-            self._filter.process(),
+            self._filter.process,
             intensity=self._filter.baseline + float(mean[-1]),
             intensity_variance=float(variance[-1]),
         )
 
     def stationary_process(self) -> Contagion:
-        return self._filter.process().stationary()
+        return self._filter.process.stationary()
 
     def parameters(self) -> list[Record]:
         days = len(self.past)
@@ -103,6 +104,7 @@ class _Filter:
         self.own_jump, self.external_jump = branching_ratio * decay, burst_size * decay
         self.external_rate = external_share * immigration / burst_size
 
+    @cached_property
     def process(self) -> Contagion:
         from scipy import stats
 
