@@ -33,3 +33,7 @@ def test_hill_standard_error_matches_its_spread():
 def test_equal_moves_have_no_hill_estimate_and_falls_no_curve():
     assert threshold_curves(np.full(20, 0.3), 10)["hill"].isna().tolist() == [True] * 6
     assert threshold_curves(-np.ones(20), 10).empty
+
+
+def test_sizes_that_no_pareto_law_fits_still_have_a_tail_index():
+    assert tail_index(np.exp([-12.0, 0, 0, 0])) == pytest.approx(1 / 9)

@@ -173,6 +173,18 @@ def fit_law(name: str, sizes: ArrayLike, shift: float = 0.0) -> Fit:
     """
     family = family_named(name)
     shift = 0.0 if family.sets_own_minimum else shift
+    excesses = positive_excesses(sizes, shift)
+    parameters = {key: float(value) for key, value in family.estimate(excesses).items()}
+    if not all(map(math.isfinite, parameters.values())):
+        raise FitError(f"The {family.label} fit has no finite optimum.")
+    fit = Fit(family, parameters, shift)
+    if fault := _fault(fit, excesses):
+        raise FitError(f"The fitted {family.label} law {fault}. Try another law or threshold.")
+    return fit
+
+
+def positive_excesses(sizes: ArrayLike, shift: float = 0.0) -> Floats:
+    """What a law is fitted to. Raises `TooFewData` unless there are three, not all equal."""
     excesses = np.asarray(sizes, dtype=float) - shift
     excesses = excesses[excesses > 0]
     if len(excesses) < FEWEST_SIZES or np.ptp(excesses) <= 1e-6 * excesses.max():
@@ -180,13 +192,7 @@ def fit_law(name: str, sizes: ArrayLike, shift: float = 0.0) -> Fit:
             f"A jump law needs at least {FEWEST_SIZES} shocks that differ in size. "
             "Use a longer series or a lower quantile."
         )
-    parameters = {key: float(value) for key, value in family.estimate(excesses).items()}
-    if not all(map(math.isfinite, parameters.values())):
-        raise FitError(f"The {family.label} fit has no finite optimum.")
-    fit = Fit(family, parameters, shift)
-    if fault := _fault(fit, excesses):
-        raise FitError(f"The fitted {family.label} law {fault}.")
-    return fit
+    return excesses
 
 
 def _fault(fit: Fit, excesses: Floats) -> str:

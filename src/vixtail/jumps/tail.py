@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from vixtail.jumps.families import fit_law
+from vixtail.jumps.families import family_named, positive_excesses
 from vixtail.types import Floats
 
 _FEWEST_IN_TAIL = 5
 
 
 def tail_index(sizes: Floats) -> float:
-    """α of the Pareto law that starts at the smallest size."""
-    return fit_law("pareto", sizes).parameters["b"]
+    """α of the Pareto law that starts at the smallest size, whether or not that law fits."""
+    return float(family_named("pareto").estimate(positive_excesses(sizes))["b"])
 
 
 def tail_index_interval(alpha: float, count: int, confidence: float = 0.95) -> Floats:

@@ -146,4 +146,4 @@ def _past_covariance(phi: Floats, theta: Floats) -> Floats:
     gain[: len(phi)] += phi
     gain[: len(theta)] += theta
     system = np.eye(size**2) - np.kron(transition, transition)
-    return np.linalg.solve(system, np.outer(gain, gain).ravel()).reshape(size, size)
+    return np.linalg.solve(system, np.outer(gain, gain).ravel()).reshape(size, size).astype(float)
