@@ -130,7 +130,7 @@ outlook: # see docs/outlook.md
   model: adaptive # any model that sees beyond a day; best picks the arrival model with the lowest log loss
   levels: null # closes whose chance of being passed is wanted; null chooses round ones
   position: null # in money, negative if short; null is a million on the side that shocks hurt
-  chance_days: null # trading days for the chance of a shock; null is a day, week, month and quarter
+  chance_days: null # for the chance of a shock, besides a day and a week; null is a month and a quarter
   risk_months: [1, 3, 12] # for the VaR of the sum of the shocks
 
 extremes:

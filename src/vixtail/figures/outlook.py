@@ -17,7 +17,7 @@ def fan_chart(closes: pd.Series, outlook: Record) -> Figure:
     fan = outlook["fan"]
     if fan is None:
         raise TooFewData(f"The {outlook['model']} model does not forecast the close.")
-    figure, axes = panels(2.4)
+    figure, axes = panels(2.2)
     dates = pd.to_datetime([outlook["date"], *fan["dates"]])
     band = {key: [outlook["close"], *values] for key, values in fan.items() if key != "dates"}
     axes.plot(closes.tail(_PAST * len(dates)), color=BLACK, linewidth=0.9, label="Close")

@@ -69,7 +69,8 @@ def build_outlook(
         return sorted({int(days) for days in horizons if days <= model.longest_horizon})
 
     horizons = seen(list(named.values()))
-    chance_days = seen(list(request.chance_days or horizons))
+    # The opening sentence quotes the next day and the week, so their records are always shown.
+    chance_days = seen([*horizons[:2], *(request.chance_days or horizons)])
     risk_days = seen([months * month for months in request.risk_months])
     if model.name == "historical":
         risk_days = [days for days in risk_days if days <= len(history)]
@@ -84,7 +85,8 @@ def build_outlook(
     usual = _recent_years(closes.index[-len(history) - 1 :])
     tables = Tables(fitted, seed, records, history.impacts[-usual["days"] :])
 
-    opening = [tables.shock_chance(days, with_record=False) for days in horizons[:2]]
+    chances = [tables.shock_chance(days) for days in chance_days]
+    opening = [row for row in chances if row["horizon"] in horizons[:2]]
     now, average = opening[0]["conditional"], opening[0]["unconditional"] or 0.0
     reasons, last, decimals = wording.reasons(fitted), float(closes.iloc[-1]), _decimals(closes)
     outlook = Outlook(
@@ -118,7 +120,7 @@ def build_outlook(
             if np.isfinite(each.features(history)[-1]).all()
         ],
         horizons=[tables.horizon(days) for days in horizons],
-        shock_chances=[tables.shock_chance(days) for days in chance_days],
+        shock_chances=chances,
         level=IMPACT_LEVEL,
         risk=[tables.impact_risk(days) for days in risk_days],
         fan=None,

@@ -20,7 +20,7 @@ class Request:
     levels: Sequence[float] | None = None
     #: In money, negative if short. By default, a million on the side that shocks hurt.
     position: float | None = None
-    #: Horizons of the chance of a shock, in trading days. By default, those of the other figures.
+    #: Of the chance of a shock, besides a day and a week. By default, a month and a quarter.
     chance_days: Sequence[int] | None = None
     #: Horizons of the VaR of the sum of the shocks.
     risk_months: Sequence[int] = (1, 3, 12)
@@ -141,7 +141,7 @@ class Position(TypedDict):
     value: float
     text: str
     losses: list[Losses]
-    #: On the figures that the simulation leaves rough, whose text begins with ~. It may be empty.
+    #: On the figures that the simulation leaves rough, whose text ends in *. It may be empty.
     note: str
 
 

@@ -53,7 +53,7 @@ class Tables:
         name = next((name for name, length in self._named.items() if length == days), other)
         return {"horizon": days, "name": name, "date": f"{self.forecast(days).dates[-1]:%F}"}
 
-    def shock_chance(self, days: int, with_record: bool = True) -> shape.ShockChance:
+    def shock_chance(self, days: int) -> shape.ShockChance:
         """Now, and in the recent years."""
         chance, totals = self.forecast(days).shock_chance, self._recent_totals(days)
         return {
@@ -61,7 +61,7 @@ class Tables:
             "conditional": chance,
             "unconditional": None if totals is None else float(np.mean(totals.values > 0)),
             "text": wording.percent(chance),
-            "record": self._records.shock(days) if with_record else None,
+            "record": self._records.shock(days),
         }
 
     def impact_risk(self, days: int) -> shape.ImpactRisk:
@@ -139,7 +139,7 @@ class Tables:
             shortfall = _amount(loss.expected_shortfall(0.975), record)
             if (error := _shortfall_error(loss, 0.975)) > _ROUGH and days > 1:
                 errors.append(error)
-                shortfall["text"] = f"~{wording.money(shortfall['value'], 2)}"
+                shortfall["text"] = f"{wording.money(shortfall['value'], 2)}*"
             losses.append(
                 {
                     **self.horizon(days),

@@ -55,7 +55,7 @@ def money(amount: float, digits: int = 3) -> str:
 
 def roughness(error: float) -> str:
     """The note on shortfalls whose relative standard error is up to `error`."""
-    return f"~ rests on a few extreme paths, with a standard error of up to {error:.0%}."
+    return f"A figure with * rests on a few extreme paths: its standard error is up to {error:.0%}."
 
 
 def plain(number: float) -> str:
@@ -148,7 +148,7 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
         verb = "raised" if factor > 1 else "lowered"
         parts.setdefault(verb, []).append(f"{reason['text']} (×{shown})")
     clauses = ", and ".join(f"{verb} by {_listing(texts)}" for verb, texts in parts.items())
-    return f"Against the model's average day, the next day's odds are {clauses}."
+    return f"Compared with the model's average day, the next day's odds are {clauses}."
 
 
 def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
