@@ -29,7 +29,8 @@ def built():
 
 
 def test_the_figures_are_those_of_the_library(built):
-    outlook, month = built.outlook, vixtail.fit(VIX, calendar="nyse").forecast(21, rng=1)
+    outlook = built.outlook
+    month = vixtail.fit(VIX, calendar="nyse").forecast(63, rng=1).shortened(21)
     above, below = (level["chances"][1] for level in outlook["levels"])
     assert (above["value"], below["value"]) == pytest.approx(
         ((month.paths > 40).any(axis=1).mean(), (month.paths < 20).any(axis=1).mean())

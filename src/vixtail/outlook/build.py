@@ -132,7 +132,7 @@ def build_outlook(
     if model.has_paths:
         levels = request.levels or round_levels(tables.forecast(month), last, history.side)
         position = request.position or (-_POSITION if history.side == "up" else _POSITION)
-        outlook["fan"] = tables.fan(horizons)
+        outlook["fan"] = tables.fan()
         outlook["ranges"] = [tables.range(days, decimals) for days in horizons]
         ordered = sorted(set(map(float, levels)), key=lambda x: (x < last, abs(x - last)))
         outlook["levels"] = [tables.level(level, horizons[1:]) for level in ordered]

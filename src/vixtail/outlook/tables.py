@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vixtail.forecasting.fitted import Fitted
-from vixtail.forecasting.forecast import Forecast
+from vixtail.forecasting.forecast import Forecast, PathForecast
 from vixtail.forecasting.sample import Sample
 from vixtail.outlook import shape, wording
 from vixtail.outlook.records import Records
@@ -30,7 +30,7 @@ def named_horizons(week: str) -> dict[str, int]:
 
 
 class Tables:
-    """The figures at a horizon are those of `fitted.forecast(days, rng=seed)`."""
+    """The figures of one fitted model, by horizon."""
 
     def __init__(self, fitted: Fitted, seed: int, records: Records, recent: Floats) -> None:
         self._fitted, self._seed, self._records = fitted, seed, records
@@ -41,9 +41,13 @@ class Tables:
         self._forecasts: dict[int, Forecast] = {}
 
     def forecast(self, days: int) -> Forecast:
-        """The one forecast of that horizon."""
+        """That of the horizon. Up to a quarter they share their paths, and so agree."""
         if days not in self._forecasts:
-            self._forecasts[days] = self._fitted.forecast(days, self._seed)
+            quarter = self._named["quarter"]
+            if 1 < days < quarter and isinstance(whole := self.forecast(quarter), PathForecast):
+                self._forecasts[days] = whole.shortened(days)
+            else:
+                self._forecasts[days] = self._fitted.forecast(days, self._seed)
         return self._forecasts[days]
 
     def horizon(self, days: int) -> shape.Horizon:
@@ -97,13 +101,12 @@ class Tables:
             "record": self._records.range(days),
         }
 
-    def fan(self, horizons: Iterable[int]) -> shape.Fan:
-        """Up to the longest horizon. On the last day of each, it agrees with `range`."""
-        levels, horizons = [0.05, 0.25, 0.5, 0.75, 0.95], list(horizons)
-        whole = self.forecast(max(horizons))
-        bands = np.quantile(whole.paths, levels, axis=0, method="inverted_cdf")
-        for days in horizons:
-            bands[:, days - 1] = self.forecast(days).close.quantile(levels)
+    def fan(self) -> shape.Fan:
+        """For each day of the coming quarter."""
+        levels, whole = [0.05, 0.25, 0.5, 0.75, 0.95], self.forecast(self._named["quarter"])
+        bands = np.transpose([Sample(closes).quantile(levels) for closes in whole.paths.T])
+        # The next day needs no simulation.
+        bands[:, 0] = self.forecast(1).close.quantile(levels)
         q05, q25, q50, q75, q95 = bands.tolist()
         dates = whole.dates.strftime("%Y-%m-%d").tolist()
         return {"dates": dates, "q05": q05, "q25": q25, "q50": q50, "q75": q75, "q95": q95}

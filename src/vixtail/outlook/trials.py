@@ -62,10 +62,13 @@ def run_trials(
         if model_class(model).has_paths:
             tables.append(judge_days(refit))
         for number, start in enumerate(range(folds[0].start, fold.stop, month)):
-            room = min(start, len(fold.dates) - start)
-            due = [days for days in longer if days <= room and not number % math.ceil(days / month)]
-            if start >= fold.start and due:
-                for forecast in _forecasts(refit, start, due, seed):
+            if start < fold.start:
+                continue
+            # Historical simulation needs one whole window in the past.
+            due = [d for d in longer if d <= start and not number % math.ceil(d / month)]
+            # Those that outlast the series are made too, so that a later close changes no trial.
+            for forecast in _forecasts(refit, start, due, seed) if due else ():
+                if start + forecast.days <= len(fold.dates):
                     rows += _judge(forecast, refit, start)
     if rows:
         tables.append(pd.DataFrame(rows))
