@@ -1,6 +1,6 @@
 """The supplement's figures."""
 
-from vixtail.figures import arrivals, backtest, extremes, jumps, risk
+from vixtail.figures import arrivals, extremes, jumps, risk
 from vixtail.pipeline.drawing import draw
 from vixtail.pipeline.job import Job, run
 
@@ -17,7 +17,6 @@ def main(job: Job) -> None:
         intensities=lambda: arrivals.intensities(table("probabilities"), table("arrival_models")),
         rescaling=lambda: arrivals.rescaling(table("rescaled"), table("arrival_models")),
         states=lambda: arrivals.states(table("states")),
-        pit=lambda: backtest.pit(table("windows"), table("score_table")),
         return_levels=lambda: extremes.return_levels(
             table("return_levels"), table("extremal_index")
         ),

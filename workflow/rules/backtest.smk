@@ -20,7 +20,7 @@ rule backtest_days:
         result="results/{study}/backtest/backtest.json",
     log:
         "results/{study}/logs/backtest_days.log",
-    priority: EARLY
+    priority: FIRST
     threads: cores_by_length
     resources:
         **LONG,
@@ -69,7 +69,7 @@ rule backtest_windows:
         refits="results/{study}/backtest/benchmark_refits.csv",
     log:
         "results/{study}/logs/backtest_windows.log",
-    priority: EARLY
+    priority: FIRST
     threads: cores_by_length
     resources:
         **LONG,
@@ -105,6 +105,7 @@ rule backtest_scores:
         ),
     log:
         "results/{study}/logs/backtest_scores.log",
+    priority: FIRST
     threads: 1
     resources:
         **SHORT,

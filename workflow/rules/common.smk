@@ -10,6 +10,8 @@ SHORT = {"mem_mb": 1000, "runtime": 10}
 LONG = {"mem_mb": 2000, "runtime": 60}
 # Long jobs, and those that they wait for, start first so that no core idles at the end.
 EARLY = 1
+# The backtest is the longest chain of jobs, so it never waits for a core.
+FIRST = 2
 
 
 wildcard_constraints:
@@ -84,7 +86,7 @@ def companions(wildcards):
             *rules.model_figures.output,
             *rules.summary.output,
         ],
-        "supplement": [*rules.supplement_figures.output],
+        "supplement": [*rules.supplement_figures.output, *rules.backtest_figure.output],
         "outlook": [*rules.outlook_figure.output],
     }[wildcards.document]
     if wildcards.document == "supplement" and plan.setting(wildcards.study, "jang_oh"):

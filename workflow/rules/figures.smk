@@ -118,7 +118,7 @@ rule model_figures:
 
 
 rule supplement_figures:
-    """Sensitivity, arrival diagnostics, calibration and extremes."""
+    """Sensitivity, arrival diagnostics and extremes."""
     input:
         shocks="results/{study}/shocks/shocks.json",
         exponential="results/{study}/risk/exponential.csv",
@@ -128,8 +128,6 @@ rule supplement_figures:
         probabilities="results/{study}/arrivals/probabilities.csv",
         rescaled="results/{study}/arrivals/rescaled.csv",
         states="results/{study}/arrivals/states.csv",
-        windows="results/{study}/backtest/windows.csv",
-        score_table="results/{study}/backtest/score_table.csv",
         return_levels="results/{study}/applications/return_levels.csv",
         extremal_index="results/{study}/applications/extremal_index.csv",
     output:
@@ -161,7 +159,6 @@ rule supplement_figures:
             "7 Arrivals",
             "Filtered and smoothed chances of the stressed state.",
         ),
-        pit=exhibit("results/{study}/figures/pit.pdf", "8 Backtest", "Randomised PIT histograms."),
         return_levels=exhibit(
             "results/{study}/figures/return_levels.pdf",
             "9 Applications",
@@ -176,6 +173,24 @@ rule supplement_figures:
         code=code("supplement_figures"),
     script:
         "../../scripts/supplement_figures.py"
+
+
+rule backtest_figure:
+    """Calibration. It has a rule of its own so that no other figure waits for the backtest."""
+    input:
+        windows="results/{study}/backtest/windows.csv",
+        score_table="results/{study}/backtest/score_table.csv",
+    output:
+        pit=exhibit("results/{study}/figures/pit.pdf", "8 Backtest", "Randomised PIT histograms."),
+    log:
+        "results/{study}/logs/backtest_figure.log",
+    threads: 1
+    resources:
+        **SHORT,
+    params:
+        code=code("backtest_figure"),
+    script:
+        "../../scripts/backtest_figure.py"
 
 
 rule jang_oh_figures:
