@@ -8,7 +8,7 @@ from vixtail.risk.annual import LEVEL
 
 
 def main(job: Job) -> None:
-    closes, days = job.series("closes"), job.record("data")["days_per_year"]
+    closes, days = job.series("closes"), round(job.record("data")["days_per_year"])
     questions = Questions(level=LEVEL, seed=job.params.seed, estimates=job.record("estimates"))
     windows, record = yearly_record(closes, study_design(job, closes), days, questions)
     job.write(windows=windows, record=record)

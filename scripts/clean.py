@@ -6,12 +6,15 @@ from vixtail.data.changes import log_changes
 from vixtail.data.cleaning import clean, days_per_calendar_year, fingerprint
 from vixtail.data.quality import flags
 from vixtail.pipeline.job import Job, run
+from vixtail.result_types import DataResult
 
 
 def main(job: Job) -> None:
-    how = job.params.cleaning
+    cleaning = job.params.cleaning
     source = job.series("source")
-    cleaned = clean(source, how["calendar"], how["fill_weekdays"], how["clip"], job.params.end)
+    cleaned = clean(
+        source, cleaning["calendar"], cleaning["fill_weekdays"], cleaning["clip"], job.params.end
+    )
     unread = job.table("unread").reset_index().assign(action="dropped")
     record = pd.concat([cleaned.record, unread]) if len(unread) else cleaned.record
     counts = {a: (record["action"] == a).sum() for a in ("dropped", "filled", "clipped")}
@@ -25,23 +28,26 @@ def main(job: Job) -> None:
     if expected and found != expected:
         job.log.warning("The data differs from the study's fingerprint, so the results may too.")
     per_calendar_year = days_per_calendar_year(cleaned.levels.index)
+    data: DataResult = {
+        "start": cleaned.closes.index[0],
+        "end": cleaned.closes.index[-1],
+        "sessions": len(cleaned.closes),
+        "dropped": counts["dropped"],
+        "filled": counts["filled"],
+        "clipped": counts["clipped"],
+        "flags": len(suspects),
+        "days_per_year": cleaning["days_per_year"] or round(per_calendar_year),
+        "days_per_calendar_year": per_calendar_year,
+        "fingerprint": found,
+        "fingerprint_matches": found == expected if expected else None,
+    }
     job.write(
         closes=cleaned.closes.to_frame("close"),
         levels=cleaned.levels.to_frame("level"),
         changes=log_changes(cleaned.clipped).to_frame(),
         record=record.sort_values("date", kind="stable"),
         flags=suspects,
-        data={
-            "start": cleaned.closes.index[0],
-            "end": cleaned.closes.index[-1],
-            "sessions": len(cleaned.closes),
-            **counts,
-            "flags": len(suspects),
-            "days_per_year": how["days_per_year"] or round(per_calendar_year),
-            "days_per_calendar_year": per_calendar_year,
-            "fingerprint": found,
-            "fingerprint_matches": found == expected if expected else None,
-        },
+        data=data,
     )
 
 

@@ -2,6 +2,7 @@
 
 from vixtail.pipeline.job import Job, run
 from vixtail.pipeline.results import read_json
+from vixtail.types import Record
 
 KEYS = (
     *("data.start", "data.end", "data.days_per_year", "shocks.side", "shocks.quantile"),
@@ -20,9 +21,9 @@ EVIDENCE = {
 
 def main(job: Job) -> None:
     rows = []
-    for path, name in zip(job.inputs["summaries"], job.params.series, strict=True):
+    for path, name in zip(job.inputs["summaries"], job.params.series_names, strict=True):
         summary = read_json(path)
-        row = {"study": path.parent.name, "name": name}
+        row: Record = {"study": path.parent.name, "name": name}
         row |= {key.partition(".")[2]: summary[key] for key in KEYS}
         row["best_forecaster"] = summary.get("backtest.label")
         rows.append(row | {column: summary.get(key) for column, key in EVIDENCE.items()})

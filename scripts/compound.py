@@ -5,6 +5,7 @@ import pandas as pd
 from vixtail.jumps.families import Fit
 from vixtail.jumps.tail import tail_index, tail_index_interval
 from vixtail.pipeline.job import Job, run
+from vixtail.result_types import CompoundResult
 from vixtail.risk.annual import (
     LEVEL,
     AnnualModel,
@@ -20,11 +21,8 @@ BANDS = (5, 25, 50, 75, 95)
 
 
 def main(job: Job) -> None:
-    sizes, shocks, data = (
-        job.series("shock_list").to_numpy(),
-        job.record("shocks"),
-        job.record("data"),
-    )
+    sizes = job.series("shock_list").to_numpy()
+    shocks, data = job.record("shocks"), job.record("data")
     years = shocks["days"] / data["days_per_year"]
     model = AnnualModel(len(sizes) / years, Fit.from_record(job.record("jumps")["law"]))
     year = model.year
@@ -41,20 +39,21 @@ def main(job: Job) -> None:
 
     paths = model.paths(PATHS, STEPS, job.rng)
     bands = {f"percentile_{band}": paths.quantile(band / 100, axis=1) for band in BANDS}
+    result: CompoundResult = {
+        **model.describe(),
+        **rate_intervals(len(sizes), years),
+        "rate_per_calendar_year": data["days_per_calendar_year"] * len(sizes) / shocks["days"],
+        "alpha": alpha,
+        "alpha_low": alpha_low,
+        "alpha_high": alpha_high,
+        "x_min": sizes.min(),
+        "error": year.error(LEVEL),
+        "law": model.fit.to_record(),
+        "simulated": simulated_risk(totals),
+        "worst_year": worst_year(job.series("impacts"), round(data["days_per_year"])),
+    }
     job.write(
-        model={
-            **model.describe(),
-            **rate_intervals(len(sizes), years),
-            "rate_per_calendar_year": data["days_per_calendar_year"] * len(sizes) / shocks["days"],
-            "alpha": alpha,
-            "alpha_low": alpha_low,
-            "alpha_high": alpha_high,
-            "x_min": sizes.min(),
-            "error": year.error(LEVEL),
-            "law": model.fit.to_record(),
-            "simulated": simulated_risk(totals),
-            "worst_year": worst_year(job.series("impacts"), round(data["days_per_year"])),
-        },
+        model=result,
         levels=levels,
         density=density_table(year),
         simulated=pd.DataFrame({"total": totals}),

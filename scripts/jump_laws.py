@@ -6,6 +6,7 @@ import pandas as pd
 from vixtail.jumps.families import fit_law
 from vixtail.jumps.selection import compare_laws
 from vixtail.pipeline.job import Job, run
+from vixtail.result_types import JumpsResult
 
 
 def main(job: Job) -> None:
@@ -16,7 +17,7 @@ def main(job: Job) -> None:
     grid = np.linspace(sizes.min(), sizes.max(), 200)
     job.write(
         fits=comparison.table,
-        chosen={"best": comparison.best.family.name, "law": fit.to_record()},
+        chosen=JumpsResult(best=comparison.best.family.name, law=fit.to_record()),
         density=pd.DataFrame({"size": grid, "density": fit.law.pdf(grid)}),
     )
 

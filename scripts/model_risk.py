@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from vixtail.errors import TooFewData
-from vixtail.evaluation.bootstrap import Resampler
 from vixtail.pipeline.job import Job, run
 from vixtail.risk.annual import LEVEL, AnnualModel
 from vixtail.risk.model_risk import (
@@ -13,15 +12,14 @@ from vixtail.risk.model_risk import (
     worst_expected_shortfall,
     worst_value_at_risk,
 )
+from vixtail.uncertainty.bootstrap import Resampler
 
 SHARE_OF_REFITS = 0.9
 
 
 def main(job: Job) -> None:
-    model, days_per_year = (
-        AnnualModel.from_record(job.record("cpp")),
-        job.record("data")["days_per_year"],
-    )
+    model = AnnualModel.from_record(job.record("cpp"))
+    days_per_year = job.record("data")["days_per_year"]
     resampler = Resampler(model.fit.family.name, days_per_year, job.params.block_days, job.rng)
     refits = resampler.models(job.series("impacts").to_numpy(), job.params.resamples)
     distances = [wasserstein_distance(model.year, refit.year) for refit, _ in refits]

@@ -12,7 +12,7 @@ from vixtail.pipeline.walking import study_design
 
 
 def main(job: Job) -> None:
-    closes, settings = job.series("closes"), dict(job.params.outlook)
+    closes, settings = job.series("closes"), job.params.outlook.copy()
     scores: pd.DataFrame | None
     try:
         scores, estimates = job.table("daily_scores"), job.record("estimates")

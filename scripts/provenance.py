@@ -1,22 +1,19 @@
 """What a study was built from."""
 
 import platform
+from copy import deepcopy
 from importlib.metadata import version
 from pathlib import Path
+from typing import Final
 
-from vixtail.pipeline.config import merged
 from vixtail.pipeline.digests import digest
 from vixtail.pipeline.job import Job, run
+from vixtail.settings import Settings
 
 
 def main(job: Job) -> None:
-    origin, data, settings = job.record("origin"), job.record("data"), job.params.settings
-    if file := settings["series"]["file"]:
-        settings = merged(settings, {"series": {"file": Path(file).name}})
-    if assets := settings.get("tradable", {}).get("assets"):
-        assets = [asset | {"file": Path(asset["file"]).name} for asset in assets]
-        settings = merged(settings, {"tradable": {"assets": assets}})
-    facts = ("start", "end", "sessions", "fingerprint", "fingerprint_matches")
+    origin, data = job.record("origin"), job.record("data")
+    facts: Final = ("start", "end", "sessions", "fingerprint", "fingerprint_matches")
     series = {"source": origin["series"], "column": origin["column"]}
     market = origin["market"] and {
         "source": origin["market"],
@@ -28,10 +25,20 @@ def main(job: Job) -> None:
             "format": 1,
             "study": job.study,
             "data": {"series": series | {key: data[key] for key in facts}, "market": market},
-            "config": settings,
+            "config": without_folders(job.params.settings),
             "versions": {"python": platform.python_version(), **versions},
         }
     )
+
+
+def without_folders(settings: Settings) -> Settings:
+    """The settings with each file's name alone, so that they hold no path of this machine."""
+    settings = deepcopy(settings)
+    if file := settings["series"]["file"]:
+        settings["series"]["file"] = Path(file).name
+    for asset in settings.get("tradable", {}).get("assets", []):
+        asset["file"] = Path(asset["file"]).name
+    return settings
 
 
 run(main)

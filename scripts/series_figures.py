@@ -9,7 +9,7 @@ from vixtail.pipeline.job import Job, run
 
 def main(job: Job) -> None:
     closes, market = job.series("closes"), job.series("market")
-    name, market_name = job.params.names["series"], job.params.names["market"]
+    name, market_name = job.params.names["series"], job.params.names["market"] or ""
 
     def volatility(family: str) -> Figure:
         job.record(family)  # raises if no fit of the family converged

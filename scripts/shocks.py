@@ -2,6 +2,7 @@
 
 from vixtail.errors import TooFewData
 from vixtail.pipeline.job import Job, run
+from vixtail.result_types import ShocksResult
 from vixtail.shocks import FEWEST_SHOCKS, ShockRule
 
 
@@ -16,19 +17,20 @@ def main(job: Job) -> None:
             f"{FEWEST_SHOCKS}. Use a longer series or a lower quantile."
         )
     job.log.info("%d of %d days moved by %.5f or more.", len(jumps), len(changes), threshold)
+    summary: ShocksResult = {
+        "quantile": rule.quantile,
+        "side": rule.side,
+        "days": len(changes),
+        "count": len(jumps),
+        "threshold": threshold,
+        "mean_size": jumps.mean(),
+        "largest": jumps.max(),
+        "largest_date": jumps.idxmax(),
+    }
     job.write(
         shocks=jumps.to_frame(),
         impacts=rule.impacts(changes, threshold).to_frame(),
-        summary={
-            "quantile": rule.quantile,
-            "side": rule.side,
-            "days": len(changes),
-            "count": len(jumps),
-            "threshold": threshold,
-            "mean_size": jumps.mean(),
-            "largest": jumps.max(),
-            "largest_date": jumps.idxmax(),
-        },
+        summary=summary,
     )
 
 

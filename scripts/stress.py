@@ -6,6 +6,7 @@ from vixtail.pipeline.job import Job, run
 from vixtail.risk.annual import AnnualModel
 from vixtail.risk.regimes import fitted_parts, refit
 from vixtail.risk.stress import breaching_multipliers, stressed
+from vixtail.settings import Scenario
 from vixtail.types import Record
 
 DEFAULT_LIMIT_MULTIPLE = 1.5
@@ -22,15 +23,15 @@ def main(job: Job) -> None:
         regimes.setdefault("worst", max(regimes.values(), key=lambda r: r[1].risk()["cvar95"]))
 
     rows: list[Record] = []
-    scenarios: list[Record] = [{"label": "Baseline"}, *settings["scenarios"]]
+    scenarios: list[Scenario] = [{"label": "Baseline"}, *settings["scenarios"]]
     for scenario in scenarios:
         row = {"label": scenario["label"]}
         if "regime" in scenario and scenario["regime"] not in regimes:
             rows.append({**row, "note": "its regime has no fit"})
             continue
         regime, model = regimes.get(scenario.get("regime", ""), (None, baseline))
-        changes = {key: scenario[key] for key in ("rate", "size", "event") if key in scenario}
-        rows.append({**row, "regime": regime, **stressed(model, **changes), "note": None})
+        changes = scenario.get("rate", 1), scenario.get("size", 1), scenario.get("event", 0)
+        rows.append({**row, "regime": regime, **stressed(model, *changes), "note": None})
     table = pd.DataFrame(rows)
     table["capital"] = settings["exposure"] * table["cvar95"]
     table["hedge_multiplier"] = table["capital"] / table["capital"][0]

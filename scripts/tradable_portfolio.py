@@ -1,6 +1,7 @@
 """Robust portfolios of the assets in the config, walked forward against equal weights."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -11,16 +12,20 @@ from vixtail.data.cleaning import days_per_calendar_year, fingerprint
 from vixtail.data.quality import flags
 from vixtail.errors import DataUnavailable, InputError, TooFewData
 from vixtail.pipeline.job import Job, run
+from vixtail.settings import Asset
 from vixtail.types import Record
 
 
 def main(job: Job) -> None:
-    settings = dict(job.params.tradable)
-    assets = settings.pop("assets", [])
-    with_market, with_cash = settings.pop("market", True), settings.pop("cash", True)
-    design = Design(**settings)
+    settings = job.params.tradable
+    assets = settings.get("assets", [])
+    with_market, with_cash = settings.get("market", True), settings.get("cash", True)
+    choices: Record = {k: v for k, v in settings.items() if k not in ("assets", "market", "cash")}
+    design = Design(**choices)
     named = {asset.get("name") or Path(asset["file"]).stem: asset for asset in assets}
-    reserved = {"date", "strategy", CASH, job.params.market if with_market else CASH}
+    reserved = {"date", "strategy", CASH}
+    if with_market and job.params.market:
+        reserved.add(job.params.market)
     if len(named) < len(assets) or reserved & set(named):
         raise InputError(
             f"Give each of tradable.assets a name of its own, other than {sorted(reserved)}."
@@ -38,7 +43,8 @@ def main(job: Job) -> None:
     if with_cash:
         returns[CASH] = job.params.portfolio["cash_rate"] / days_per_year
 
-    bounds = [named.get(name, {}).get("bounds", design.bounds) for name in returns]
+    own_bounds = {name: asset["bounds"] for name, asset in named.items() if "bounds" in asset}
+    bounds = [own_bounds.get(name, design.bounds) for name in returns]
     lower = [-math.inf if low is None else low for low, _ in bounds]
     upper = [math.inf if high is None else high for _, high in bounds]
     strategies = Strategies(design, (lower, upper), job.params.portfolio["risk_aversion"])
@@ -68,7 +74,7 @@ def main(job: Job) -> None:
 
 
 def read_closes(
-    job: Job, assets: dict[str, Record], with_market: bool
+    job: Job, assets: Mapping[str, Asset], with_market: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """The closes on the study's days that all assets share, and why any asset is missing."""
     closes, left_out = {}, []

@@ -56,6 +56,7 @@ def _forecast(options: argparse.Namespace) -> None:
     # The matrices are small, so more threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imported here since the other commands need no pandas or scipy.
+    from vixtail.data.sources import symbol_of
     from vixtail.outlook.terminal import as_text
     from vixtail.pipeline.forecast import forecast, forecast_settings, warn
     from vixtail.pipeline.results import to_json
@@ -78,7 +79,7 @@ def _forecast(options: argparse.Namespace) -> None:
         # The scores under `backtest` need every entrant's walk, which only the pipeline makes.
         text = to_json({**outlook, "backtest": None})
     else:
-        name = options.file.name if options.file else settings["series"]["symbol"]
+        name = options.file.name if options.file else symbol_of(settings["series"])
         text = as_text(outlook, name) + "\n"
     # JSON stays JSON, and text legible, on a terminal that has only ASCII.
     if (sys.stdout.encoding or "").lower() != "utf-8":

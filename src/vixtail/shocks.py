@@ -1,13 +1,12 @@
 """A series of changes in, dated jumps out."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import pandas as pd
 
 from vixtail.errors import InputError
+from vixtail.types import Side as Side
 
-Side = Literal["up", "down", "both"]
 #: Below this the model of a year is not worth reporting.
 FEWEST_SHOCKS = 10
 

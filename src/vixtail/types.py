@@ -1,6 +1,6 @@
-"""Names for the array and distribution types that the packages share."""
+"""Names for the types that the packages share."""
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 if TYPE_CHECKING:
     import numpy as np
@@ -18,5 +18,7 @@ else:
 
 # A frozen scipy.stats distribution on the positive half-line; scipy exports no type for these.
 Law: TypeAlias = Any
+# The direction in which a move counts as a shock.
+Side: TypeAlias = Literal["up", "down", "both"]
 # One row of a result table, or one JSON object.
 Record: TypeAlias = dict[str, Any]

@@ -223,7 +223,7 @@ rule compare:
     resources:
         **SHORT,
     params:
-        series=lambda wildcards: [plan.names(study)["series"] for study in plan.compared()],
+        series_names=lambda wildcards: [plan.names(study)["series"] for study in plan.compared()],
         code=code("compare"),
     script:
         "../../scripts/compare.py"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from vixtail.data.read import read_series
 from vixtail.data.sources import READ_OPTIONS
 from vixtail.errors import DataUnavailable
+from vixtail.settings import Asset
 from vixtail.types import Record
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ def find_asset(file: str) -> Path | None:
     return next((Path(folder, file) for folder in folders if Path(folder, file).is_file()), None)
 
 
-def read_asset(asset: Record) -> "pd.Series":
+def read_asset(asset: Asset) -> "pd.Series":
     """The closes in `asset["file"]`, read with any of the reader's options that `asset` has.
 
     Raises `DataUnavailable` if the file is absent, and `InputError` if it cannot be used.
@@ -30,5 +31,6 @@ def read_asset(asset: Record) -> "pd.Series":
     path = find_asset(asset["file"])
     if path is None:
         raise DataUnavailable(f"The file {Path(asset['file']).name} was not found.")
-    reading = read_series(path, **{key: asset.get(key) for key in READ_OPTIONS})
+    options: Record = {key: asset.get(key) for key in READ_OPTIONS}
+    reading = read_series(path, **options)
     return pd.Series(reading.closes, pd.DatetimeIndex(reading.dates, name="date"))

@@ -11,6 +11,7 @@ from vixtail.data.download import fetch_history
 from vixtail.data.read import Reading, read_series
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.files import write_atomically
+from vixtail.settings import SourceSettings
 from vixtail.types import Record
 
 CACHE = Path("cache")
@@ -72,16 +73,23 @@ def obtain_symbol(symbol: str, bundled: bool) -> Obtained:
     return Obtained(reading, f"arch.data.{module}")
 
 
-def obtain(series: Record) -> Obtained:
+def symbol_of(series: SourceSettings) -> str:
+    """The symbol, which the `series` settings must have if they name no file."""
+    if series["symbol"] is None:
+        raise InputError("Give series.symbol or series.file.")
+    return series["symbol"]
+
+
+def obtain(series: SourceSettings) -> Obtained:
     """The history that a study's `series` settings name: all of a symbol's, a file's window."""
     if series["file"] is None:
-        return obtain_symbol(series["symbol"], series["bundled"])
+        return obtain_symbol(symbol_of(series), series["bundled"])
     path = Path(series["file"])
-    options = {key: series.get(key) for key in (*READ_OPTIONS, "start", "end")}
+    options: Record = {key: series.get(key) for key in (*READ_OPTIONS, "start", "end")}
     return Obtained(read_series(path, **options), path.name)
 
 
-def within(day: date, series: Record) -> bool:
+def within(day: date, series: SourceSettings) -> bool:
     """Whether a day lies in the window that the `series` settings give."""
     return (series["start"] or "0000") <= day.isoformat() <= (series["end"] or "9999")
 
@@ -100,7 +108,7 @@ def _refresh_marker(symbol: str) -> Path:
     return CACHE / f"{symbol}.refreshed"
 
 
-def stamp(series: Record) -> list[str | None]:
+def stamp(series: SourceSettings) -> list[str | None]:
     """Changes whenever the study's data may have, and needs no connection to compute."""
     paths = [Path(series["file"])] if series["file"] else []
     for symbol in (None if series["file"] else series["symbol"], series["market"]):

@@ -1,5 +1,8 @@
 """The total impact of the shocks."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -27,7 +30,7 @@ def paths(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def annual(density: pd.DataFrame, simulated: pd.Series, model: Record) -> Figure:
+def annual(density: pd.DataFrame, simulated: pd.Series, model: Mapping[str, Any]) -> Figure:
     """The exact density over a histogram of simulated years."""
     figure, axes = panels(2.2)
     edges = np.linspace(0, density["x"].max(), 70)
@@ -55,7 +58,7 @@ def holdout(density: pd.DataFrame, result: Record) -> Figure:
     return figure
 
 
-def _mark_risk(axes: Axes, risk: Record, right: float) -> None:
+def _mark_risk(axes: Axes, risk: Mapping[str, Any], right: float) -> None:
     axes.axvline(risk["var95"], color=ORANGE, linestyle="--", label="VaR 95%")
     if risk["cvar95"] < 2 * right:
         axes.axvline(risk["cvar95"], color=RED, linestyle="-.", label="CVaR 95%")
@@ -63,7 +66,7 @@ def _mark_risk(axes: Axes, risk: Record, right: float) -> None:
     axes.set_xlim(0, right)
 
 
-def regimes(table: pd.DataFrame, full: Record) -> Figure:
+def regimes(table: pd.DataFrame, full: Mapping[str, Any]) -> Figure:
     """Rate, mean jump and risk by regime, against the full sample."""
     titles = {"rate": "Shocks a year", "mean_jump": "Mean jump", "mean": "Mean impact"}
     titles |= {"var95": "VaR 95%", "cvar95": "CVaR 95%"}

@@ -16,7 +16,8 @@ from scipy import stats
 
 from vixtail.errors import FitError, InputError, TooFewData
 from vixtail.jumps import estimators
-from vixtail.types import Floats, Law, Record
+from vixtail.result_types import LawRecord
+from vixtail.types import Floats, Law
 
 FEWEST_SIZES = 3
 # The mass below zero that a jump law may have. A fitted GEV often has a trace there.
@@ -148,13 +149,13 @@ class Fit:
         """The frozen law of a whole jump."""
         return self.family.distribution(**self.arguments)
 
-    def to_record(self) -> Record:
+    def to_record(self) -> LawRecord:
         """The fit as a JSON object."""
         name, label = self.family.name, self.family.label
         return {"family": name, "label": label, "parameters": self.parameters, "shift": self.shift}
 
     @classmethod
-    def from_record(cls, record: Record) -> "Fit":
+    def from_record(cls, record: LawRecord) -> "Fit":
         """The inverse of `to_record`."""
         return cls(family_named(record["family"]), record["parameters"], record["shift"])
 

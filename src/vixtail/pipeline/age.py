@@ -3,8 +3,8 @@
 from datetime import date
 from pathlib import Path
 
-from vixtail.data.sources import local_file
-from vixtail.types import Record
+from vixtail.data.sources import local_file, symbol_of
+from vixtail.settings import Settings, SourceSettings
 
 #: A close this many trading days back is still fresh.
 FRESH_DAYS = 3
@@ -35,7 +35,7 @@ def age_warning(days: list[date], calendar: str | None, remedy: str) -> str | No
     )
 
 
-def remedy_for(series: Record, refresh: str) -> str:
+def remedy_for(series: SourceSettings, refresh: str) -> str:
     """How to get later closes for the `series` settings. `refresh` says how to download them."""
     if series["end"]:
         return "Leave out --end for the latest."
@@ -43,14 +43,14 @@ def remedy_for(series: Record, refresh: str) -> str:
         return f"To refresh it, add the later closes to {Path(series['file']).name}."
     if series["bundled"]:
         return "To refresh it, set series.bundled to false."
-    if path := local_file(series["symbol"]):
+    if path := local_file(symbol_of(series)):
         return (
             f"To refresh it, update {path.name} in VIXTAIL_DATA_DIR, or unset that and {refresh}."
         )
     return f"To refresh it, {refresh}."
 
 
-def study_age_warning(folder: Path, settings: Record, refresh: str) -> str | None:
+def study_age_warning(folder: Path, settings: Settings, refresh: str) -> str | None:
     """The warning for the built study in `folder`, unless its settings give an end date."""
     closes = folder / "data" / "closes.csv"
     if settings["series"]["end"] or not closes.is_file():

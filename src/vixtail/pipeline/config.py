@@ -3,17 +3,18 @@
 import difflib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from itertools import pairwise
 from operator import getitem
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import yaml
 
 from vixtail.errors import InputError
 from vixtail.pipeline.paths import PACKAGE, WORKFLOW
+from vixtail.settings import Settings
 from vixtail.types import Record
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def load_yaml(path: Path) -> Any:
         raise InputError(f"{path} cannot be read: {' '.join(str(error).split())}") from None
 
 
-def merged(base: Record, overrides: Record) -> Record:
+def merged(base: Mapping[str, Any], overrides: Record) -> Record:
     """`base` with `overrides` laid over it, object by object. Lists are replaced whole."""
     result = dict(base)
     for key, value in overrides.items():
@@ -58,7 +59,7 @@ def well_formed(config: Record) -> Record:
     return config
 
 
-def resolve_studies(config: Record) -> dict[str, Record]:
+def resolve_studies(config: Record) -> dict[str, Settings]:
     """Each study's settings: the top-level ones with its own laid over them, all checked."""
     config = well_formed(config)
     shared = {key: value for key, value in config.items() if key not in _NOT_SETTINGS}
@@ -97,7 +98,7 @@ def declared_names(package: str, modules: str = "*.py") -> list[str]:
     return [name for text in texts for name in _DECLARED_NAME.findall(text)]
 
 
-def _completed(settings: Record) -> Record:
+def _completed(settings: Record) -> Settings:
     """The settings with the defaults that depend on other settings."""
     series, periods = settings["series"], settings["regimes"]["periods"]
     name = series["name"] or (
@@ -107,14 +108,12 @@ def _completed(settings: Record) -> Record:
     # The headline's law is always among those compared and tested.
     jumps = settings["jumps"]
     families = [law for law in as_list([*jumps["families"], jumps["law"]]) if law != "best"]
-    return merged(
-        settings,
-        {
-            "series": {"name": name},
-            "regimes": {"periods": periods},
-            "jumps": {"families": families},
-        },
-    )
+    derived = {
+        "series": {"name": name},
+        "regimes": {"periods": periods},
+        "jumps": {"families": families},
+    }
+    return cast(Settings, merged(settings, derived))
 
 
 def _restore_types(config: Record, errors: "list[ValidationError]") -> None:
@@ -140,7 +139,7 @@ def _suggestion(word: str, known: list[str]) -> str:
     return f" Did you mean {close[0]}?" if close else f" Choose from {', '.join(known)}."
 
 
-def _contradictions(settings: Record) -> Iterator[str]:
+def _contradictions(settings: Settings) -> Iterator[str]:
     """What a schema cannot express."""
     series, jumps = settings["series"], settings["jumps"]
     if series["symbol"] is None and series["file"] is None:

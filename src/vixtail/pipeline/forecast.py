@@ -2,6 +2,7 @@
 
 import sys
 from datetime import date
+from typing import cast
 
 import pandas as pd
 
@@ -19,6 +20,7 @@ from vixtail.outlook.shape import Outlook, Request
 from vixtail.pipeline.age import age_warning, remedy_for
 from vixtail.pipeline.config import load_yaml, merged
 from vixtail.pipeline.paths import WORKFLOW
+from vixtail.settings import Settings, SourceSettings
 from vixtail.shocks import ShockRule
 from vixtail.types import Record
 
@@ -26,7 +28,7 @@ from vixtail.types import Record
 VIX_STUDY = "latest"
 
 
-def forecast_settings(given: Record) -> Record:
+def forecast_settings(given: Record) -> Settings:
     """The default settings for the VIX or a file, under those `given`, where None is not given."""
     given = {key: {k: v for k, v in own.items() if v is not None} for key, own in given.items()}
     config = load_yaml(WORKFLOW / "config.yaml")
@@ -34,22 +36,22 @@ def forecast_settings(given: Record) -> Record:
         if unused := [key for key in sources.READ_OPTIONS if key in given["series"]]:
             raise InputError(f"--{unused[0].replace('_', '-')} is for a FILE, and none is given.")
         config = merged(config, config["studies"][VIX_STUDY])
-    settings = merged(config, given)
+    settings = cast(Settings, merged(config, given))
     series = settings["series"]
     window = window_between(series["start"], series["end"])
     series["start"], series["end"] = window.start.isoformat(), series["end"] and str(window.end)
     return settings
 
 
-def forecast(settings: Record, refresh: bool) -> Outlook:
+def forecast(settings: Settings, refresh: bool) -> Outlook:
     """The outlook that a study with these settings would have. Warnings go to standard error."""
     series, calendar = settings["series"], settings["cleaning"]["calendar"]
     request = Request(**settings["outlook"])
     wants_market = model_class(request.model).takes_covariates
     # Asked first, since reading the series may fill the cache.
-    may_download = refresh or not (series["file"] or sources.is_at_hand(series["symbol"]))
+    may_download = refresh or not (series["file"] or sources.is_at_hand(sources.symbol_of(series)))
     if refresh and not series["file"]:
-        sources.refresh(series["symbol"])
+        sources.refresh(sources.symbol_of(series))
     reading = sources.obtain(series).reading
     source = _within(reading, series)
     closes = clean(source, calendar, fill_weekdays=False, clip=0, end=None).closes
@@ -63,7 +65,7 @@ def forecast(settings: Record, refresh: bool) -> Outlook:
 
     market = None
     if wants_market and series["market"]:
-        market = _market(series, source, may_download, refresh)
+        market = _market(series["market"], series["bundled"], source, may_download, refresh)
     design = Design(
         ShockRule(**settings["shocks"]),
         settings["cleaning"]["clip"],
@@ -84,7 +86,7 @@ def warn(message: Warning | str, *_: object, **__: object) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
 
-def _within(reading: Reading, series: Record) -> pd.Series:
+def _within(reading: Reading, series: SourceSettings) -> pd.Series:
     window = window_between(series["start"], series["end"])
     closes = _between(reading, *window)
     if closes.empty:
@@ -101,10 +103,9 @@ def _between(reading: Reading, start: date, end: date) -> pd.Series:
 
 
 def _market(
-    series: Record, source: pd.Series, may_download: bool, refresh: bool
+    symbol: str, bundled: bool, source: pd.Series, may_download: bool, refresh: bool
 ) -> pd.DataFrame | None:
     """The covariate, as the pipeline takes it. Nobody is kept waiting for it unasked."""
-    symbol, bundled = series["market"], series["bundled"]
     if not (bundled or may_download or sources.is_at_hand(symbol)):
         return None
     try:

@@ -8,12 +8,21 @@ import zlib
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from vixtail.errors import FitError, TooFewData, VixtailError
 from vixtail.files import write_atomically
 from vixtail.pipeline.messages import failure
+from vixtail.pipeline.params import Params
 from vixtail.pipeline.results import SKIPPED, TEXT_COLUMNS, read_json, read_result, to_csv, to_json
+from vixtail.result_types import (
+    BacktestResult,
+    CompoundResult,
+    DataResult,
+    JumpsResult,
+    ShocksResult,
+    YearsResult,
+)
 from vixtail.types import Record
 
 if TYPE_CHECKING:
@@ -27,7 +36,7 @@ class Job:
     def __init__(self, snakemake: Any) -> None:
         self.rule: str = snakemake.rule
         self.study: str = snakemake.wildcards.get("study", "")
-        self.params = snakemake.params
+        self.params: Params = snakemake.params
         self.threads: int = snakemake.threads
         self.log = logging.getLogger("vixtail")
         self.inputs: dict[str, list[Path]] = {
@@ -43,7 +52,21 @@ class Job:
 
         return np.random.default_rng([self.params.seed, zlib.crc32(self.rule.encode())])
 
-    def record(self, name: str) -> Record:
+    @overload
+    def record(self, name: Literal["data"]) -> DataResult: ...
+    @overload
+    def record(self, name: Literal["shocks"]) -> ShocksResult: ...
+    @overload
+    def record(self, name: Literal["jumps"]) -> JumpsResult: ...
+    @overload
+    def record(self, name: Literal["cpp"]) -> CompoundResult: ...
+    @overload
+    def record(self, name: Literal["backtest"]) -> BacktestResult: ...
+    @overload
+    def record(self, name: Literal["years"]) -> YearsResult: ...
+    @overload
+    def record(self, name: str) -> Any: ...
+    def record(self, name: str) -> Any:
         """A JSON input. Raises `TooFewData` if its stage was skipped, as `table` does."""
         record = read_json(self.inputs[name][0])
         if SKIPPED in record:

@@ -42,7 +42,7 @@ def launch(config: Record, out: Path, documents: Sequence[str], cores: int, refr
         stale = outdated(config, dict.fromkeys(plan.built, documents))
     for study in plan.built:
         print(closing_summary(out / RESULTS / study, documents, stale.get(study)))
-        settings = plan.setting(study)
+        settings = plan.settings(study)
         if old := study_age_warning(out / RESULTS / study, settings, "add --refresh"):
             print(old, file=sys.stderr)
     if len(plan.built) > 1:

@@ -17,6 +17,7 @@ from vixtail.pipeline.age import study_age_warning
 from vixtail.pipeline.config import as_list, load_yaml, resolve_studies
 from vixtail.pipeline.documents import FILES, outdated
 from vixtail.pipeline.paths import RESULTS, WORKFLOW
+from vixtail.settings import Settings
 from vixtail.types import Record
 
 DOCUMENTS = tuple(FILES)
@@ -48,35 +49,42 @@ class Plan:
         self._lock: TextIO | None = None
         self._started = 0.0
 
-    def setting(self, study: str, *keys: str) -> Any:
-        """A value from a study's settings."""
+    def settings(self, study: str) -> Settings:
+        """A study's settings."""
         if study not in self.studies:
             sys.exit(
                 f"vixtail: there is no study {study!r}. Choose from {', '.join(self.studies)}."
             )
-        return reduce(getitem, keys, self.studies[study])
+        return self.studies[study]
+
+    def setting(self, study: str, *keys: str) -> Any:
+        """A value from a study's settings, by its path of keys, as the rules ask for it."""
+        settings: Any = self.settings(study)
+        return reduce(getitem, keys, settings)
 
     def data_settings(self, study: str) -> Record:
         """The `series` settings that decide which closes are read."""
-        series = self.setting(study, "series")
+        series = self.settings(study)["series"]
         return {key: value for key, value in series.items() if key not in ("name", "fingerprint")}
 
     def names(self, study: str) -> Record:
         """What the documents call the series and the market."""
-        series = self.setting(study, "series")
+        series = self.settings(study)["series"]
         market = "S&P 500" if series["market"] == "SPX" else series["market"]
         return {"series": series["name"], "market": market}
 
     def data_stamp(self, study: str) -> list[str | None]:
         """Changes when the study's data does."""
-        return sources.stamp(self.setting(study, "series"))
+        return sources.stamp(self.settings(study)["series"])
 
     def downloads(self) -> dict[str, bool]:
         """The symbols that the studies without an end date download, and whether each is needed."""
         series = [s["series"] for s in self.studies.values()]
         series = [s for s in series if s["end"] is None and not s["bundled"]]
-        needed = {s["symbol"]: True for s in series if not s["file"]}
-        return needed | {s["market"]: False for s in series if s["market"] not in (None, *needed)}
+        needed = {sources.symbol_of(s): True for s in series if not s["file"]}
+        return needed | {
+            s["market"]: False for s in series if s["market"] and s["market"] not in needed
+        }
 
     def default_targets(
         self, dry_run: bool = False, documents: Sequence[str] = DOCUMENTS
@@ -102,7 +110,7 @@ class Plan:
         series = self.studies[study]["series"]
         if study not in self._fallback or series["file"] or series["bundled"]:
             return study
-        symbol, fallback = series["symbol"], self._fallback[study]
+        symbol, fallback = sources.symbol_of(series), self._fallback[study]
         try:
             if may_download or is_offline() or sources.local_file(symbol):
                 sources.locate(symbol)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -11,11 +10,18 @@ from scipy import stats
 
 from vixtail.arrivals.poisson import Poisson
 from vixtail.jumps.families import Fit
+from vixtail.result_types import (
+    AnnualFigures,
+    CompoundResult,
+    RateIntervals,
+    SimulatedRisk,
+    WorstYear,
+)
 from vixtail.risk.compound import Compound
 from vixtail.risk.distribution import Distribution
 from vixtail.risk.empirical import Empirical
 from vixtail.risk.severity import Severity
-from vixtail.types import Floats, Record
+from vixtail.types import Floats
 
 #: The level of the headline figures, which the keys `var95` and `cvar95` name.
 LEVEL = 0.95
@@ -29,7 +35,7 @@ class AnnualModel:
     fit: Fit
 
     @classmethod
-    def from_record(cls, record: Record) -> "AnnualModel":
+    def from_record(cls, record: CompoundResult) -> "AnnualModel":
         """The model in a result file that has the keys `rate` and `law`."""
         return cls(record["rate"], Fit.from_record(record["law"]))
 
@@ -43,7 +49,7 @@ class AnnualModel:
         """The distribution of one year's total impact."""
         return self.compound.aggregate(1.0)
 
-    def risk(self) -> Record:
+    def risk(self) -> dict[str, float]:
         """The mean, VaR and CVaR of a year."""
         return {
             "mean": self.year.mean(),
@@ -51,16 +57,18 @@ class AnnualModel:
             "cvar95": self.year.expected_shortfall(LEVEL),
         }
 
-    def describe(self) -> Record:
+    def describe(self) -> AnnualFigures:
         """The rate, the moments of a jump and of a year, and the risk measures."""
-        jump = Severity(self.fit.law)
+        jump, risk = Severity(self.fit.law), self.risk()
         finite = math.isfinite(jump.second_moment)
         return {
             "rate": self.rate,
             "mean_jump": jump.mean,
             "std_jump": math.sqrt(jump.second_moment - jump.mean**2) if finite else math.inf,
             "std": self.year.std(),
-            **self.risk(),
+            "mean": risk["mean"],
+            "var95": risk["var95"],
+            "cvar95": risk["cvar95"],
         }
 
     def paths(self, count: int, steps: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -68,14 +76,6 @@ class AnnualModel:
         increments = self.compound.simulate(1 / steps, count * steps, rng).reshape(steps, count)
         totals = np.vstack([np.zeros(count), increments.cumsum(axis=0)])
         return pd.DataFrame(totals, pd.Index(np.arange(steps + 1) / steps, name="time"))
-
-
-class WorstYear(TypedDict):
-    """The first and last day of the year with the largest observed impact, and that impact."""
-
-    start: str
-    end: str
-    impact: float
 
 
 def worst_year(impacts: pd.Series, days_per_year: int) -> WorstYear:
@@ -88,7 +88,7 @@ def worst_year(impacts: pd.Series, days_per_year: int) -> WorstYear:
     return WorstYear(start=f"{start:%F}", end=f"{end:%F}", impact=float(totals[first]))
 
 
-def simulated_risk(totals: Floats) -> Record:
+def simulated_risk(totals: Floats) -> SimulatedRisk:
     """VaR and CVaR of simulated totals, with their standard errors."""
     sample = Empirical(totals)
     var_se, cvar_se = sample.standard_errors(LEVEL)
@@ -101,7 +101,7 @@ def simulated_risk(totals: Floats) -> Record:
     }
 
 
-def rate_intervals(count: int, years: float, confidence: float = 0.95) -> Record:
+def rate_intervals(count: int, years: float, confidence: float = 0.95) -> RateIntervals:
     """Garwood's exact interval for a Poisson rate, and the normal one, λ̂ ± z √(λ̂ / years)."""
     tail = (1 - confidence) / 2
     half_width = stats.norm.isf(tail) * math.sqrt(count) / years

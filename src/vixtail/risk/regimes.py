@@ -10,6 +10,7 @@ from vixtail.errors import FitError, TooFewData
 from vixtail.jumps.families import fit_law
 from vixtail.jumps.tail import tail_index
 from vixtail.risk.annual import AnnualModel, rate_intervals, simulated_risk
+from vixtail.settings import Period
 from vixtail.types import Floats, Record
 
 Impacts: TypeAlias = pd.Series | Floats
@@ -22,7 +23,7 @@ _COLUMNS = [
 ]
 
 
-def derive_periods(days: pd.DatetimeIndex) -> list[Record]:
+def derive_periods(days: pd.DatetimeIndex) -> list[Period]:
     """Up to four runs of calendar years, or two halves of a series shorter than four years."""
     years = np.unique(days.year)
     span = (days[-1] - days[0]).days / 365.25
@@ -33,7 +34,7 @@ def derive_periods(days: pd.DatetimeIndex) -> list[Record]:
     return [_period(f"{b[0]}-{b[-1]}", f"{b[0]}–{b[-1]}", days[days.year.isin(b)]) for b in blocks]
 
 
-def _period(name: str, label: str, days: pd.DatetimeIndex) -> Record:
+def _period(name: str, label: str, days: pd.DatetimeIndex) -> Period:
     return {"name": name, "label": label, "start": f"{days[0]:%F}", "end": f"{days[-1]:%F}"}
 
 
@@ -50,7 +51,7 @@ def refit(impacts: Impacts, family: str, days_per_year: float) -> AnnualModel:
 
 def fit_regimes(
     impacts: pd.Series,
-    periods: list[Record],
+    periods: list[Period],
     *,
     family: str,
     days_per_year: float,
@@ -92,7 +93,7 @@ def _risk(
     except (FitError, TooFewData):
         return {"note": "the fit failed"}
     simulated = simulated_risk(model.compound.simulate(1.0, draws, rng))
-    described = simulated | model.describe()
+    described = {**simulated, **model.describe()}
     return {**described, "alpha": tail_index(shock_sizes(part)), "fitted": True, "note": None}
 
 
@@ -106,7 +107,7 @@ def _against(part: pd.Series, baseline: pd.Series) -> Record:
     }
 
 
-def homogeneity(impacts: pd.Series, periods: list[Record]) -> Record:
+def homogeneity(impacts: pd.Series, periods: list[Period]) -> Record:
     """Whether all periods share a rate (χ² test) and a size distribution (Kruskal–Wallis test)."""
     parts = [part for p in periods if len(part := impacts.loc[p["start"] : p["end"]])]
     sizes = [shock_sizes(part) for part in parts]

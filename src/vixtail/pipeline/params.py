@@ -1,0 +1,99 @@
+"""The types of what the rules hand their scripts under `params:`."""
+
+from typing import Literal, Protocol, TypedDict
+
+from vixtail.settings import (
+    CleaningSettings,
+    ExtremesSettings,
+    JumpSettings,
+    MutualSettings,
+    OutlookSettings,
+    Period,
+    PortfolioSettings,
+    PricingSettings,
+    SensitivitySettings,
+    Settings,
+    ShockSettings,
+    SourceSettings,
+    StressSettings,
+    TradableSettings,
+)
+from vixtail.types import Record, Side
+
+
+class Names(TypedDict):
+    """What the documents call the series and the market."""
+
+    series: str
+    market: str | None
+
+
+class WalkSettings(TypedDict):
+    """The settings that decide what each refit of a forecaster sees."""
+
+    shocks: ShockSettings
+    clip: float
+    calendar: Literal["none", "nyse"]
+    training_years: int
+    law: str
+
+
+class Params(Protocol):
+    """Every name that a script reads, which has one type in all rules.
+
+    A rule gives only those that its script needs, so that no other setting makes it rerun.
+    """
+
+    # Whole sections of the settings.
+    settings: Settings
+    series: SourceSettings
+    cleaning: CleaningSettings
+    shocks: ShockSettings
+    jumps: JumpSettings
+    sensitivity: SensitivitySettings
+    mutual: MutualSettings
+    outlook: OutlookSettings
+    extremes: ExtremesSettings
+    stress: StressSettings
+    pricing: PricingSettings
+    portfolio: PortfolioSettings
+    tradable: TradableSettings
+
+    # Single settings.
+    applies: bool
+    block_days: int
+    clip: float
+    deltas: list[float]
+    draws: int
+    end: str | None
+    engine: str
+    excess_families: list[str]
+    families: list[str]
+    fingerprint: str | None
+    horizons: list[int]
+    law: str
+    levels: list[float]
+    max_ar: int
+    max_ma: int
+    min_shocks: int
+    models: list[str]
+    periods: list[Period] | None
+    position_days: list[int]
+    quantile: float
+    quantiles: list[float]
+    radii: list[float]
+    resamples: int
+    samples: int
+    seed: int
+    side: Side
+    test_start: str | None
+
+    # Put together by the rules.
+    context: Record
+    design: WalkSettings
+    libraries: dict[str, str]
+    market: str | None
+    names: Names
+    recipe: Record
+    series_names: list[str]
+    symbols: dict[str, bool]

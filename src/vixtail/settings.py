@@ -1,0 +1,218 @@
+"""The types of a study's settings, a class a section. `config.yaml` explains each key.
+
+At run time they are plain dicts. A test holds them to the config's schema. Dates are ISO text.
+"""
+
+from typing import Literal, NotRequired, TypedDict
+
+from vixtail.types import Side
+
+
+class ReadOptions(TypedDict, total=False):
+    """What settles an ambiguous file."""
+
+    column: str | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    decimal: Literal[".", ","] | None
+    duplicates: Literal["first", "last"] | None
+    sheet: str | None
+
+
+class SourceSettings(ReadOptions):
+    """The part of `series` that decides which closes are read."""
+
+    symbol: str | None
+    file: str | None
+    bundled: bool
+    start: str | None
+    end: str | None
+    market: str | None
+    date_column: NotRequired[str | None]
+    timezone: NotRequired[str | None]
+
+
+class SeriesSettings(SourceSettings):
+    name: str | None
+    fingerprint: str | None
+
+
+class CleaningSettings(TypedDict):
+    calendar: Literal["none", "nyse"]
+    fill_weekdays: bool
+    clip: float
+    days_per_year: float | None
+
+
+class VolatilitySettings(TypedDict):
+    max_ar: int
+    max_ma: int
+
+
+class ShockSettings(TypedDict):
+    quantile: float
+    side: Side
+
+
+class JumpSettings(TypedDict):
+    families: list[str]
+    law: str
+    excess_families: list[str]
+
+
+class RiskSettings(TypedDict):
+    draws: int
+    levels: list[float]
+
+
+class Period(TypedDict):
+    """A regime. Without a `start` or an `end` it runs to that end of the series."""
+
+    name: str
+    label: str
+    start: str | None
+    end: str | None
+
+
+class RegimeSettings(TypedDict):
+    periods: list[Period] | None
+    min_shocks: int
+
+
+class HoldoutSettings(TypedDict):
+    test_start: str | None
+
+
+class UncertaintySettings(TypedDict):
+    resamples: int
+    block_days: int
+    coverage_samples: int
+    coverage_resamples: int
+
+
+class SensitivitySettings(TypedDict):
+    quantiles: list[float]
+    clips: list[float]
+
+
+class ArrivalSettings(TypedDict):
+    models: list[str]
+
+
+class MutualSettings(TypedDict, total=False):
+    quantile: float
+    weight: float | None
+    paths: int
+
+
+class BacktestSettings(TypedDict):
+    training_years: int
+    horizons: list[int]
+    position_days: list[int]
+    law: str
+
+
+class OutlookSettings(TypedDict):
+    model: str
+    levels: list[float] | None
+    position: float | None
+    chance_days: list[int] | None
+    risk_months: list[int]
+
+
+class ExtremesSettings(TypedDict):
+    blocks_per_year: int
+    return_years: list[float]
+
+
+class Scenario(TypedDict):
+    label: str
+    regime: NotRequired[str]
+    rate: NotRequired[float]
+    size: NotRequired[float]
+    event: NotRequired[float]
+
+
+class StressSettings(TypedDict):
+    exposure: float
+    limit: float | None
+    scenarios: list[Scenario]
+
+
+class ModelRiskSettings(TypedDict):
+    resamples: int
+    radii: list[float]
+
+
+class BehaviouralSettings(TypedDict):
+    deltas: list[float]
+
+
+class PricingSettings(TypedDict):
+    retention: float
+    layer: list[float]
+    corridor: list[float]
+
+
+class PortfolioSettings(TypedDict):
+    risk_aversion: float
+    cash_rate: float
+    standard_errors: list[float]
+
+
+class Asset(ReadOptions):
+    """A file with the closes of something that can be held."""
+
+    file: str
+    name: NotRequired[str]
+
+
+class BoundedAsset(Asset, total=False):
+    bounds: list[float | None]
+
+
+class TradableSettings(TypedDict, total=False):
+    assets: list[BoundedAsset]
+    market: bool
+    cash: bool
+    bounds: list[float | None]
+    standard_errors: float
+    level: float
+    radius: float
+    cvar_limit: float | Literal["equal"] | None
+    training_years: float
+    rebalance_days: int
+    cost: float
+
+
+class LatexSettings(TypedDict):
+    engine: Literal["auto", "bundled", "pdflatex", "tectonic"]
+
+
+class Settings(TypedDict):
+    """One study's settings. An older config may lack the sections that are not required."""
+
+    seed: int
+    series: SeriesSettings
+    cleaning: CleaningSettings
+    volatility: VolatilitySettings
+    shocks: ShockSettings
+    jumps: JumpSettings
+    risk: RiskSettings
+    regimes: RegimeSettings
+    holdout: HoldoutSettings
+    audit: bool
+    jang_oh: bool
+    uncertainty: UncertaintySettings
+    sensitivity: SensitivitySettings
+    arrivals: ArrivalSettings
+    mutual: NotRequired[MutualSettings]
+    backtest: BacktestSettings
+    outlook: OutlookSettings
+    extremes: ExtremesSettings
+    stress: StressSettings
+    model_risk: ModelRiskSettings
+    behavioural: BehaviouralSettings
+    pricing: PricingSettings
+    portfolio: PortfolioSettings
+    tradable: NotRequired[TradableSettings]
+    latex: LatexSettings
