@@ -1,4 +1,4 @@
-# vixtail: data → shocks → models → risk → evaluation → figures → documents.
+# vixtail: data → shocks → models → risk → replication and backtest → figures → documents.
 
 import runpy
 
@@ -20,7 +20,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/volatility.smk"
 include: "workflow/rules/shocks.smk"
 include: "workflow/rules/risk.smk"
-include: "workflow/rules/evaluation.smk"
+include: "workflow/rules/replication.smk"
 include: "workflow/rules/uncertainty.smk"
 include: "workflow/rules/arrivals.smk"
 include: "workflow/rules/backtest.smk"

@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 from vixtail.arrivals.mutual_fit import fit_mutual
 from vixtail.errors import FitError, TooFewData
-from vixtail.evaluation.mutual_excitation import (
+from vixtail.pipeline.job import Job, run
+from vixtail.risk.mutual_excitation import (
     Settings,
     branching_table,
     joint_risk,
     paired_impacts,
 )
-from vixtail.pipeline.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -8,7 +8,7 @@ from awkward import AWKWARD, accrual, bad_print, trend
 
 from vixtail.data.changes import log_changes
 from vixtail.errors import FitError, TooFewData
-from vixtail.evaluation.arrival_fits import hawkes_against_poisson
+from vixtail.forecasting.in_sample import hawkes_against_poisson
 from vixtail.jumps.extremes import fit_block_maxima, fit_episodes, fit_peaks
 from vixtail.jumps.families import FAMILIES, fit_law
 from vixtail.jumps.selection import compare_laws

@@ -7,15 +7,13 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from arch import arch_model
 from made_up import clustered_changes, dated
 
-from vixtail.arrivals.daily import MODELS, History
+from vixtail.backtest.design import Design
+from vixtail.backtest.forecasts import entrant_labels, forecast_days, forecast_windows
+from vixtail.backtest.scores import score_all, score_days
 from vixtail.errors import FitError, InputError, TooFewData
-from vixtail.evaluation.backtest.benchmarks import FilteredHistorical, Historical
-from vixtail.evaluation.backtest.design import Design
-from vixtail.evaluation.backtest.forecasts import entrant_labels, forecast_days, forecast_windows
-from vixtail.evaluation.backtest.scores import score_all, score_days
+from vixtail.forecasting.shock_models.base import MODELS
 from vixtail.shocks import ShockRule
 
 RULE = ShockRule(0.95)
@@ -144,25 +142,7 @@ def test_unusable_settings_are_refused(levels):
         run(levels, models=[], horizons=[1])
 
 
-def test_historical_simulation_counts_the_past():
-    history = History(np.array([0, 0.2, 0, 0.3, 0]), np.ones(6), 0.1)
-    entrant = Historical(history, RULE)
-    assert entrant.probabilities(history, 2) == pytest.approx([1.5 / 3, 1.5 / 4, 2.5 / 5])
-    assert entrant.totals(history, 3, np.random.default_rng(0)) == pytest.approx([0.2, 0.5, 0.3])
-
-
-def test_filtered_simulation_follows_the_volatility_that_arch_finds(levels):
-    history = History.from_levels(levels, RULE)
-    entrant = FilteredHistorical(history, RULE)
-    fit = arch_model(100 * history.changes, vol="EGARCH", o=1).fit(disp="off")
-    changes = fit.params["mu"] + np.outer(fit.conditional_volatility[300:], fit.std_resid)
-    chances = entrant.probabilities(history, 300)
-    assert chances == pytest.approx((changes >= 100 * history.threshold).mean(axis=1), abs=0.01)
-    totals = entrant.totals(history.head(300 + chances.argmax()), 1, np.random.default_rng(0))
-    assert (totals > 0).mean() == pytest.approx(chances.max(), abs=0.015)
-
-
 def test_the_daily_backtest_does_not_import_arch():
-    package = "vixtail.evaluation.backtest"
+    package = "vixtail.backtest"
     code = f"import sys, {package}.forecasts, {package}.scores; print('arch' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -8,10 +8,10 @@ import pytest
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
-from vixtail.evaluation.backtest.calibration import christoffersen, du_escanciano, kupiec
-from vixtail.evaluation.backtest.comparison import confidence_set, diebold_mariano
-from vixtail.evaluation.backtest.outcomes import class_log_score, crps, randomised_pit
-from vixtail.evaluation.backtest.scores import cumulative_gains, score_days, score_windows
+from vixtail.backtest.calibration import christoffersen, du_escanciano, kupiec
+from vixtail.backtest.comparison import confidence_set, diebold_mariano
+from vixtail.backtest.outcomes import class_log_score, crps, randomised_pit
+from vixtail.backtest.scores import cumulative_gains, score_days, score_windows
 
 
 def test_daily_scores_by_hand():

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vixtail.evaluation.standings import (
+from vixtail.backtest.standings import (
     best_for_any_horizon,
     daily_winner,
     score_table,

@@ -1,23 +1,22 @@
-"""The in-sample comparison and the outlook, on the five years of the VIX that ship with arch."""
+"""The in-sample comparison, on the five years of the VIX that ship with arch."""
 
 import json
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 from arch.data import vix
 from scipy import stats
 
 from vixtail.arrivals import Poisson
-from vixtail.arrivals.daily import MODELS, History
-from vixtail.errors import FitError, InputError, TooFewData
-from vixtail.evaluation.arrival_fits import (
+from vixtail.errors import FitError, TooFewData
+from vixtail.forecasting.history import History
+from vixtail.forecasting.in_sample import (
     compare_models,
     hawkes_against_poisson,
-    outlook,
     rescaled_waits,
 )
+from vixtail.forecasting.shock_models.base import MODELS
 from vixtail.risk.compound import Compound
 from vixtail.shocks import ShockRule
 
@@ -97,27 +96,3 @@ def test_hawkes_against_poisson_is_strict_json_with_or_without_clustering(levels
     assert regular["poisson_log_likelihood"] == pytest.approx(50 * math.log(0.05) - 50)
     assert regular["likelihood_ratio"] == pytest.approx(0, abs=1e-6)
     assert json.loads(json.dumps([clustered, regular], allow_nan=False))[1]["decay_se"] is None
-
-
-def test_the_poisson_outlook_does_not_depend_on_the_day(levels):
-    result = outlook(levels, RULE, "poisson", JUMPS, [1, 5], [21], 0.95)
-    assert result["intensity_ratio"] == pytest.approx(1)
-    week = result["shock_chances"][1]
-    assert week["conditional"] == pytest.approx(1 - (1 - result["intensity"]) ** 5)
-    assert week["unconditional"] == pytest.approx(week["conditional"])
-    assert result["risk"][0]["conditional_var"] == result["risk"][0]["unconditional_var"]
-
-
-@pytest.mark.parametrize("name", ["hawkes", "regime-switching", "contagion"])
-def test_the_outlook_is_raised_after_a_cluster(levels, name):
-    result = outlook(levels[: pd.Timestamp("2018-02-05")], RULE, name, JUMPS, [5], [21], 0.95)
-    assert result["last_shock"] == result["date"] == "2018-02-05"
-    assert result["intensity_ratio"] > 1.5
-    assert result["shock_chances"][0]["conditional"] > result["shock_chances"][0]["unconditional"]
-    assert result["risk"][0]["conditional_cvar"] > result["risk"][0]["unconditional_cvar"]
-    assert json.loads(json.dumps(result, allow_nan=False)) == result
-
-
-def test_a_covariate_model_gives_no_outlook(levels):
-    with pytest.raises(InputError, match="1 day ahead"):
-        outlook(levels, RULE, "glm", JUMPS, [1], [21], 0.95)

@@ -7,11 +7,12 @@ import pytest
 from scipy import stats
 
 from vixtail.arrivals import Contagion
-from vixtail.arrivals.daily import MODELS, History, model_named
-from vixtail.arrivals.daily.covariates import lagged_covariates
-from vixtail.arrivals.daily.model import log_likelihood
 from vixtail.arrivals.estimation import Likelihood, Parameter
 from vixtail.errors import FitError, InputError, TooFewData
+from vixtail.forecasting.history import History
+from vixtail.forecasting.model import log_likelihood
+from vixtail.forecasting.shock_models.base import MODELS, model_named
+from vixtail.forecasting.shock_models.covariates import lagged_covariates
 
 THRESHOLD = 0.1
 WITH_A_STATE = [name for name, model in MODELS.items() if math.isinf(model.longest_horizon)]

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from vixtail.backtest.design import Design
+from vixtail.backtest.forecasts import forecast_days
 from vixtail.errors import TooFewData
-from vixtail.evaluation.backtest.design import Design
-from vixtail.evaluation.backtest.forecasts import forecast_days
 from vixtail.pipeline.parallel import ordered_map
 from vixtail.shocks import ShockRule
 

@@ -3,7 +3,6 @@ import math
 import pytest
 
 from vixtail.errors import InputError
-from vixtail.evaluation import audit as released
 from vixtail.replication.audit import audit, further_findings, judge, tally, topic_of
 
 RESULTS = {"year": {"var": 4.31, "se": 0.03, "law": "pareto", "count": 0, "alpha": None}}
@@ -64,8 +63,6 @@ def test_a_claim_that_was_not_computed_is_not_counted_as_a_difference():
     ]
     counts = {"matches": 1, "close": 0, "differs": 1, "not_computed": 1}
     assert tally(audit(claims, RESULTS)) == counts
-    three = [row["verdict"] for row in released.audit(claims, RESULTS)]
-    assert three == ["matches", "differs", "differs"]
 
 
 def test_a_further_finding_has_a_value_and_no_verdict():

@@ -1,1 +1,4 @@
-"""Putting models to the test: regimes, holdout, backtest and the audit of claims."""
+"""Keeps the imports of version 1.0.0 working, and nothing else.
+
+Its contents are now in `backtest`, `forecasting`, `replication`, `risk` and `uncertainty`.
+"""

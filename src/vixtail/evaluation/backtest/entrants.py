@@ -5,11 +5,12 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from vixtail.arrivals.daily import DailyModel, History, model_named
 from vixtail.backtest.design import REFERENCE
 from vixtail.backtest.refit import stand_in_note
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.fitted import PATHS
+from vixtail.forecasting.history import History
+from vixtail.forecasting.shock_models.base import DailyModel, model_named
 from vixtail.types import Floats, Law
 
 __all__ = ["PATHS", "Entrant", "ModelEntrant", "fit_model", "stand_in_note"]

@@ -1,0 +1,76 @@
+"""What version 1.0.0 offered in a form that the pipeline no longer uses."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from arch import arch_model
+from arch.data import vix
+from made_up import clustered_changes, dated
+from scipy import stats
+
+from vixtail.errors import InputError
+from vixtail.evaluation.arrival_fits import outlook
+from vixtail.evaluation.audit import audit
+from vixtail.evaluation.backtest.benchmarks import FilteredHistorical, Historical
+from vixtail.forecasting.history import History
+from vixtail.shocks import ShockRule
+
+RULE = ShockRule(0.95)
+JUMPS = stats.pareto(3, scale=0.13)
+
+
+@pytest.fixture(scope="module")
+def levels():
+    return vix.load()["vix"].dropna()
+
+
+def test_historical_simulation_counts_the_past():
+    history = History(np.array([0, 0.2, 0, 0.3, 0]), np.ones(6), 0.1)
+    entrant = Historical(history, RULE)
+    assert entrant.probabilities(history, 2) == pytest.approx([1.5 / 3, 1.5 / 4, 2.5 / 5])
+    assert entrant.totals(history, 3, np.random.default_rng(0)) == pytest.approx([0.2, 0.5, 0.3])
+
+
+def test_filtered_simulation_follows_the_volatility_that_arch_finds():
+    history = History.from_levels(dated(clustered_changes(1000, 1)), RULE)
+    entrant = FilteredHistorical(history, RULE)
+    fit = arch_model(100 * history.changes, vol="EGARCH", o=1).fit(disp="off")
+    changes = fit.params["mu"] + np.outer(fit.conditional_volatility[300:], fit.std_resid)
+    chances = entrant.probabilities(history, 300)
+    assert chances == pytest.approx((changes >= 100 * history.threshold).mean(axis=1), abs=0.01)
+    totals = entrant.totals(history.head(300 + chances.argmax()), 1, np.random.default_rng(0))
+    assert (totals > 0).mean() == pytest.approx(chances.max(), abs=0.015)
+
+
+def test_the_poisson_outlook_does_not_depend_on_the_day(levels):
+    result = outlook(levels, RULE, "poisson", JUMPS, [1, 5], [21], 0.95)
+    assert result["intensity_ratio"] == pytest.approx(1)
+    week = result["shock_chances"][1]
+    assert week["conditional"] == pytest.approx(1 - (1 - result["intensity"]) ** 5)
+    assert week["unconditional"] == pytest.approx(week["conditional"])
+    assert result["risk"][0]["conditional_var"] == result["risk"][0]["unconditional_var"]
+
+
+@pytest.mark.parametrize("name", ["hawkes", "regime-switching", "contagion"])
+def test_the_outlook_is_raised_after_a_cluster(levels, name):
+    result = outlook(levels[: pd.Timestamp("2018-02-05")], RULE, name, JUMPS, [5], [21], 0.95)
+    assert result["last_shock"] == result["date"] == "2018-02-05"
+    assert result["intensity_ratio"] > 1.5
+    assert result["shock_chances"][0]["conditional"] > result["shock_chances"][0]["unconditional"]
+    assert result["risk"][0]["conditional_cvar"] > result["risk"][0]["unconditional_cvar"]
+    assert json.loads(json.dumps(result, allow_nan=False)) == result
+
+
+def test_a_covariate_model_gives_no_outlook(levels):
+    with pytest.raises(InputError, match="1 day ahead"):
+        outlook(levels, RULE, "glm", JUMPS, [1], [21], 0.95)
+
+
+def test_a_claim_that_was_not_computed_still_differs():
+    claims = [
+        {"id": "a", "location": "", "claim": "", "published": "1", "computed": computed}
+        for computed in ("1", "2", "absent")
+    ]
+    assert [row["verdict"] for row in audit(claims, {})] == ["matches", "differs", "differs"]
