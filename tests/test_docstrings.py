@@ -1,10 +1,16 @@
-"""Every example in a docstring gives what it shows."""
+"""Everything exported is in the reference with an example, and each example gives what it shows."""
 
 import doctest
 import importlib
+import inspect
+import pkgutil
+import re
 from pathlib import Path
 
 import pytest
+
+import vixtail
+from vixtail import applications
 
 SOURCE = Path(__file__).parents[1] / "src"
 MODULES = [
@@ -20,3 +26,39 @@ def test_examples(name, tmp_path, monkeypatch):
     results = doctest.testmod(importlib.import_module(name))
     assert results.attempted
     assert not results.failed
+
+
+def referenced():
+    """The functions and classes that the site's reference shows."""
+    pages = "".join(page.read_text("utf-8") for page in SOURCE.parent.glob("docs/reference/*.rst"))
+    for name in re.findall(r"^\.\. auto\w+:: ([\w.]+)", pages, re.MULTILINE):
+        found = pkgutil.resolve_name(name)
+        yield from exports(found) if inspect.ismodule(found) else [found]
+
+
+def exports(module):
+    if hasattr(module, "__all__"):
+        return [getattr(module, name) for name in module.__all__]
+    own = [each for each in vars(module).values() if inspect.getmodule(each) is module]
+    return [each for each in own if callable(each) and not each.__name__.startswith("_")]
+
+
+def test_the_reference_has_everything_exported():
+    # A `_study` module is the body of a rule, and no part of the library's surface.
+    names = [module.name for module in pkgutil.iter_modules(applications.__path__)]
+    names = [f"vixtail.applications.{name}" for name in names if not name.endswith("_study")]
+    modules = [vixtail, vixtail.arrivals, *map(importlib.import_module, names)]
+    exported = {each for module in modules for each in exports(module)} - {vixtail.arrivals}
+    assert not exported - set(referenced())
+
+
+@pytest.mark.parametrize("thing", list(referenced()), ids=lambda thing: thing.__name__)
+def test_what_is_exported_has_an_example_and_describes_its_parameters(thing):
+    assert ">>> " in inspect.getdoc(thing).partition("Examples\n---")[2]
+    functions = [thing] if inspect.isfunction(thing) else vars(thing).values()
+    for function in filter(inspect.isfunction, functions):
+        if function.__name__.startswith("_") or function.__name__ == "solve_pgf":
+            continue
+        headings = re.findall(r"^\**(\w[\w, ]*)(?: : .*)?$", inspect.getdoc(function), re.MULTILINE)
+        described = {name for heading in headings for name in heading.split(", ")}
+        assert set(inspect.signature(function).parameters) - described <= {"self"}, function

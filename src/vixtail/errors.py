@@ -2,28 +2,99 @@
 
 
 class VixtailError(Exception):
-    """A failure that is shown as its message alone, without a traceback."""
+    """A failure that is shown as its message alone, without a traceback.
+
+    Examples
+    --------
+    >>> import vixtail
+    >>> try:
+    ...     vixtail.load("absent.json")
+    ... except VixtailError as error:
+    ...     print(error)
+    absent.json cannot be read (No such file or directory).
+    """
 
 
 class InputError(VixtailError, ValueError):
-    """A file, setting or argument that cannot be used."""
+    """A file, setting or argument that cannot be used.
+
+    Examples
+    --------
+    >>> from vixtail import arrivals
+    >>> try:
+    ...     arrivals.Poisson(rate=-1)
+    ... except InputError as error:
+    ...     print(error)
+    rate must be a finite number of at least 0, not -1.
+    """
 
 
 class DataUnavailable(VixtailError):
-    """No source could supply the series."""
+    """No source could supply the series.
+
+    The pipeline raises it when a symbol is in no folder or cache, and cannot be downloaded.
+
+    Examples
+    --------
+    >>> issubclass(DataUnavailable, VixtailError), issubclass(DataUnavailable, InputError)
+    (True, False)
+    """
 
 
 class TooFewData(VixtailError, ValueError):
-    """The series is too short for an estimate; a stage may report this and go on."""
+    """The series is too short for an estimate; a stage may report this and go on.
+
+    Examples
+    --------
+    >>> import vixtail
+    >>> from arch.data import vix
+    >>> try:
+    ...     vixtail.fit(vix.load()["vix"][:120], "hawkes", quantile=0.99)
+    ... except TooFewData:
+    ...     print("too few shocks")
+    too few shocks
+    """
 
 
 class FitError(VixtailError):
-    """An estimator found no usable optimum."""
+    """An estimator found no usable optimum.
+
+    Examples
+    --------
+    >>> from vixtail.jumps.families import fit_law
+    >>> try:
+    ...     fit_law("gev", [1, 1, 1, 1, 2, 3])
+    ... except FitError:
+    ...     print("no fit")
+    no fit
+    """
 
 
 class AccuracyWarning(UserWarning):
-    """A numerical result is less accurate than promised."""
+    """A numerical result is less accurate than promised.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from scipy import stats
+    >>> from vixtail import Compound, arrivals
+    >>> year = Compound(arrivals.Poisson(12), stats.pareto(2.5)).aggregate()
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = year.value_at_risk(1 - 1e-10)
+    >>> caught[0].category is AccuracyWarning
+    True
+    """
 
 
 class DataWarning(UserWarning):
-    """The data is used, but some of it is suspect or was left out."""
+    """The data is used, but some of it is suspect or was left out.
+
+    Examples
+    --------
+    >>> import warnings, vixtail
+    >>> from arch.data import vix
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = vixtail.fit(vix.load()["vix"], "poisson", events=["2018-12-19"])
+    >>> caught[0].category is DataWarning
+    True
+    """

@@ -26,7 +26,16 @@ _NO_BEST_WEIGHTS = (
 
 
 class LimitOutOfReach(InputError):
-    """No weights within the bounds keep the worst CVaR under its limit."""
+    """No weights within the bounds keep the worst CVaR under its limit.
+
+    Examples
+    --------
+    >>> try:
+    ...     cvar_weights([[-0.1, -0.2], [0.1, 0.2]], 0.5, 0, bounds=(0, 1), limit=0.01)
+    ... except LimitOutOfReach:
+    ...     print("every mix loses more")
+    every mix loses more
+    """
 
 
 def mean_variance_weights(
@@ -38,9 +47,9 @@ def mean_variance_weights(
 ) -> Floats:
     """The weights with the best mean-variance utility under the worst means.
 
-    Each mean lies within κᵢ of its estimate μᵢ, so the worst of them costs κ′|w|. This maximises
-    μ′w − κ′|w| − (γ/2) w′Σw subject to Σ wᵢ = 1, by sequential quadratic programming, and checks
-    the answer against the conditions for an optimum.
+    Each mean lies within κᵢ of its estimate μᵢ, so the worst of them costs ``κ′|w|``. This
+    maximises ``μ′w − κ′|w| − (γ/2) w′Σw`` with Σ wᵢ = 1, by sequential quadratic programming, and
+    checks the answer against the conditions for an optimum.
 
     Parameters
     ----------
@@ -182,7 +191,7 @@ def worst_cvar(returns: ArrayLike, weights: ArrayLike, level: float, radius: Arr
     """The largest CVaR of a portfolio's loss over a Wasserstein ball about the sample.
 
     The ball holds every law that is reached by moving the sample's returns, asset i's by Δᵢ, with
-    E Σ |Δᵢ| / εᵢ ≤ 1. The worst law spends all of that on the tail of one asset, and so has the
+    ``E Σ |Δᵢ| / εᵢ ≤ 1``. The worst law spends all of that on the tail of one asset, and so has the
     sample's CVaR plus max εᵢ|wᵢ| / (1 − level).
 
     Parameters
@@ -218,7 +227,29 @@ def worst_cvar(returns: ArrayLike, weights: ArrayLike, level: float, radius: Arr
 
 
 def weight_bounds(bounds: Bounds, assets: int) -> tuple[Floats, Floats]:
-    """The lowest and highest weight of each asset, once some weights within them sum to one."""
+    """The lowest and highest weight of each asset, once some weights within them sum to one.
+
+    Parameters
+    ----------
+    bounds
+        The lower and the upper: each a share of capital, one for each asset, or None for no bound.
+    assets
+        How many there are.
+
+    Returns
+    -------
+    lower, upper : numpy.ndarray
+
+    Raises
+    ------
+    InputError
+        If no weights within the bounds sum to one.
+
+    Examples
+    --------
+    >>> [each.tolist() for each in weight_bounds((0, None), 2)]
+    [[0.0, 0.0], [inf, inf]]
+    """
     lower = _per_asset(-math.inf if bounds[0] is None else bounds[0], assets, "bounds")
     upper = _per_asset(math.inf if bounds[1] is None else bounds[1], assets, "bounds")
     if not (np.all(lower <= upper) and lower.sum() - 1e-9 <= 1 <= upper.sum() + 1e-9):

@@ -25,7 +25,14 @@ class Walk:
     weights
         The weights bought at each rebalancing, dated by that close.
     traded
-        Σ |Δw| at each rebalancing, as a share of capital. Cash is not counted.
+        ``Σ |Δw|`` at each rebalancing, as a share of capital. Cash is not counted.
+
+    Examples
+    --------
+    >>> returns = pd.DataFrame({"fund": [0.1, 0.2], "cash": 0.0})
+    >>> walk = walk_forward(returns, lambda past: np.array([0.5, 0.5]), 1, cash="cash")
+    >>> walk.weights.to_numpy().tolist(), walk.traded.tolist()
+    ([[0.5, 0.5]], [0.5])
     """
 
     returns: pd.Series
@@ -114,6 +121,22 @@ def walk_forward(
 
 
 def largest_drawdown(returns: Floats) -> float:
-    """The largest fall of wealth from an earlier peak, as a share of that peak."""
+    """The largest fall of wealth from an earlier peak, as a share of that peak.
+
+    Parameters
+    ----------
+    returns
+        Simple returns, one a day.
+
+    Returns
+    -------
+    float
+        max(1 − wealth / the highest wealth so far).
+
+    Examples
+    --------
+    >>> largest_drawdown(np.array([1.0, -0.5, -0.5, 1.0]))
+    0.75
+    """
     wealth = np.cumprod(np.append(1, 1 + returns))
     return float((1 - wealth / np.maximum.accumulate(wealth)).max())

@@ -117,7 +117,18 @@ class Contagion(TabulatedProcess):
         return self._reversion > 0
 
     def stationary_moments(self) -> tuple[float, float]:
-        """E[λ] = (aδ + ρE[X]) / κ and Var λ = (E[Y²]E[λ] + ρE[X²]) / 2κ, with κ = δ − E[Y]."""
+        """The mean and variance of the intensity in the long run.
+
+        Returns
+        -------
+        mean, variance : float
+            E[λ] = (aδ + ρE[X]) / κ and Var λ = (E[Y²]E[λ] + ρE[X²]) / 2κ, with κ = δ − E[Y].
+
+        Raises
+        ------
+        InputError
+            If the branching ratio is 1 or more.
+        """
         if not self.is_stable:
             raise InputError(
                 f"The branching ratio is {self.branching_ratio:.3g}; a stationary state needs "
@@ -143,7 +154,17 @@ class Contagion(TabulatedProcess):
         return replace(self, intensity=mean, intensity_variance=variance)
 
     def mean_count(self, horizon: float) -> float:
-        """λ₀ g + (aδ + ρE[X]) (t − g) / κ, with g = (1 − exp(−κt)) / κ, or its limit at κ = 0."""
+        """λ₀ g + (aδ + ρE[X]) (t − g) / κ, with g = (1 − exp(−κt)) / κ, or its limit at κ = 0.
+
+        Parameters
+        ----------
+        horizon : float
+            In the time unit of the process.
+
+        Returns
+        -------
+        float
+        """
         kappa_t = self._reversion * horizon
         if kappa_t < -_LARGEST_EXPONENT:
             return math.inf
@@ -156,7 +177,17 @@ class Contagion(TabulatedProcess):
         return from_start + self._inflow * horizon**2 * inflow_weight
 
     def count_variance(self, horizon: float) -> float:
-        """From the linear equations for (1, E[λ], Var λ, Cov(λ, N), Var N)."""
+        """From the linear equations for (1, E[λ], Var λ, Cov(λ, N), Var N).
+
+        Parameters
+        ----------
+        horizon : float
+            In the time unit of the process.
+
+        Returns
+        -------
+        float
+        """
         from scipy.linalg import expm
 
         own, reversion = self._own, self._reversion
@@ -179,6 +210,26 @@ class Contagion(TabulatedProcess):
         B′ = 1 − δB − z ĝ(B) from B(0) = v, and C′ = aδB + ρ(1 − f̂(B)) from C(0) = 0, where ĝ and
         f̂ are the Laplace transforms of Y and X. With z = E[exp(−νJ)] and v = 0 this is the
         Laplace transform at ν of the sum of the jumps J.
+
+        Parameters
+        ----------
+        z
+            Complex numbers in the closed unit disc.
+        v
+            At least 0, in units of time.
+        horizon
+            t, in the time unit of the process.
+
+        Returns
+        -------
+        numpy.ndarray
+            The transform for each z.
+
+        Examples
+        --------
+        >>> steady = Contagion(baseline=2.0, decay=1.0)
+        >>> steady.transform(np.array([0j]), v=0, horizon=1.5).real.round(3)  # exp(−3)
+        array([0.05])
         """
         from scipy.integrate import DOP853
 

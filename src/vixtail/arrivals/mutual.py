@@ -72,7 +72,18 @@ class MutuallyExciting:
         return float(np.abs(np.linalg.eigvals(self.branching)).max())
 
     def mean_chances(self) -> Floats:
-        """(I − n)⁻¹ μ, each series' shocks a day in the long run if no chance reaches its cap."""
+        """Each series' shocks a day in the long run, if no chance reaches its cap.
+
+        Returns
+        -------
+        numpy.ndarray
+            (I − n)⁻¹ μ.
+
+        Raises
+        ------
+        InputError
+            If the process is not stable.
+        """
         if self.spectral_radius >= 1:
             raise InputError("The process is not stable, so it has no long-run rate.")
         return np.linalg.solve(np.eye(2) - self.branching, self.baselines).astype(np.float64)
@@ -80,7 +91,26 @@ class MutuallyExciting:
     def intensities(self, shocks: ArrayLike) -> Floats:
         """The state on each day of `shocks` and on the day after: the chances before their cap.
 
-        `shocks` has a row a day and a column a series, and is true where there was one.
+        Parameters
+        ----------
+        shocks
+            A row a day and a column a series, true where there was one.
+
+        Returns
+        -------
+        numpy.ndarray
+            One row more than `shocks`.
+
+        Raises
+        ------
+        InputError
+            If `shocks` has another shape or other values.
+
+        Examples
+        --------
+        >>> pair = MutuallyExciting((0.02, 0.01), ((0.2, 0.4), (0.0, 0.75)), (0.3, 0.1))
+        >>> pair.intensities([[False, True]]).round(3).tolist()
+        [[0.02, 0.01], [0.124, 0.081]]
         """
         days = checked_shocks(shocks)
         rows = zip(self.baselines, self.branching, self.decays, strict=True)
@@ -89,9 +119,26 @@ class MutuallyExciting:
     def simulate(
         self, days: int, paths: int = 1, rng: Seed = None, start: ArrayLike | None = None
     ) -> Booleans:
-        """Shocks by path, day and series.
+        """Draw the days on which each series has a shock.
 
-        `start` is a row of `intensities`, or one for each path. By default no shock is recent.
+        Parameters
+        ----------
+        days, paths
+            The length and the number of the paths.
+        rng
+            A seed or a NumPy generator.
+        start
+            A row of `intensities`, or one for each path. By default no shock is recent.
+
+        Returns
+        -------
+        numpy.ndarray
+            True for a shock, by path, day and series.
+
+        Raises
+        ------
+        InputError
+            If an argument is out of range, or the paths have over 100 million days in all.
         """
         if not (days >= 1 and paths >= 1):
             raise InputError(f"days and paths must be at least 1, not {days} and {paths}.")

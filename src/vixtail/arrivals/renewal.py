@@ -70,7 +70,13 @@ class Renewal(CountTable):
             raise InputError(f"A wait of {self.age:g} is too rare to compute. Lower the age.")
 
     def stationary(self) -> Self:
-        """The process seen from a moment chosen at random."""
+        """The process seen from a moment chosen at random.
+
+        Returns
+        -------
+        Renewal
+            A copy with no given `age`.
+        """
         return replace(self, age=None)
 
     @cached_property

@@ -126,8 +126,14 @@ class Fitted:
     ----------
     closes : pandas.Series
         The series so far.
-    threshold : float
-        The smallest change in the logarithm that counts as a shock.
+
+    Examples
+    --------
+    >>> import vixtail
+    >>> from arch.data import vix
+    >>> fitted = vixtail.fit(vix.load()["vix"], calendar="nyse")
+    >>> fitted, float(fitted.closes.iloc[-1])
+    (<adaptive model as of 2019-01-03>, 25.45)
     """
 
     model: Model
@@ -158,6 +164,7 @@ class Fitted:
 
     @property
     def threshold(self) -> float:
+        """The smallest change in the logarithm that counts as a shock."""
         return self.model.past.threshold
 
     @cached_property
@@ -187,6 +194,15 @@ class Fitted:
             If the model cannot see so far, or the simulation would not fit in memory.
         FitError
             If the model's filter has lost track of the series since the fit.
+
+        Examples
+        --------
+        >>> import vixtail
+        >>> from arch.data import vix
+        >>> fitted = vixtail.fit(vix.load()["vix"], calendar="nyse")
+        >>> week = fitted.forecast(days=5, rng=7)
+        >>> print(f"{week.dates[-1]:%F} {week.shock_chance:.1f}")
+        2019-01-10 0.3
         """
         model, history = self.model, self.history
         days, paths = self._checked(days, paths)
@@ -218,6 +234,14 @@ class Fitted:
         ------
         InputError
             If `closes` does not begin with the closes that are already known.
+
+        Examples
+        --------
+        >>> import vixtail
+        >>> from arch.data import vix
+        >>> closes = vix.load()["vix"]
+        >>> vixtail.fit(closes[:"2017"]).update(closes[:"2018-02-05"])
+        <adaptive model as of 2018-02-05>
         """
         closes, known = daily_closes(closes), len(self.closes)
         _check_continues(self.closes, closes)
@@ -244,7 +268,30 @@ class Fitted:
         return later_fit
 
     def as_of(self, closes: int) -> "Fitted":
-        """The state after only the first so many closes, as a walk forward needs it."""
+        """The state after only the first so many closes, as a walk forward needs it.
+
+        Parameters
+        ----------
+        closes
+            A count, from the number that were fitted to the number now known.
+
+        Returns
+        -------
+        Fitted
+
+        Raises
+        ------
+        InputError
+            If the count is outside that range.
+
+        Examples
+        --------
+        >>> import vixtail
+        >>> from arch.data import vix
+        >>> closes = vix.load()["vix"].dropna()
+        >>> vixtail.fit(closes.iloc[:1000]).update(closes).as_of(len(closes) - 1)
+        <adaptive model as of 2019-01-02>
+        """
         if not self.fitted_closes <= closes <= len(self.closes):
             raise InputError(f"The state is known for {self.fitted_closes} closes and more.")
         earlier = replace(self, closes=self.closes.iloc[:closes])
@@ -253,7 +300,20 @@ class Fitted:
         return earlier
 
     def summary(self) -> str:
-        """The model, its training days, its threshold and its parameters, as text to print."""
+        """The model, its training days, its threshold and its parameters, as text to print.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import vixtail
+        >>> from arch.data import vix
+        >>> fitted = vixtail.fit(vix.load()["vix"], calendar="nyse")
+        >>> print(fitted.summary().splitlines()[1])
+        Fitted to 1,258 days from 2014-01-03 to 2019-01-03.
+        """
         model, past, options = self.model, self.model.past, self.options
         assert past.dates is not None
         lines = [
@@ -271,10 +331,24 @@ class Fitted:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, with its closes, as versioned JSON that `vixtail.load` reads.
 
+        Parameters
+        ----------
+        path
+            The file, which is replaced if it exists.
+
         Raises
         ------
         InputError
             If the file cannot be written. An earlier file of that name is then left as it was.
+
+        Examples
+        --------
+        >>> import vixtail
+        >>> from arch.data import vix
+        >>> fitted = vixtail.fit(vix.load()["vix"], calendar="nyse")
+        >>> fitted.save("vix.json")
+        >>> vixtail.load("vix.json").threshold == fitted.threshold
+        True
         """
         from vixtail.storage import save
 

@@ -34,19 +34,27 @@ class Forecast:
     ----------
     days : int
         The horizon, in trading days.
-    dates : pandas.DatetimeIndex
-        The dates of those days.
     shock_chance : float
         The chance of at least one shock.
     impact : Sample
         The sum of the shocks, each a change in the logarithm.
-    close, peak, trough : Sample
-        The last, highest and lowest of the coming closes, in the series' own units.
 
     Raises
     ------
     InputError
         On asking a model of shocks alone for anything about the close.
+
+    Examples
+    --------
+    >>> import vixtail
+    >>> from arch.data import vix
+    >>> month = vixtail.fit(vix.load()["vix"]).forecast(days=21, rng=7)
+    >>> month.paths.shape, month.changes.shape, month.weights.shape, len(month.dates)
+    ((10000, 21), (10000, 21), (10000,), 21)
+    >>> round(month.close.quantile(0.5)), round(month.trough.quantile(0.5))
+    (20, 18)
+    >>> print(f"{month.peak.sf(30):.1f}")  # the chance of some close above 30
+    0.4
     """
 
     def __init__(self, model: Model, history: History, days: int, impact: Sample) -> None:
@@ -63,6 +71,7 @@ class Forecast:
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
+        """The dates of the coming trading days."""
         return pd.DatetimeIndex(self._history.coming_days(self.days), name="date")
 
     @property
@@ -86,14 +95,17 @@ class Forecast:
 
     @cached_property
     def close(self) -> Sample:
+        """The last day's close, in the series' own units."""
         return Sample(self._closes(self._log_growth[-1]), self.weights)
 
     @cached_property
     def peak(self) -> Sample:
+        """The highest of the coming closes, in the series' own units."""
         return Sample(self._closes(self._log_growth.max(axis=0)), self.weights)
 
     @cached_property
     def trough(self) -> Sample:
+        """The lowest of the coming closes, in the series' own units."""
         return Sample(self._closes(self._log_growth.min(axis=0)), self.weights)
 
     def position(self, value: float) -> Sample:
@@ -108,6 +120,19 @@ class Forecast:
         -------
         Sample
             value × (1 − close / the last known close), in the same money. A gain is negative.
+
+        Raises
+        ------
+        InputError
+            If `value` is not finite, or the model forecasts shocks alone.
+
+        Examples
+        --------
+        >>> import vixtail
+        >>> from arch.data import vix
+        >>> tomorrow = vixtail.fit(vix.load()["vix"]).forecast(days=1)
+        >>> round(tomorrow.position(-100_000).value_at_risk(0.95), -3)
+        16000.0
         """
         if not math.isfinite(value):
             raise InputError(f"The position must be a finite value, not {value}.")

@@ -43,28 +43,113 @@ class Sample:
         self.has_finite_mean = has_finite_mean
 
     def mean(self) -> float:
-        """E[X]."""
+        """The mean, Σ weight × value.
+
+        Returns
+        -------
+        float
+            Infinite unless `has_finite_mean`.
+
+        Examples
+        --------
+        >>> Sample([1, 2, 3, 10]).mean()
+        4.0
+        """
         return float(self.weights @ self.values) if self.has_finite_mean else np.inf
 
     def std(self) -> float:
-        """The standard deviation."""
+        """The standard deviation, √E[(X − E[X])²].
+
+        Returns
+        -------
+        float
+            Infinite unless `has_finite_mean`.
+
+        Examples
+        --------
+        >>> Sample([1, 5]).std()
+        2.0
+        """
         if not self.has_finite_mean:
             return np.inf
         return float(np.sqrt(self.weights @ (self.values - self.mean()) ** 2))
 
     def cdf(self, x: ArrayLike) -> Any:
-        """P(X ≤ x), for a number or an array."""
+        """The chance of at most `x`, for a number or an array.
+
+        Parameters
+        ----------
+        x
+            In the quantity's own units.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            P(X ≤ x).
+
+        Raises
+        ------
+        InputError
+            If `x` is not a number.
+
+        Examples
+        --------
+        >>> Sample([1, 2, 3, 10]).cdf([0, 3]).tolist()
+        [0.0, 0.75]
+        """
         if np.isnan(x).any():
             raise InputError("The chance of a level that is not a number is not defined.")
         ordered, cumulative = self._ordered
         return cumulative[ordered.searchsorted(np.asarray(x), side="right")]
 
     def sf(self, x: ArrayLike) -> Any:
-        """P(X > x), for a number or an array."""
+        """The chance of more than `x`, for a number or an array.
+
+        Parameters
+        ----------
+        x
+            In the quantity's own units.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            P(X > x).
+
+        Raises
+        ------
+        InputError
+            If `x` is not a number.
+
+        Examples
+        --------
+        >>> float(Sample([1, 2, 3, 10]).sf(3))
+        0.25
+        """
         return 1 - self.cdf(x)
 
     def quantile(self, level: ArrayLike) -> Any:
-        """The smallest x with P(X ≤ x) ≥ `level`, for one level or an array, each within 0 to 1."""
+        """The quantile, for one level or an array.
+
+        Parameters
+        ----------
+        level
+            A probability such as 0.99.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The smallest x with P(X ≤ x) ≥ level.
+
+        Raises
+        ------
+        InputError
+            If `level` is not strictly between 0 and 1.
+
+        Examples
+        --------
+        >>> Sample([1, 2, 3, 10]).quantile([0.25, 0.9]).tolist()
+        [1.0, 10.0]
+        """
         levels = np.asarray(level, dtype=float)
         for each in levels.flat:
             check_level(each)
@@ -73,11 +158,53 @@ class Sample:
         return found if levels.ndim else float(found)
 
     def value_at_risk(self, level: float) -> float:
-        """VaR: the quantile at `level`, such as 0.99."""
+        """VaR: the value that is exceeded with a chance of at most 1 − level.
+
+        Parameters
+        ----------
+        level
+            A probability such as 0.99.
+
+        Returns
+        -------
+        float
+            The quantile at `level`.
+
+        Raises
+        ------
+        InputError
+            If `level` is not strictly between 0 and 1.
+
+        Examples
+        --------
+        >>> Sample([1, 2, 3, 10]).value_at_risk(0.75)
+        3.0
+        """
         return self.quantile(level)
 
     def expected_shortfall(self, level: float) -> float:
-        """VaR + E[(X − VaR)⁺] / (1 − `level`): the mean of the largest 1 − `level` of outcomes."""
+        """CVaR: the mean of the largest 1 − level of outcomes.
+
+        Parameters
+        ----------
+        level
+            A probability such as 0.99.
+
+        Returns
+        -------
+        float
+            VaR + E[(X − VaR)⁺] / (1 − level), infinite unless `has_finite_mean`.
+
+        Raises
+        ------
+        InputError
+            If `level` is not strictly between 0 and 1.
+
+        Examples
+        --------
+        >>> Sample([1, 2, 3, 10]).expected_shortfall(0.5)
+        6.5
+        """
         var = self.value_at_risk(level)
         excess = float(self.weights @ np.maximum(self.values - var, 0))
         return var + excess / (1 - level) if self.has_finite_mean else np.inf

@@ -1,0 +1,36 @@
+"""Sphinx's settings for the manual. docs/developing.md has the command."""
+
+import tomllib
+from pathlib import Path
+
+_PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
+
+project = "vixtail"
+release = _PROJECT["project"]["version"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+
+myst_heading_anchors = 3
+# `name` in a docstring links to that object if there is one, and is plain code otherwise.
+default_role = "py:obj"
+autodoc_member_order = "bysource"
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented"
+# A method that a subclass only implements is described once, on its base class.
+autodoc_inherit_docstrings = False
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+python_use_unqualified_type_names = True
+
+html_title = f"vixtail {release}"
+html_show_copyright = False
+html_show_sourcelink = False
+html_sidebars = {"**": ["about.html", "searchfield.html", "navigation.html"]}
+html_theme_options = {
+    "description": _PROJECT["project"]["description"],
+    "page_width": "1160px",
+    "sidebar_width": "240px",
+    "body_max_width": "none",
+    "font_family": "system-ui, sans-serif",
+    "font_size": "16px",
+    "code_font_size": "0.85em",
+}
