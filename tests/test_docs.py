@@ -1,6 +1,7 @@
 import doctest
 import re
 import shlex
+import tomllib
 
 import pytest
 import yaml
@@ -11,14 +12,15 @@ from vixtail.pipeline.paths import WORKFLOW
 
 PAGES = [
     WORKFLOW / "README.md",
+    WORKFLOW / "CHANGELOG.md",
     WORKFLOW / "results" / "README.md",
     *sorted((WORKFLOW / "docs").glob("*.md")),
 ]
 
 
 def blocks(language):
-    # The examples of extending.md go into the package; tests/workflow/test_extending.py runs them.
-    pages = [page for page in PAGES if page.name != "extending.md"]
+    # The examples of these two change the package or write files, and run under tests/workflow.
+    pages = [page for page in PAGES if page.name not in ("extending.md", "tutorial.md")]
     pattern = re.compile(f"```{language}\n(.*?)```", re.DOTALL)
     found = {page.name: pattern.findall(page.read_text("utf-8")) for page in pages}
     examples = [pytest.param("".join(texts), id=name) for name, texts in found.items() if texts]
@@ -55,15 +57,25 @@ def test_links_lead_somewhere(page):
         assert (page.parent / path).exists()
         if anchor:
             headings = re.findall("^#+ (.*)", (page.parent / path).read_text("utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in slugs
 
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert not [page.name for page in PAGES[2:] if f"(docs/{page.name})" not in readme]
+    names = {page.name for page in WORKFLOW.glob("docs/*.md")} - {"index.md", "changelog.md"}
+    assert not [name for name in names if f"(docs/{name})" not in readme]
 
 
-def test_the_page_for_reviewers_has_every_exhibit_and_rule():
+def test_the_version_is_the_same_everywhere():
+    version = tomllib.loads((WORKFLOW / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert load_yaml(WORKFLOW / "CITATION.cff")["version"] == version
+    assert (
+        re.findall("^## (.*)", (WORKFLOW / "CHANGELOG.md").read_text("utf-8"), re.M)[0] == version
+    )
+
+
+def test_the_page_for_reviewers_has_every_exhibit_under_its_section():
     page = (WORKFLOW / "docs" / "reviewing.md").read_text("utf-8")
     sections = [*WORKFLOW.glob("report/report/*"), *WORKFLOW.glob("report/supplement/*")]
     templates = "".join(path.read_text("utf-8") for path in sections)
@@ -71,7 +83,13 @@ def test_the_page_for_reviewers_has_every_exhibit_and_rule():
     names = {name for exhibit, rules in exhibits for name in (exhibit, *rules.split(", "))}
     assert len(names) > 40
     assert not {name for name in names if f"`{name}`" not in page}
+    tables = page.partition("## The report")[2].partition("## The audit")[0]
+    listed = set(re.findall(r"^\| ([A-Z][^|]*) \|", tables, re.M)) - {"Section", "The outlook"}
+    assert listed <= set(re.findall(r"\\section\{(.*?)\}", templates))
+    assert not re.search(r"(Figure|Table)s? \d", tables), "numbers differ from study to study"
 
+
+def test_the_rule_graph_has_every_rule():
     rules = "".join(path.read_text("utf-8") for path in (WORKFLOW / "workflow").rglob("*.smk"))
     drawn = re.findall(r">(\w+)</text>", (WORKFLOW / "docs" / "rules.svg").read_text("utf-8"))
     apart = {"refresh", "publish", "compare", "render_comparison", "typeset_comparison"}
