@@ -39,7 +39,7 @@ def main(job: Job) -> None:
             "series": found.origin,
             "column": reading.column,
             "warnings": reading.warnings,
-            "market": market and market.origin,
+            "market": market.origin if market else None,
         },
     )
 

@@ -15,10 +15,9 @@ def main(job: Job) -> None:
     origin, data = job.record("origin"), job.record("data")
     facts: Final = ("start", "end", "sessions", "fingerprint", "fingerprint_matches")
     series = {"source": origin["series"], "column": origin["column"]}
-    market = origin["market"] and {
-        "source": origin["market"],
-        "digest": digest(job.inputs["market"]),
-    }
+    market = None
+    if origin["market"]:
+        market = {"source": origin["market"], "digest": digest(job.inputs["market"])}
     versions = {name: version(name) for name in ("vixtail", "snakemake")} | job.params.libraries
     job.write(
         provenance={

@@ -53,7 +53,7 @@ def read(path: str | os.PathLike[str], **options: Any) -> pd.Series:
     [10.25, 11.5]
     """
     reading = read_series(Path(path), **options)
-    closes = pd.Series(reading.closes, pd.DatetimeIndex(reading.dates, name="date"), name="close")
+    closes = reading.to_series()
     for warning in reading.warnings:
         warnings.warn(warning, DataWarning, stacklevel=2)
     closes.attrs["notes"] = reading.notes

@@ -164,7 +164,9 @@ def cvar_weights(
     box = np.column_stack(weight_bounds(bounds, assets))
     # The solver's tolerances are absolute, and daily returns are small.
     scale = float(np.abs(sample).mean()) or 1.0
-    sample, radii, limit = sample / scale, radii / scale, limit and limit / scale
+    sample, radii = sample / scale, radii / scale
+    if limit is not None:
+        limit = limit / scale
 
     # Only days in the tail bind. Start with a guess at them, and add any that the answer misses.
     equal = sample.mean(axis=1)

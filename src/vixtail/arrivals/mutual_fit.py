@@ -149,7 +149,7 @@ def fit_mutual(shocks: ArrayLike, each_start: bool = True) -> MutualFit:
     (mu1, n11, n12, decay1), (mu2, n21, n22, decay2) = first.values, second.values
     margins = (mu1, mu2), ((n11, n12), (n21, n22)), (decay1, decay2)
     chances = np.minimum(MutuallyExciting(*margins).intensities(days)[:-1], HIGHEST_CHANCE)
-    common, p = _common(days, chances)
+    common, p = _common_share(days, chances)
     return MutualFit(MutuallyExciting(*margins, common), days, (first, second), p)
 
 
@@ -203,7 +203,7 @@ def _maximise(
     return best
 
 
-def _common(shocks: Floats, chances: Floats) -> tuple[float, float]:
+def _common_share(shocks: Floats, chances: Floats) -> tuple[float, float]:
     """The share of days with one draw for both, given each series' chances, and its p-value."""
     apart = np.where(shocks, chances, 1 - chances).prod(axis=1)
     moved = chances.min(axis=1) - chances.prod(axis=1)

@@ -25,12 +25,8 @@ def read_asset(asset: Asset) -> "pd.Series":
 
     Raises `DataUnavailable` if the file is absent, and `InputError` if it cannot be used.
     """
-    # Imported here since the Snakefile reaches this module.
-    import pandas as pd
-
     path = find_asset(asset["file"])
     if path is None:
         raise DataUnavailable(f"The file {Path(asset['file']).name} was not found.")
     options: Record = {key: asset.get(key) for key in READ_OPTIONS}
-    reading = read_series(path, **options)
-    return pd.Series(reading.closes, pd.DatetimeIndex(reading.dates, name="date"))
+    return read_series(path, **options).to_series()

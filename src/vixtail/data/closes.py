@@ -71,7 +71,7 @@ def read_closes(
     return closes
 
 
-def _other(mark: DecimalMark) -> DecimalMark:
+def _other_mark(mark: DecimalMark) -> DecimalMark:
     return "," if mark == "." else "."
 
 
@@ -85,7 +85,7 @@ def _value(text: str, mark: DecimalMark) -> float | None:
         text = _CURRENCY_AT_AN_END.sub(r"\1", text)
         if not _PATTERNS[mark].fullmatch(text):
             return None
-    digits = text.replace(_other(mark), "").replace(" ", "").replace("'", "").replace("’", "")
+    digits = text.replace(_other_mark(mark), "").replace(" ", "").replace("'", "").replace("’", "")
     try:
         return float(digits.replace(mark, "."))
     except ValueError:  # Indian groups, when the comma is the decimal mark
@@ -154,7 +154,7 @@ def _check_stray_mark(rows: list[Row], column: int, closes: list[float], mark: D
             continue
         for row in (rows[high], rows[low]):
             text = row.cells[column]
-            if _value(text, _other(mark)) not in (None, _value(text, mark)):
+            if _value(text, _other_mark(mark)) not in (None, _value(text, mark)):
                 raise InputError(
                     f"line {row.line}: {shown(text)} reads as {_value(text, mark):g}, far from "
                     "its neighbour. Correct it, or confirm the decimal mark with --decimal."

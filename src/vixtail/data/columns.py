@@ -79,7 +79,7 @@ def _named_column(layout: Layout, wanted: str, notes: list[str]) -> int | None:
         or [c for c in columns if key in (str(c + 1), f"column {c + 1}")]
     )
     if len(matches) > 1:
-        raise _several(layout, matches)
+        raise _ambiguous_close(layout, matches)
     stacks = {c: [folded(cell) for cell in stack] for c, stack in enumerate(layout.stacks)}
     words = {c: set(" ".join(stack).split()) for c, stack in stacks.items()}
     matches = (
@@ -122,7 +122,7 @@ def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
     if len(candidates) > 1 and not closes:
         candidates = [c for c in candidates if not _holds_codes(layout, c)] or candidates
     if len(candidates) > 1:
-        raise _several(layout, sorted(candidates))
+        raise _ambiguous_close(layout, sorted(candidates))
     if not candidates:
         for column in columns:
             cells = [cell for row in layout.rows if not is_missing(cell := row.cell(column))]
@@ -159,7 +159,7 @@ def _holds_codes(layout: Layout, column: int) -> bool:
     return is_whole and (is_fixed or vocabulary.is_identifier(layout.names[column]))
 
 
-def _several(layout: Layout, columns: list[int]) -> InputError:
+def _ambiguous_close(layout: Layout, columns: list[int]) -> InputError:
     labels = [layout.names[column] for column in columns]
     if all(labels) and len(set(labels)) == len(labels):
         choices = listed(labels)

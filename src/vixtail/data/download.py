@@ -128,7 +128,7 @@ def _best_copy(symbol: str, cache: Path, sources: Sequence[Source]) -> tuple[His
 def _honouring_waits(source: Source, patience: Patience, waits: Path | None) -> Iterator[None]:
     """Carry a Retry-After over to other symbols, jobs and runs."""
     host = re.sub(r"\W+", "-", source.url.partition("//")[2].partition("/")[0].rpartition("@")[2])
-    note = waits and waits / f"{source.name}.{host}.wait"
+    note = waits / f"{source.name}.{host}.wait" if waits else None
     left = 0.0
     with contextlib.suppress(OSError, ValueError):  # no note, or a damaged one
         left = float(note.read_text("ascii")) - time.time() if note else 0.0

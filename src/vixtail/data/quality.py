@@ -36,3 +36,13 @@ def flags(closes: pd.Series) -> pd.DataFrame:
         for day, length in runs[runs["size"] >= _FROZEN_DAYS].itertuples(index=False)
     ]
     return pd.DataFrame(sorted(rows), columns=["date", "kind", "detail"])
+
+
+def flag_warnings(suspects: pd.DataFrame) -> list[str]:
+    """A sentence for each kind in a table of `flags`, on its first case."""
+    sentences = []
+    for kind, found in suspects.groupby("kind"):
+        first = found.iloc[0]
+        more = f", and {len(found) - 1} more" if len(found) > 1 else ""
+        sentences.append(f"Suspect {kind} on {first['date']:%F}: {first['detail']}{more}.")
+    return sentences

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, tzinfo
 from itertools import compress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from vixtail.data import not_prices
 from vixtail.data.closes import DecimalMark, is_missing, read_closes, rough_value
@@ -21,6 +22,9 @@ from vixtail.data.window import Window, check_faults, window_between
 from vixtail.data.workbook import read_workbook
 from vixtail.errors import InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -36,6 +40,13 @@ class Reading:
     notes: list[str]
     skipped: list[tuple[date, str]]
     warnings: list[str] = field(default_factory=list)
+
+    def to_series(self) -> "pd.Series":
+        """The closes by date."""
+        # Imported here since the Snakefile and `vixtail read` need no pandas.
+        import pandas as pd
+
+        return pd.Series(self.closes, pd.DatetimeIndex(self.dates, name="date"), name="close")
 
 
 @dataclass(frozen=True)

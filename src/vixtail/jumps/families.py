@@ -196,7 +196,7 @@ def positive_excesses(sizes: ArrayLike, shift: float = 0.0) -> Floats:
     return excesses
 
 
-def _fault(fit: Fit, excesses: Floats) -> str:
+def _fault(fit: Fit, excesses: Floats) -> str | None:
     """Why the fit makes no sense, if it does not."""
     distribution, parameters = fit.family.distribution, fit.parameters
     if "loc" in parameters and fit.law.cdf(0) > NEGLIGIBLE_MASS:
@@ -208,4 +208,4 @@ def _fault(fit: Fit, excesses: Floats) -> str:
     expected = distribution.isf(max(1 / len(excesses), 0.01), **parameters)
     if not expected <= _MOST_OVERSHOOT * excesses.max():
         return "expects far larger sizes than any seen, which tied sizes can cause"
-    return ""
+    return None

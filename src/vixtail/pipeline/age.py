@@ -59,4 +59,4 @@ def study_age_warning(folder: Path, settings: Settings, refresh: str) -> str | N
     days = [date.fromisoformat(row.partition(",")[0]) for row in rows]
     remedy = remedy_for(settings["series"], refresh)
     warning = age_warning(days, settings["cleaning"]["calendar"], remedy)
-    return warning and f"Warning, study {folder.name}: {warning}"
+    return f"Warning, study {folder.name}: {warning}" if warning else None

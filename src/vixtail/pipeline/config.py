@@ -69,7 +69,7 @@ def resolve_studies(config: Record) -> dict[str, Settings]:
         for problem in dict.fromkeys(_contradictions(settings)):
             affected.setdefault(problem, []).append(name)
     problems = [
-        f"{'studies' if names[1:] else 'study'} {', '.join(names)}: {problem}"
+        f"{'studies' if len(names) > 1 else 'study'} {', '.join(names)}: {problem}"
         for problem, names in affected.items()
     ]
     problems += [
@@ -104,7 +104,8 @@ def _completed(settings: Record) -> Settings:
     name = series["name"] or (
         Path(series["file"]).stem[:100] if series["file"] else series["symbol"]
     )
-    periods = periods and [{"label": p["name"], "start": None, "end": None} | p for p in periods]
+    if periods:
+        periods = [{"label": p["name"], "start": None, "end": None} | p for p in periods]
     # The headline's law is always among those compared and tested.
     jumps = settings["jumps"]
     families = [law for law in as_list([*jumps["families"], jumps["law"]]) if law != "best"]
@@ -129,7 +130,8 @@ def _explain(error: "ValidationError") -> str:
     if error.validator == "additionalProperties":
         known = list(error.schema["properties"])
         key = next(key for key in error.instance if key not in known)
-        return f"unknown key {place}{'.' * bool(place)}{key}.{_suggestion(key, known)}"
+        dotted = f"{place}.{key}" if place else key
+        return f"unknown key {dotted}.{_suggestion(key, known)}"
     expected = f" Expected {error.schema['title']}." if "title" in error.schema else ""
     return f"{place}: {error.message}.{expected}"
 

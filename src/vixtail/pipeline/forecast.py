@@ -10,7 +10,7 @@ from vixtail.backtest.design import Design
 from vixtail.backtest.standings import training_years
 from vixtail.data import sources
 from vixtail.data.cleaning import clean
-from vixtail.data.quality import flags
+from vixtail.data.quality import flag_warnings, flags
 from vixtail.data.read import Reading
 from vixtail.data.window import window_between
 from vixtail.errors import DataUnavailable, InputError
@@ -39,7 +39,9 @@ def forecast_settings(given: Record) -> Settings:
     settings = cast(Settings, merged(config, given))
     series = settings["series"]
     window = window_between(series["start"], series["end"])
-    series["start"], series["end"] = window.start.isoformat(), series["end"] and str(window.end)
+    series["start"] = window.start.isoformat()
+    if series["end"]:
+        series["end"] = window.end.isoformat()
     return settings
 
 
@@ -59,9 +61,8 @@ def forecast(settings: Settings, refresh: bool) -> Outlook:
         print(note, file=sys.stderr)
     for warning in reading.warnings:
         warn(warning)
-    for kind, found in flags(closes).groupby("kind"):
-        first, more = found.iloc[0], f", and {len(found) - 1} more" * (len(found) > 1)
-        warn(f"Suspect {kind} on {first['date']:%F}: {first['detail']}{more}.")
+    for warning in flag_warnings(flags(closes)):
+        warn(warning)
 
     market = None
     if wants_market and series["market"]:
@@ -98,8 +99,7 @@ def _within(reading: Reading, series: SourceSettings) -> pd.Series:
 
 
 def _between(reading: Reading, start: date, end: date) -> pd.Series:
-    closes = pd.Series(reading.closes, pd.DatetimeIndex(reading.dates, name="date"), name="close")
-    return closes[[start <= day <= end for day in reading.dates]]
+    return reading.to_series()[[start <= day <= end for day in reading.dates]]
 
 
 def _market(

@@ -36,8 +36,8 @@ def closing_summary(
     lines = [f"Study {folder.name}"]
     if "report" in documents:
         lines += [f"  {line}" for line in headline(read_json(folder / "summary.json"))]
-    if "outlook" in documents and SKIPPED not in (now := read_json(folder / "outlook.json")):
-        lines += [f"  {line}" for line in outlook_headline(now)]
+    if "outlook" in documents and SKIPPED not in (outlook := read_json(folder / "outlook.json")):
+        lines += [f"  {line}" for line in outlook_headline(outlook)]
     # A log from before the series was read is of another series.
     logs = sorted(folder.glob("logs/*.log"))
     logs = [log for log in logs if not is_older(log, folder / "logs" / "download.log")]
@@ -46,7 +46,9 @@ def closing_summary(
     if len(warnings) > 4:
         lines.append(f"  {len(warnings) - 4} more warnings are in {folder / 'logs'}")
     lines += [f"  {folder / FILES[name]}" for name in documents]
-    if outdated := _older_than_the_shocks(folder) if outdated is None else outdated:
+    if outdated is None:
+        outdated = _older_than_the_shocks(folder)
+    if outdated:
         lines.append(f"  Out of date, from an earlier run: {', '.join(outdated)}")
     return "\n".join(lines)
 

@@ -17,15 +17,17 @@ def num(value: float | None, decimals: int = 2, pad: int = 0, sign: bool = False
     """Fixed decimals; `pad` adds blank ones, so that points line up in a column."""
     if value is None:
         return _MISSING
-    minus = "$-$" if value < 0 else "$+$" if sign and value > 0 else ""
+    prefix = "$-$" if value < 0 else "$+$" if sign and value > 0 else ""
     if math.isinf(value):
-        return Tex(rf"{minus}$\infty$")
+        return Tex(rf"{prefix}$\infty$")
     if abs(value) >= 1e13:
-        return Tex(minus + scientific(abs(value)))
+        return Tex(prefix + scientific(abs(value)))
     digits = f"{abs(value):,.{decimals}f}"
-    blanks = ("0" if decimals else ".0") + "0" * (pad - decimals - 1) if pad > decimals else ""
-    shown = (minus if digits.strip("0.") else "") + digits
-    return Tex(shown + (rf"\phantom{{{blanks}}}" if blanks else ""))
+    shown = (prefix if digits.strip("0.") else "") + digits
+    if pad <= decimals:
+        return Tex(shown)
+    blanks = ("" if decimals else ".") + "0" * (pad - decimals)
+    return Tex(rf"{shown}\phantom{{{blanks}}}")
 
 
 def places(value: float, significant: int = 3) -> int:

@@ -82,7 +82,7 @@ def _maximise(values: Floats, p: int, q: int, simpler: list[_Fit]) -> _Fit:
         return white_noise
     floor = max(fit.loglik for fit in [white_noise, *simpler]) - _SLACK
 
-    def search(start: Floats) -> tuple[_Fit, str]:
+    def search(start: Floats) -> tuple[_Fit, str | None]:
         found = optimize.minimize(
             lambda free: (white_noise.loglik - at(free).loglik) / len(values) ** 0.5,
             start,
@@ -98,7 +98,7 @@ def _maximise(values: Floats, p: int, q: int, simpler: list[_Fit]) -> _Fit:
     if p and q:
         starts.append(np.where(np.isin(np.arange(p + q), (0, p)), -2.0, 0.0))
     retries = [np.insert(f.free, p - 1 if len(f.phi) < p else len(f.free), 0) for f in simpler]
-    searches: list[tuple[_Fit, str]] = []
+    searches: list[tuple[_Fit, str | None]] = []
     for attempt in (starts, retries):
         searches += map(search, attempt)
         if sound := [fit for fit, fault in searches if not fault]:
@@ -106,13 +106,13 @@ def _maximise(values: Floats, p: int, q: int, simpler: list[_Fit]) -> _Fit:
     raise FitError(searches[-1][1])
 
 
-def _fault(fit: _Fit, values: Floats, floor: float) -> str:
+def _fault(fit: _Fit, values: Floats, floor: float) -> str | None:
     """Why the fit makes no sense, if it does not."""
     if not fit.loglik >= floor:
         return "It is less likely than a simpler order that it contains."
     if abs(fit.constant - values.mean()) > values.std() / 2:
         return "Its long-run mean is far from the observed one."
-    return ""
+    return None
 
 
 def _profile(values: Floats, phi: Floats, theta: Floats) -> _Fit:

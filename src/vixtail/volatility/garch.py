@@ -73,19 +73,20 @@ def fit_variance_models(residuals: pd.Series) -> VarianceModels:
             volatility[name] = fit.conditional_volatility / fit.scale
             row |= _estimates(fit, family) | _diagnostics(fit.std_resid)
             normal[family] = row["loglik"]
-        rows.append({**row, "converged": not failure, "note": " ".join(notes), "failure": failure})
+        row |= {"converged": failure is None, "note": " ".join(notes), "failure": failure or ""}
+        rows.append(row)
     table = pd.DataFrame(rows).reindex(columns=_COLUMNS)
     return VarianceModels(table.assign(lags=_DIAGNOSTIC_LAGS), volatility)
 
 
 def _fit(
     residuals: pd.Series, family: str, innovations: Literal["normal", "t"], floor: float
-) -> tuple[ARCHModelResult, str]:
+) -> tuple[ARCHModelResult, str | None]:
     """The usual fit if it is sound, else the best sound retry, else the first and its fault."""
     model = arch_model(residuals, mean="zero", dist=innovations, rescale=True, **FAMILIES[family])
     first = model.fit(disp="off")
     if not (failure := _fault(first, family, floor)):
-        return first, ""
+        return first, None
     variance, retries = float(np.mean(first.resid**2)), []
     for alpha, beta in _OTHER_STARTS:
         start = [(1 - alpha - beta) * variance, alpha, beta]
@@ -94,10 +95,10 @@ def _fit(
         start += [6.0] if innovations == "t" else []
         retries.append(model.fit(disp="off", starting_values=np.array(start)))
     sound = [fit for fit in retries if not _fault(fit, family, floor)]
-    return (max(sound, key=_loglik), "") if sound else (first, failure)
+    return (max(sound, key=_loglik), None) if sound else (first, failure)
 
 
-def _fault(fit: ARCHModelResult, family: str, floor: float) -> str:
+def _fault(fit: ARCHModelResult, family: str, floor: float) -> str | None:
     """Why the fit makes no sense, if it does not."""
     volatility, sizes = np.asarray(fit.conditional_volatility), np.abs(np.asarray(fit.resid))
     if fit.convergence_flag:
@@ -117,7 +118,7 @@ def _fault(fit: ARCHModelResult, family: str, floor: float) -> str:
         factors = np.abs(beta - (alpha * np.abs(shocks) + gamma * shocks) / 2)
         if np.log(np.maximum(factors, 1e-12)).mean() >= 0:
             return "its filter amplifies its own errors"
-    return ""
+    return None
 
 
 def _constant_loglik(residuals: Floats, innovations: str) -> float:
