@@ -27,8 +27,8 @@ html_show_sourcelink = False
 html_sidebars = {"**": ["about.html", "searchfield.html", "navigation.html"]}
 html_theme_options = {
     "description": _PROJECT["project"]["description"],
-    "page_width": "1160px",
-    "sidebar_width": "240px",
+    "page_width": "1240px",
+    "sidebar_width": "260px",
     "body_max_width": "none",
     "font_family": "system-ui, sans-serif",
     "font_size": "16px",

@@ -29,11 +29,23 @@ def test_examples(name, tmp_path, monkeypatch):
 
 
 def referenced():
-    """The functions and classes that the site's reference shows."""
+    """The functions and classes in the site's reference, each with its directive's options."""
     pages = "".join(page.read_text("utf-8") for page in SOURCE.parent.glob("docs/reference/*.rst"))
-    for name in re.findall(r"^\.\. auto\w+:: ([\w.]+)", pages, re.MULTILINE):
+    shown = {}
+    for name, options in re.findall(r"^\.\. auto\w+:: ([\w.]+).*\n((?:   :.*\n)*)", pages, re.M):
         found = pkgutil.resolve_name(name)
-        yield from exports(found) if inspect.ismodule(found) else [found]
+        shown |= dict.fromkeys(exports(found) if inspect.ismodule(found) else [found], options)
+    return shown
+
+
+def methods(kind, options):
+    """Those of a class that the reference shows."""
+    own = {name for name, each in vars(kind).items() if inspect.isfunction(each)}
+    lists = dict(re.findall(r":([\w-]+): ?(.*)", options))
+    names = {name for name in own if "members" in lists and not name.startswith("_")}
+    if lists.get("members"):
+        names &= set(lists["members"].split(", "))
+    return [getattr(kind, name) for name in names - {*lists.get("exclude-members", "").split(", ")}]
 
 
 def exports(module):
@@ -55,10 +67,7 @@ def test_the_reference_has_everything_exported():
 @pytest.mark.parametrize("thing", list(referenced()), ids=lambda thing: thing.__name__)
 def test_what_is_exported_has_an_example_and_describes_its_parameters(thing):
     assert ">>> " in inspect.getdoc(thing).partition("Examples\n---")[2]
-    functions = [thing] if inspect.isfunction(thing) else vars(thing).values()
-    for function in filter(inspect.isfunction, functions):
-        if function.__name__.startswith("_") or function.__name__ == "solve_pgf":
-            continue
+    for function in [thing] if inspect.isfunction(thing) else methods(thing, referenced()[thing]):
         headings = re.findall(r"^\**(\w[\w, ]*)(?: : .*)?$", inspect.getdoc(function), re.MULTILINE)
         described = {name for heading in headings for name in heading.split(", ")}
         assert set(inspect.signature(function).parameters) - described <= {"self"}, function

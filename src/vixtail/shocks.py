@@ -13,7 +13,20 @@ FEWEST_SHOCKS = 10
 
 @dataclass(frozen=True)
 class ShockRule:
-    """A shock is a move on `side` at or above the `quantile` of all such moves."""
+    """A shock is a move on `side` at or above the `quantile` of all such moves.
+
+    Parameters
+    ----------
+    quantile
+        A probability such as 0.95.
+    side
+        "up", "down" or "both".
+
+    Examples
+    --------
+    >>> ShockRule(0.5, "down").threshold(pd.Series([-0.3, -0.1, 0.2]))
+    0.1
+    """
 
     quantile: float
     side: Side = "up"

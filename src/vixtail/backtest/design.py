@@ -49,7 +49,22 @@ class Fold:
 class Design:
     """An expanding window that starts with `training_years` and is refitted every year.
 
-    `clip`, `calendar`, `covariates`, `events` and `law` are as in `vixtail.fit`.
+    Parameters
+    ----------
+    rule
+        What counts as a shock. Each refit finds its own threshold.
+    training_years
+        The years before the first forecast.
+    clip, calendar, covariates, events, law
+        As in `vixtail.fit`.
+
+    Examples
+    --------
+    >>> from arch.data import vix
+    >>> closes = vix.load()["vix"].dropna()
+    >>> design = Design(ShockRule(0.95), clip=0, training_years=3)
+    >>> [f"{fold.dates[fold.start]:%F}" for fold in design.folds(closes)]
+    ['2017-01-03', '2018-01-03', '2019-01-03']
     """
 
     rule: ShockRule

@@ -70,7 +70,18 @@ class Walk:
 
 @dataclass(frozen=True)
 class Questions:
-    """What each model is asked at every refit, besides the chance of a shock on each day."""
+    """What each model is asked at every refit, besides the chance of a shock on each day.
+
+    Raises
+    ------
+    InputError
+        If a length is too short or not whole, or the level is not between 0 and 1.
+
+    Examples
+    --------
+    >>> Questions(horizons=[21], holding_horizons=[1, 10]).level
+    0.95
+    """
 
     #: The lengths in days of the windows whose total impact is forecast.
     horizons: Sequence[int] = ()
@@ -114,6 +125,38 @@ def walk_forward(
 
     Windows are consecutive. Each belongs to the refit in force on its first day, and keeps that
     refit's threshold.
+
+    Parameters
+    ----------
+    levels
+        Positive closes by date, in order and with none missing, as `vixtail.read` gives them.
+    design
+        When to refit, and on what.
+    models
+        Names that `vixtail.fit` takes.
+    questions
+        By default, only the chance of a shock on each day.
+    map_folds
+        `map`, or one like it that spreads the refits over processes.
+
+    Returns
+    -------
+    Walk
+        The tables `days`, `refits`, `windows` and `holdings`, with a row for each forecast or fit.
+
+    Raises
+    ------
+    TooFewData
+        Without 10 shocks in training and 60 days to score.
+
+    Examples
+    --------
+    >>> from arch.data import vix
+    >>> from vixtail.shocks import ShockRule
+    >>> closes = vix.load()["vix"].dropna()
+    >>> design = Design(ShockRule(0.95), clip=0, training_years=3)
+    >>> walk_forward(closes, design, ["poisson"]).days.columns.tolist()
+    ['date', 'model', 'probability', 'shock']
     """
     names = [model_class(name).name for name in dict.fromkeys(models)]
     folds = list(design.folds(levels))

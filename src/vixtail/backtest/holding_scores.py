@@ -35,6 +35,28 @@ def score_holdings(holdings: pd.DataFrame) -> pd.DataFrame:
     """Breaches, tests of calibration, the Basel zones and the Fissler–Ziegel loss.
 
     `fz_dm_p` compares each rival with the default model. A test that needs more windows is NaN.
+
+    Parameters
+    ----------
+    holdings
+        That table of `walk_forward`, or some of its rows.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each model, horizon and quantity.
+
+    Examples
+    --------
+    >>> from arch.data import vix
+    >>> from vixtail.backtest.design import Design
+    >>> from vixtail.backtest.forecasts import Questions, walk_forward
+    >>> from vixtail.shocks import ShockRule
+    >>> closes = vix.load()["vix"].dropna()
+    >>> design = Design(ShockRule(0.95), clip=0, training_years=3)
+    >>> walk = walk_forward(closes, design, ["historical"], Questions(holding_horizons=[1]))
+    >>> score_holdings(walk.holdings)["quantity"].tolist()
+    ['long', 'short']
     """
     rows, labels = [], entrant_labels()
     for (horizon, quantity), table in holdings.groupby(["horizon", "quantity"]):
