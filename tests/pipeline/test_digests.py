@@ -1,4 +1,6 @@
 import ast
+import re
+from pathlib import Path
 
 from vixtail.pipeline.digests import imported_by, modules_behind
 from vixtail.pipeline.paths import PACKAGE, WORKFLOW
@@ -27,3 +29,24 @@ def test_a_script_depends_on_what_it_reaches_and_not_on_the_rest():
     reached = modules_behind(WORKFLOW / "scripts" / "compound.py")
     assert PACKAGE / "risk" / "lattice.py" in reached
     assert PACKAGE / "volatility" / "garch.py" not in reached
+
+
+def test_a_script_depends_on_the_models_that_it_finds_by_name():
+    models = set((PACKAGE / "forecasting" / "shock_models").glob("*.py"))
+    assert len(models) > 3
+    assert modules_behind(WORKFLOW / "scripts" / "arrival_fits.py") >= models
+
+
+def test_some_rule_watches_each_file_of_the_documents():
+    rules = "".join(path.read_text("utf-8") for path in (WORKFLOW / "workflow").rglob("*.smk"))
+    patterns = re.findall('"(.*?)"', " ".join(re.findall(r"report_files\(([^)]*)\)", rules)))
+    watched = {path for pattern in patterns for path in (WORKFLOW / "report").glob(pattern)}
+    assert not set(filter(Path.is_file, (WORKFLOW / "report").rglob("*"))) - watched
+
+
+def test_each_rule_watches_the_script_that_it_runs():
+    for path in (WORKFLOW / "workflow").rglob("*.smk"):
+        for rule in re.split(r"(?m)^rule ", path.read_text("utf-8"))[1:]:
+            if "output:" in rule:
+                script = re.search(r'scripts/(\w+)\.py"', rule)[1]
+                assert f'code("{script}")' in rule, rule.partition(":")[0]

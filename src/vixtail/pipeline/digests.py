@@ -36,6 +36,8 @@ def imported_by(path: Path) -> frozenset[Path]:
         members = re.findall(r"\w+", names) if base.is_dir() else []
         for stem in (base, *map(base.joinpath, members)):
             candidates += [stem.with_suffix(".py"), stem / "__init__.py"]
+        # Importing a module runs its subpackage first, which may register models.
+        candidates += [above / "__init__.py" for above in base.parents if PACKAGE in above.parents]
     return frozenset(filter(Path.is_file, candidates))
 
 
