@@ -52,7 +52,7 @@ def read(path: str | os.PathLike[str], **options: Any) -> pd.Series:
     >>> vixtail.read("closes.csv").tolist()
     [10.25, 11.5]
     """
-    reading = read_series(Path(path), **options)
+    reading = read_series(Path(path).expanduser(), **options)
     closes = reading.to_series()
     for warning in reading.warnings:
         warnings.warn(warning, DataWarning, stacklevel=2)
@@ -72,8 +72,11 @@ def save(fitted: "Fitted", path: str | os.PathLike[str]) -> None:
         "covariates": None if covariates is None else _columns(covariates),
     }
     document = {"kind": _KIND, "format": FORMAT, "sha256": _digest(content), **content}
+    target = Path(path).expanduser()
+    if not target.name:
+        raise InputError(f"{str(path)!r} cannot be written. Give the name of a file.")
     try:
-        write_atomically(Path(path), json.dumps(document, allow_nan=False, default=float) + "\n")
+        write_atomically(target, json.dumps(document, allow_nan=False, default=float) + "\n")
     except OSError as error:
         raise InputError(f"{path} cannot be written ({error.strerror}).") from None
 
@@ -105,7 +108,7 @@ def load(path: str | os.PathLike[str]) -> "Fitted":
     """
     damaged = f"{path} is damaged, or is not a saved vixtail model. Fit and save it again."
     try:
-        content = json.loads(Path(path).read_bytes())
+        content = json.loads(Path(path).expanduser().read_bytes())
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}).") from None
     except (ValueError, RecursionError):

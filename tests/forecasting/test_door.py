@@ -1,12 +1,15 @@
 """`vixtail.fit` as a user meets it."""
 
+import warnings
+from datetime import date, datetime
+
 import numpy as np
 import pandas as pd
 import pytest
 from made_up import clustered_changes, dated, with_market
 
 import vixtail
-from vixtail.errors import DataWarning, InputError
+from vixtail.errors import AccuracyWarning, DataWarning, InputError
 from vixtail.forecasting.registry import model_classes
 
 CLOSES = dated(clustered_changes(900, 1))
@@ -152,3 +155,74 @@ def test_a_file_is_read_with_the_options_of_the_command(tmp_path):
     table.iloc[::-1].to_csv(tmp_path / "two.csv")
     closes = vixtail.read(str(tmp_path / "two.csv"), column="b", start="2002-01-01")
     assert closes.to_dict() == CLOSES["2002":].round(3).to_dict()
+
+
+@pytest.mark.parametrize("written", [str, lambda day: datetime.fromisoformat(str(day))])
+def test_offsets_may_change_with_daylight_saving(written):
+    days = CLOSES.index.tz_localize("Europe/Berlin")
+    closes = CLOSES.set_axis(pd.Index([written(day) for day in days], dtype=object))
+    assert list(vixtail.fit(closes, "poisson").closes.index) == list(CLOSES.index)
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        np.datetime64("2002-03-04"),
+        pd.Period("2002-03-04"),
+        date(2002, 3, 4),
+        ["2002-03-04", pd.Timestamp("2002-03-04 23:00", tz="America/New_York")],
+    ],
+)
+def test_events_may_be_written_in_any_usual_way(events):
+    assert vixtail.fit(CLOSES, "glm", events=events).options.events == ("2002-03-04",)
+
+
+def test_an_argument_of_the_wrong_kind_gets_a_message(fitted):
+    for cause, ask in {
+        "quantile must be a number": lambda: vixtail.fit(CLOSES, quantile="0.9"),
+        "no model": lambda: vixtail.fit(CLOSES, ["glm"]),
+        "events need dates": lambda: vixtail.fit(CLOSES, events=5),
+        "Dates belong": lambda: vixtail.fit(CLOSES, covariates=CLOSES.index.to_frame()),
+        "not always positive": lambda: vixtail.fit(CLOSES, "mutual", covariates=CLOSES.diff()),
+        "rng must be": lambda: fitted.forecast(5, rng=-1),
+        "position must be": lambda: fitted.forecast().position("1e6"),
+        "does not continue": lambda: fitted.update(CLOSES.iloc[-1:]),
+    }.items():
+        with pytest.raises(InputError, match=cause):
+            ask()
+    assert fitted.forecast(np.int16(100), paths=np.int16(400)).paths.shape == (400, 100)
+
+
+def test_an_update_warns_of_a_suspect_new_close():
+    early = vixtail.fit(CLOSES.iloc[:880], "poisson")
+    for days, factor in ([-1], 100), ([-5], 0.01):
+        misprinted = CLOSES.copy()
+        misprinted.iloc[days] *= factor
+        with pytest.warns(DataWarning, match=f"spike on {CLOSES.index[days[0]]:%F}"):
+            early.update(misprinted)
+    with pytest.warns(DataWarning, match="freeze"):
+        early.update(CLOSES.mask(CLOSES.index > CLOSES.index[885]).ffill())
+    with warnings.catch_warnings(action="error"):
+        early.update(CLOSES)
+
+
+def test_no_input_is_dropped_in_silence():
+    closes, market = with_market(900, 2)
+    apart = pd.DataFrame({"a": market["market"][:400], "b": market["market"][500:]})
+    for cause, options in {
+        "market is out of date": {"covariates": market.iloc[:700]},
+        "others are known": {"covariates": apart},
+        "events are not used": {"events": ["2030-01-02"]},
+    }.items():
+        with pytest.warns(DataWarning, match=cause):
+            vixtail.fit(closes, **options)
+    with pytest.warns(DataWarning, match="Monday to Friday"):
+        vixtail.fit(dated(clustered_changes(900, 1), freq="D"), "poisson", calendar="nyse")
+    early = vixtail.fit(closes.iloc[:800], covariates=market)
+    with pytest.warns(DataWarning, match="no longer positive"):
+        early.update(closes, -market)
+
+
+def test_historical_simulation_warns_when_it_has_few_windows():
+    with pytest.warns(AccuracyWarning, match="only 8 overlapping windows"):
+        vixtail.fit(CLOSES.iloc[:260], "historical").forecast(252)

@@ -82,3 +82,23 @@ def test_a_newer_format_and_a_missing_file_are_named(tmp_path):
         vixtail.load(tmp_path / "absent.json")
     with pytest.raises(InputError, match="cannot be written"):
         fit("poisson").save(tmp_path)
+    with pytest.raises(InputError, match="name of a file"):
+        fit("poisson").save("")
+
+
+def test_a_file_may_be_indented_and_ordered_anew(tmp_path):
+    content = json.loads((SAVED / "glm.json").read_text())
+    (tmp_path / "model.json").write_text(json.dumps(content, indent=2, sort_keys=True))
+    assert figures(vixtail.load(tmp_path / "model.json")) == figures(
+        vixtail.load(SAVED / "glm.json")
+    )
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    fit("poisson").save("~/model.json")
+    assert [path.name for path in tmp_path.iterdir()] == ["home"]
+    closes = vixtail.load("~/model.json").closes
+    closes.to_csv(tmp_path / "home" / "closes.csv")
+    assert vixtail.read("~/closes.csv").tolist() == closes.tolist()

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vixtail.errors import DataWarning, FitError, InputError
-from vixtail.forecasting.covariates import FEWEST_DAYS, usable_covariates
+from vixtail.errors import AccuracyWarning, DataWarning, FitError, InputError
+from vixtail.forecasting.cautions import unusable_covariates, unused_inputs
 from vixtail.forecasting.forecast import NODE_WEIGHTS, NODES, Forecast, PathForecast
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import Model
@@ -29,6 +29,8 @@ PATHS = 10_000
 _LONGEST_HORIZON = 2520
 # Days times paths. It keeps a forecast within about a gigabyte.
 _MOST_STEPS = 50_000_000
+# Historical simulation has a path for each past window. Fewer have no 99% quantile.
+_FEWEST_WINDOWS = 100
 
 
 def fit(
@@ -108,11 +110,9 @@ def fit(
     fitted = Fitted.estimate(model, closes, options, covariates)
     if isinstance(fitted.model, DailyModel):
         fitted.model.jump_law(law)
-    used = [covariate.name for covariate in usable_covariates(fitted.model.past)]
-    for name in fitted.model.past.covariates:
-        if name not in used:
-            message = f"The covariate {name} is not used: it must vary over {FEWEST_DAYS} days."
-            warnings.warn(message, DataWarning, stacklevel=2)
+    found = fitted.model
+    for message in *unused_inputs(found), *unusable_covariates(found, found.past):
+        warnings.warn(message, DataWarning, stacklevel=2)
     return fitted
 
 
@@ -195,6 +195,11 @@ class Fitted:
         FitError
             If the model's filter has lost track of the series since the fit.
 
+        Warns
+        -----
+        AccuracyWarning
+            If historical simulation has fewer than 100 past windows of that length.
+
         Examples
         --------
         >>> import vixtail
@@ -206,12 +211,24 @@ class Fitted:
         """
         model, history = self.model, self.history
         days, paths = self._checked(days, paths)
+        try:
+            rng = np.random.default_rng(rng)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"rng must be a whole number from 0 or a NumPy generator, not {rng!r}."
+            ) from None
         if isinstance(model, DailyModel):
             impact = self._impact_of_shocks(model, days, paths, rng)
             return Forecast(model, history, days, impact)
         assert isinstance(model, PathModel)
         if days > 1:
-            changes = model.simulate(history, days, paths, np.random.default_rng(rng))
+            changes = model.simulate(history, days, paths, rng)
+            if changes.shape[1] < min(paths, _FEWEST_WINDOWS):
+                message = (
+                    f"The series has only {changes.shape[1]} overlapping windows of {days} days, "
+                    "so this forecast is far too narrow. Use fewer days or another model."
+                )
+                warnings.warn(message, AccuracyWarning, stacklevel=2)
             return PathForecast(model, history, changes)
         quantiles = model.next_day_quantiles(history, len(history), NODES)
         return PathForecast(model, history, quantiles, NODE_WEIGHTS)
@@ -235,6 +252,11 @@ class Fitted:
         InputError
             If `closes` does not begin with the closes that are already known.
 
+        Warns
+        -----
+        DataWarning
+            On a long gap or a suspect close among the new ones, or a covariate that is out of date.
+
         Examples
         --------
         >>> import vixtail
@@ -243,7 +265,7 @@ class Fitted:
         >>> vixtail.fit(closes[:"2017"]).update(closes[:"2018-02-05"])
         <adaptive model as of 2018-02-05>
         """
-        closes, known = daily_closes(closes), len(self.closes)
+        closes, known = daily_closes(closes, fewest=1), len(self.closes)
         _check_continues(self.closes, closes)
         if len(closes) > known:
             check_regular(closes, known)
@@ -261,10 +283,8 @@ class Fitted:
             message = "The covariates are not used, since the model was fitted without any."
             warnings.warn(message, DataWarning, stacklevel=2)
         later_fit = replace(self, closes=closes, covariates=table)
-        for name, values in later_fit.history.covariates.items():
-            if np.isnan(values[-1]) and not np.isnan(self.history.covariates[name][-1]):
-                message = f"The covariate {name} is out of date. Give update() its later values."
-                warnings.warn(message, DataWarning, stacklevel=2)
+        for message in unusable_covariates(self.model, later_fit.history):
+            warnings.warn(message, DataWarning, stacklevel=2)
         return later_fit
 
     def as_of(self, closes: int) -> "Fitted":
@@ -371,8 +391,9 @@ class Fitted:
     def _checked(self, days: int, paths: int) -> tuple[int, int]:
         model = self.model
         for name, value in {"days": days, "paths": paths}.items():
-            if not (isinstance(value, Real) and value >= 1 and value % 1 == 0):
+            if not (isinstance(value, Real) and 1 <= value < np.inf and value % 1 == 0):
                 raise InputError(f"{name} must be a whole number from 1, not {value!r}.")
+        days, paths = int(days), int(paths)
         if days > model.longest_horizon:
             able = [n for n, kind in model_classes().items() if days <= kind.longest_horizon]
             raise InputError(
@@ -391,7 +412,7 @@ class Fitted:
                 f"The {model.name} filter lost track of the series on {day:%F}. "
                 "Fit it again, or choose another model."
             )
-        return int(days), int(paths)
+        return days, paths
 
 
 def _check_continues(known: pd.Series, closes: pd.Series) -> None:
@@ -401,8 +422,8 @@ def _check_continues(known: pd.Series, closes: pd.Series) -> None:
     if differs.any():
         first = differs.argmax()
         cause = (
-            f"it has {new.iloc[first]:g} on {new.index[first]:%F} "
-            f"in place of {old.iloc[first]:g} on {old.index[first]:%F}"
+            f"it has {new.iloc[first]:.12g} on {new.index[first]:%F} "
+            f"in place of {old.iloc[first]:.12g} on {old.index[first]:%F}"
         )
     elif shared < len(known):
         cause = f"it ends on {closes.index[-1]:%F}, before {known.index[-1]:%F}"

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -134,8 +135,8 @@ class Forecast:
         >>> round(tomorrow.position(-100_000).value_at_risk(0.95), -3)
         16000.0
         """
-        if not math.isfinite(value):
-            raise InputError(f"The position must be a finite value, not {value}.")
+        if not (isinstance(value, Real) and math.isfinite(value)):
+            raise InputError(f"The position must be a finite value, not {value!r}.")
         return Sample(value * (1 - self.close.values / self._history.levels[-1]), self.weights)
 
     def __repr__(self) -> str:

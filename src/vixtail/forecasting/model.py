@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from vixtail.errors import TooFewData
+from vixtail.forecasting.covariates import Covariate, usable_covariates
 from vixtail.forecasting.history import History
 from vixtail.shocks import FEWEST_SHOCKS
 from vixtail.types import Booleans, Floats, Record
@@ -80,6 +81,10 @@ class Model(ABC):
     def _implausibility(self) -> str:
         """Why the fit makes no sense of its own training days; empty if it does."""
         return ""
+
+    def used_covariates(self) -> list[Covariate]:
+        """Those of the covariates that enter the forecasts."""
+        return usable_covariates(self.past)
 
     def lost_from(self, history: History) -> int | None:
         """The first day after training on which the filter had parted from the series, if any."""

@@ -1,6 +1,7 @@
 """The choices that turn a series into what a model is fitted to."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import get_args
 
 import pandas as pd
@@ -30,6 +31,9 @@ class Options:
     def __post_init__(self) -> None:
         if self.side not in get_args(Side):
             raise InputError(f"The side must be up, down or both, not {self.side!r}.")
+        for name, value in {"quantile": self.quantile, "share to clip": self.clip}.items():
+            if not isinstance(value, Real):
+                raise InputError(f"The {name} must be a number, not {value!r}.")
         if not 0 < self.quantile < 1:
             raise InputError(f"The quantile must lie between 0 and 1, not {self.quantile}.")
         if not 0 <= self.clip < 0.5:

@@ -17,6 +17,6 @@ def model_classes() -> dict[str, type[Model]]:
 
 def model_class(name: str) -> type[Model]:
     """Look a model up by its name."""
-    if name not in REGISTERED:
+    if not isinstance(name, str) or name not in REGISTERED:
         raise InputError(f"There is no model {name!r}. Choose from {', '.join(model_classes())}.")
     return REGISTERED[name]

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Iterable
-from datetime import date
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,11 @@ from vixtail.data.frequency import Observation, check_daily, one_a_day
 from vixtail.data.quality import LONG_GAP_DAYS, flags
 from vixtail.errors import DataWarning, InputError
 
+# In multiples of the 95% move. `flags` suspects nothing this small, and is too slow for every day.
+_ORDINARY_MOVE = 3
 
-def daily_closes(closes: pd.Series) -> pd.Series:
+
+def daily_closes(closes: pd.Series, fewest: int = FEWEST_CLOSES) -> pd.Series:
     """One positive close a day, oldest first, without a time zone.
 
     Missing values and exact repeats are dropped. Anything that would need a guess is refused.
@@ -44,10 +48,9 @@ def daily_closes(closes: pd.Series) -> pd.Series:
         kept = _as_for_a_file(one_a_day, list(rows), None, [])
         days = np.array([row.day for row in kept], "datetime64[D]")
         values = np.array([row.close for row in kept])
-    if len(values) < FEWEST_CLOSES:
+    if len(values) < fewest:
         raise InputError(
-            f"The series has {len(values)} closes and needs at least {FEWEST_CLOSES}. "
-            "Use a longer series."
+            f"The series has {len(values)} closes and needs at least {fewest}. Use a longer series."
         )
     index = pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
     return pd.Series(values, index, name=closes.name)
@@ -56,10 +59,8 @@ def daily_closes(closes: pd.Series) -> pd.Series:
 def check_regular(closes: pd.Series, known: int = 0) -> None:
     """Refuse data sparser than daily, and warn of suspect closes after the `known` ones."""
     notes: list[str] = []
-    if known:
-        steps = np.diff(closes.index[known - 1 :].to_numpy()) // np.timedelta64(1, "D")
-        if not (steps >= LONG_GAP_DAYS).any():
-            return
+    if known and _ordinary(closes, known):
+        return
     rows = map(
         Observation, range(1, len(closes) + 1), closes.index.date, [""] * len(closes), closes
     )
@@ -71,6 +72,16 @@ def check_regular(closes: pd.Series, known: int = 0) -> None:
         notes.append(f"Suspect {kind} on {first['date']:%F}: {first['detail']}{more}.")
     for note in notes:
         warnings.warn(note, DataWarning, stacklevel=3)
+
+
+def _ordinary(closes: pd.Series, known: int) -> bool:
+    """Whether the closes after the `known` ones plainly have no gap, spike or frozen stretch."""
+    steps = np.diff(closes.index[known - 1 :].to_numpy()) // np.timedelta64(1, "D")
+    sizes = np.abs(np.diff(np.log(closes.to_numpy())))
+    new, usual = sizes[known - 1 :], np.quantile(sizes[sizes > 0], 0.95)
+    return bool(
+        steps.max() < LONG_GAP_DAYS and new.max() < _ORDINARY_MOVE * usual and (new == 0).sum() < 2
+    )
 
 
 def daily_covariates(covariates: pd.DataFrame | pd.Series | None) -> pd.DataFrame | None:
@@ -99,8 +110,8 @@ def daily_covariates(covariates: pd.DataFrame | pd.Series | None) -> pd.DataFram
 
 def event_days(events: Iterable[Any] | None) -> tuple[str, ...]:
     """The dates in ISO form, in order, each once."""
-    given = [events] if isinstance(events, str | date) else [] if events is None else list(events)
-    if not given:
+    given = list(events) if pd.api.types.is_list_like(events) else [events]  # type: ignore[arg-type]
+    if events is None or not given:
         return ()
     days = _times(pd.Index(given), "events").astype("datetime64[D]")
     return tuple(np.unique(days).astype(str).tolist())
@@ -111,7 +122,7 @@ def _times(index: pd.Index, what: str) -> np.ndarray:
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     elif index.inferred_type in ("string", "date", "datetime", "mixed"):
-        index = pd.to_datetime(index, format="ISO8601", errors="coerce")
+        index = _parsed(index)
     if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
         raise InputError(
             f"The {what} need dates, such as 2024-01-31. Convert them with pandas.to_datetime."
@@ -119,7 +130,18 @@ def _times(index: pd.Index, what: str) -> np.ndarray:
     return index.tz_localize(None).to_numpy()
 
 
+def _parsed(index: pd.Index) -> pd.DatetimeIndex:
+    """NaT for anything that is no date. Offsets may differ, as they do under daylight saving."""
+    parse = partial(pd.to_datetime, format="ISO8601", errors="coerce")
+    with suppress(ValueError):
+        if not (times := parse(index)).hasnans:
+            return times
+    return pd.DatetimeIndex([parse(str(each)).tz_localize(None) for each in index])
+
+
 def _numbers(column: pd.Series, what: str) -> np.ndarray:
+    if column.dtype.kind in "mM":
+        raise InputError(f"The {what} must hold numbers. Dates belong in the index.")
     try:
         return column.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:

@@ -60,6 +60,9 @@ class Adaptive(PathModel):
             self._covariates = []
         return self._long_run_fault()
 
+    def used_covariates(self) -> list[Covariate]:
+        return self._covariates
+
     def estimates(self) -> Record:
         return {
             "unit": self._unit,

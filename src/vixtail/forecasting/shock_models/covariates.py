@@ -58,6 +58,9 @@ class CovariateModel(DailyModel):
         self._covariates = usable_covariates(self.past)
         return self._train(self._learn_scales())
 
+    def used_covariates(self) -> list[Covariate]:
+        return self._covariates
+
     def estimates(self) -> Record:
         return {
             "covariates": [asdict(covariate) for covariate in self._covariates],

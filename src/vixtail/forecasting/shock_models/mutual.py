@@ -30,6 +30,11 @@ class DailyMutual(DailyModel):
 
     def _fit(self) -> str:
         self._market = self._market_name()
+        if (self.past.covariates[self._market] <= 0).any():
+            raise InputError(
+                f"The {self.name} model needs the closes of a market, and the covariate "
+                f"{self._market} is not always positive. Give prices, and not returns."
+            )
         if self.past.schedule.events:
             warnings.warn(f"The {self.name} model does not use events.", DataWarning, stacklevel=2)
         falls = self._falls(self.past)

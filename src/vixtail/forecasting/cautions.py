@@ -1,0 +1,40 @@
+"""Warnings of inputs that were given, and that a forecast does without."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vixtail.forecasting.covariates import FEWEST_DAYS
+from vixtail.forecasting.history import History
+from vixtail.forecasting.model import Model
+from vixtail.forecasting.schedule import DAY_FEATURES, Schedule
+
+
+def unused_inputs(model: Model) -> Iterator[str]:
+    """A sentence for each input from which the fit learnt nothing, or that belies the series."""
+    past, used = model.past, [covariate.name for covariate in model.used_covariates()]
+    for name in past.covariates:
+        if name not in used:
+            shared = " on which the others are known" * (len(past.covariates) > 1)
+            yield f"The covariate {name} is not used: it must vary over {FEWEST_DAYS} days{shared}."
+    schedule = past.schedule
+    if model.takes_covariates and schedule.events:
+        on_events = past.day_features(ahead=0)[:, DAY_FEATURES.index("event")]
+        if not on_events.any():
+            yield "The events are not used, since none falls on a training day. Add past ones."
+    assert past.dates is not None
+    if schedule.calendar and Schedule.of(past.dates, None, ()).week != schedule.week:
+        yield (
+            f"The {schedule.calendar} calendar trades from Monday to Friday, and the series does "
+            "not. Leave the calendar out to follow the series' own week."
+        )
+
+
+def unusable_covariates(model: Model, history: History) -> Iterator[str]:
+    """A sentence for each covariate that cannot inform the day after `history`."""
+    for covariate in model.used_covariates():
+        name, last = covariate.name, history.covariates[covariate.name][-1]
+        if np.isnan(last):
+            yield f"The covariate {name} is out of date and is not used. Give its later values."
+        elif covariate.logarithmic and last <= 0:
+            yield f"The covariate {name} is no longer positive, and is not used. Fit again."
