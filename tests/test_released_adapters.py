@@ -10,10 +10,12 @@ from arch.data import vix
 from made_up import clustered_changes, dated
 from scipy import stats
 
+from vixtail.arrivals.daily import MODELS
 from vixtail.errors import InputError
 from vixtail.evaluation.arrival_fits import outlook
 from vixtail.evaluation.audit import audit
 from vixtail.evaluation.backtest.benchmarks import FilteredHistorical, Historical
+from vixtail.evaluation.backtest.forecasts import entrant_labels
 from vixtail.forecasting.history import History
 from vixtail.shocks import ShockRule
 
@@ -24,6 +26,11 @@ JUMPS = stats.pareto(3, scale=0.13)
 @pytest.fixture(scope="module")
 def levels():
     return vix.load()["vix"].dropna()
+
+
+def test_the_labels_are_those_of_the_entrants_that_need_no_market():
+    benchmarks = {"adaptive", "historical", "filtered-historical", "garch-evt"}
+    assert set(entrant_labels()) == {*MODELS, *benchmarks}
 
 
 def test_historical_simulation_counts_the_past():

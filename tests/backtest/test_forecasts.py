@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import clustered_changes, dated
+from made_up import clustered_changes, dated, with_market
 
 from vixtail.backtest.design import Design
 from vixtail.backtest.forecasts import entrant_labels, forecast_days, forecast_windows
@@ -146,3 +146,16 @@ def test_the_daily_backtest_does_not_import_arch():
     package = "vixtail.backtest"
     code = f"import sys, {package}.forecasts, {package}.scores; print('arch' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize("zone", ["Asia/Tokyo", "America/New_York"])
+def test_a_time_zone_moves_no_day(zone):
+    def chances(closes, market):
+        design = Design(RULE, 0, 2, covariates=market)
+        return forecast_days(closes, design, ["glm"]).days["probability"].tolist()
+
+    closes, market = with_market(700, 3)
+    # In UTC, Tokyo's midnight is on the day before, and New York's evening on the day after.
+    hours = pd.Timedelta(hours=22 * zone.startswith("America"))
+    zoned = [each.set_axis((each.index + hours).tz_localize(zone)) for each in (closes, market)]
+    assert chances(zoned[0], market) == chances(closes, zoned[1]) == chances(closes, market)

@@ -138,6 +138,12 @@ def test_stale_covariates_are_warned_of_and_done_without():
     assert early.update(closes, market).forecast().shock_chance != pytest.approx(stale)
 
 
+def test_covariates_left_out_of_one_days_update_are_warned_of():
+    closes, market = with_market(900, 2)
+    with pytest.warns(DataWarning, match="taken as unchanged"):
+        vixtail.fit(closes.iloc[:-1], "glm", covariates=market.iloc[:-1]).update(closes)
+
+
 def test_the_coming_days_follow_the_calendar_or_the_series_own_week():
     def coming(closes, **options):
         return list(vixtail.fit(closes, "poisson", **options).forecast(3).dates.strftime("%a %d"))

@@ -69,7 +69,8 @@ def test_it_wins_the_backtest_where_the_market_leads_and_never_sees_ahead():
 
 def test_a_market_that_starts_late_or_ends_early_is_used_where_it_is_known():
     closes, market = led_by_market(2000)
-    fitted = vixtail.fit(closes, "mutual", covariates=market.iloc[500:1700])
+    with pytest.warns(UserWarning, match="market is out of date"):
+        fitted = vixtail.fit(closes, "mutual", covariates=market.iloc[500:1700])
     assert fitted.model.estimates()["branching"][0][1] == pytest.approx(0.7, abs=0.25)
     assert 0 < fitted.forecast(21, rng=0).shock_chance < 1
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vixtail.forecasting.history import History
+from vixtail.forecasting.history import History, local_days
 from vixtail.forecasting.smoothing import reverts_to_mean, running_mean
 from vixtail.types import Dates, Floats
 
@@ -21,7 +21,7 @@ def aligned(covariates: pd.DataFrame | None, dates: Dates) -> dict[str, Floats]:
     columns = {}
     for name, column in () if covariates is None else covariates.items():
         known = column.dropna()
-        days = known.index.to_numpy().astype("datetime64[D]")
+        days = local_days(known.index)
         latest = days.searchsorted(dates, "right")
         age = dates - np.append(dates[0] - 2 * _LONGEST_CARRY, days)[latest]
         values = np.append(np.nan, known.to_numpy(dtype=float))[latest]

@@ -283,7 +283,11 @@ class Fitted:
             message = "The covariates are not used, since the model was fitted without any."
             warnings.warn(message, DataWarning, stacklevel=2)
         later_fit = replace(self, closes=closes, covariates=table)
-        for message in unusable_covariates(self.model, later_fit.history):
+        messages = list(unusable_covariates(self.model, later_fit.history))
+        forgotten = covariates is None and len(closes) > known and self.model.used_covariates()
+        if forgotten and not messages and table is not None and table.index[-1] < closes.index[-1]:
+            messages = ["The covariates are taken as unchanged. Give update() their later values."]
+        for message in messages:
             warnings.warn(message, DataWarning, stacklevel=2)
         return later_fit
 

@@ -43,7 +43,7 @@ class History:
             threshold = rule.threshold(log_changes(levels))
         values, dates = levels.to_numpy(dtype=float), None
         if isinstance(levels.index, pd.DatetimeIndex):
-            dates = levels.index.tz_localize(None).to_numpy().astype("datetime64[D]")
+            dates = local_days(levels.index)
             schedule = schedule or Schedule.of(dates, None, ())
         impacts = impacts_of(np.diff(np.log(values)), rule.side, threshold)
         return cls(
@@ -122,6 +122,11 @@ class History:
         """
         earlier = np.concatenate([[0], np.cumsum(self.shocks)])
         return earlier, np.arange(len(self) + 1) - np.append(0, self.shock_days + 1)[earlier]
+
+
+def local_days(index: pd.DatetimeIndex) -> Dates:
+    """The dates as they are written. NumPy alone would give those of UTC."""
+    return index.tz_localize(None).to_numpy().astype("datetime64[D]")
 
 
 def impacts_of(changes: Floats, side: Side, threshold: float) -> Floats:

@@ -9,7 +9,7 @@ import pandas as pd
 from vixtail.data.changes import clip_levels
 from vixtail.errors import InputError
 from vixtail.forecasting.covariates import aligned
-from vixtail.forecasting.history import History
+from vixtail.forecasting.history import History, local_days
 from vixtail.forecasting.schedule import Schedule
 from vixtail.shocks import ShockRule, Side
 
@@ -42,7 +42,7 @@ class Options:
     def training(self, closes: pd.Series, covariates: pd.DataFrame | None) -> History:
         """The days to fit, clipped at their own quantiles, with their own threshold."""
         recent = clip_levels(closes.iloc[-MOST_TRAINING_DAYS - 1 :], self.clip)
-        dates = recent.index.to_numpy().astype("datetime64[D]")
+        dates = local_days(recent.index)
         schedule = Schedule.of(dates, self.calendar, self.events)
         rule = ShockRule(self.quantile, self.side)
         return History.from_levels(recent, rule, None, schedule, aligned(covariates, dates))
@@ -52,7 +52,7 @@ class Options:
     ) -> History:
         """Every day from the first of `training`, unclipped, with that history's threshold."""
         assert training.dates is not None
-        dates = closes.index.to_numpy().astype("datetime64[D]")
+        dates = local_days(closes.index)
         first = dates.searchsorted(training.dates[0])
         return History.from_levels(
             closes.iloc[first:],
