@@ -28,6 +28,7 @@ include: "workflow/rules/outlook.smk"
 include: "workflow/rules/mutual.smk"
 include: "workflow/rules/applications.smk"
 include: "workflow/rules/portfolio.smk"
+include: "workflow/rules/derivatives.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/documents.smk"
 

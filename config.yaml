@@ -21,6 +21,8 @@ studies:
         - { name: recent, label: Recent, start: 2024-01-01, end: 2025-12-31 }
     holdout: { test_start: 2022-01-01 }
     tradable: &funds { assets: [{ file: SVXY.csv }] } # a short-volatility fund, if you have its closes
+    hedging: *funds
+    swaps: &vix_swaps { corridor: [20, null], implied: VVIX }
     audit: true
     jang_oh: true
 
@@ -43,6 +45,8 @@ studies:
         - { name: post-covid, label: Post-COVID, start: 2021-01-01, end: 2023-12-31 }
         - { name: recent, label: Recent, start: 2024-01-01, end: null }
     tradable: *funds
+    hedging: *funds
+    swaps: *vix_swaps
 
   # Your own, built with `--config build=nasdaq` or `build=oil`:
   # nasdaq: { series: { symbol: VXN } }
@@ -176,6 +180,22 @@ tradable: # a portfolio that can be bought, with the risk aversion and cash rate
   training_years: 3
   rebalance_days: 63
   cost: 0.001 # share of each amount traded
+
+options: # on the series' close; see docs/derivatives.md
+  expiries: [{ days: 5 }, { days: 21 }, { days: 63 }] # trading days; each may add a quoted `forward`
+  strikes: null # in the series' units; null spans the middle 99% of the forecast
+  paths: 50000
+
+swaps: # variance swaps on the series
+  days: 21
+  corridor: null # [low, high] in the series' units, either may be null; null is from the first close up
+  implied: null # a Cboe index of the series' own volatility, shown beside the strike if it can be had
+
+hedging: # an exposure that follows the series' forecast risk, with the cash rate above
+  assets: [] # up to three files of closes, as { file: fund.csv, name: Fund }; each is hedged alone
+  market: true # also hedge series.market
+  most: 1 # the largest exposure, as a share of capital
+  cost: 0.0005 # share of each amount traded
 
 latex:
   engine: auto # auto is bundled, else pdflatex, else tectonic; or name one of the three

@@ -1,6 +1,6 @@
 """The supplement's figures."""
 
-from vixtail.figures import arrivals, extremes, jumps, risk
+from vixtail.figures import arrivals, extremes, jumps, risk, smiles
 from vixtail.pipeline.drawing import draw
 from vixtail.pipeline.job import Job, run
 
@@ -17,6 +17,7 @@ def main(job: Job) -> None:
         intensities=lambda: arrivals.intensities(table("probabilities"), table("arrival_models")),
         rescaling=lambda: arrivals.rescaling(table("rescaled"), table("arrival_models")),
         states=lambda: arrivals.states(table("states")),
+        smiles=lambda: smiles.smiles(table("options")),
         return_levels=lambda: extremes.return_levels(
             table("return_levels"), table("extremal_index")
         ),

@@ -184,6 +184,30 @@ class TradableSettings(TypedDict, total=False):
     cost: float
 
 
+class Expiry(TypedDict):
+    days: int
+    forward: NotRequired[float | None]
+
+
+class OptionSettings(TypedDict, total=False):
+    expiries: list[Expiry]
+    strikes: list[float] | None
+    paths: int
+
+
+class SwapSettings(TypedDict, total=False):
+    days: int
+    corridor: list[float | None] | None
+    implied: str | None
+
+
+class HedgingSettings(TypedDict, total=False):
+    assets: list[Asset]
+    market: bool
+    most: float
+    cost: float
+
+
 class LatexSettings(TypedDict):
     engine: Literal["auto", "bundled", "pdflatex", "tectonic"]
 
@@ -215,4 +239,7 @@ class Settings(TypedDict):
     pricing: PricingSettings
     portfolio: PortfolioSettings
     tradable: NotRequired[TradableSettings]
+    options: NotRequired[OptionSettings]
+    swaps: NotRequired[SwapSettings]
+    hedging: NotRequired[HedgingSettings]
     latex: LatexSettings

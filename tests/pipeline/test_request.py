@@ -61,8 +61,11 @@ def test_an_option_that_would_do_nothing_is_refused():
         built(column="Close")
 
 
-def test_a_config_names_assets_from_its_own_folder(closes, tmp_path):
+@pytest.mark.parametrize("section", ["tradable", "hedging"])
+def test_a_config_names_assets_from_its_own_folder(closes, tmp_path, section):
     path, config = closes("fund.csv"), tmp_path / "mine.yaml"
-    config.write_text("build: sample\ntradable: {assets: [{file: fund.csv}, {file: other.csv}]}")
-    assets = built(config=config)["sample"]["tradable"]["assets"]
+    config.write_text(
+        f"build: sample\n{section}: " + "{assets: [{file: fund.csv}, {file: other.csv}]}"
+    )
+    assets = built(config=config)["sample"][section]["assets"]
     assert [asset["file"] for asset in assets] == [str(path), "other.csv"]

@@ -153,6 +153,11 @@ rule render_supplement:
         assets="results/{study}/applications/assets.csv",
         tradable="results/{study}/portfolio/design.json",
         portfolios="results/{study}/portfolio/performance.csv",
+        options="results/{study}/derivatives/options.json",
+        swaps="results/{study}/derivatives/swaps.json",
+        swap_regimes="results/{study}/derivatives/swaps.csv",
+        hedging="results/{study}/hedging/design.json",
+        hedges="results/{study}/hedging/performance.csv",
     output:
         tex="results/{study}/supplement.tex",
     log:

@@ -130,7 +130,13 @@ rule supplement_figures:
         states="results/{study}/arrivals/states.csv",
         return_levels="results/{study}/applications/return_levels.csv",
         extremal_index="results/{study}/applications/extremal_index.csv",
+        options="results/{study}/derivatives/options.csv",
     output:
+        smiles=exhibit(
+            "results/{study}/figures/smiles.pdf",
+            "9 Applications",
+            "Implied volatility by strike, with and without shocks.",
+        ),
         exponential=exhibit(
             "results/{study}/figures/exponential.pdf",
             "4 Risk",

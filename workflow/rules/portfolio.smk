@@ -3,15 +3,19 @@
 from vixtail.data.assets import find_asset
 
 
-def tradable(wildcards):
-    """The section, which a config may lack."""
-    return plan.setting(wildcards.study).get("tradable", {})
+def section(name):
+    """A section of the settings that an older config may lack."""
+    return lambda wildcards: plan.setting(wildcards.study).get(name, {})
 
 
-def asset_digests(wildcards):
-    """Changes when an asset's file does, or appears or goes."""
-    paths = [find_asset(asset["file"]) for asset in tradable(wildcards).get("assets", [])]
-    return [path and digest([path]) for path in paths]
+def asset_digests(name):
+    """Changes when the file of one of a section's assets does, or appears or goes."""
+
+    def digests(wildcards):
+        paths = [find_asset(asset["file"]) for asset in section(name)(wildcards).get("assets", [])]
+        return [path and digest([path]) for path in paths]
+
+    return digests
 
 
 rule tradable_portfolio:
@@ -34,8 +38,8 @@ rule tradable_portfolio:
     resources:
         **SHORT,
     params:
-        tradable=tradable,
-        files=asset_digests,
+        tradable=section("tradable"),
+        files=asset_digests("tradable"),
         market=lambda wildcards: plan.names(wildcards.study)["market"],
         portfolio=setting("portfolio"),
         seed=setting("seed"),

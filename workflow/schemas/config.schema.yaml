@@ -221,5 +221,46 @@ properties:
             training_years: { type: number, minimum: 0.25, maximum: 100 }
             rebalance_days: { type: integer, minimum: 1 }
             cost: { type: number, minimum: 0, maximum: 0.1 }
+        options:
+          <<: *section
+          properties:
+            expiries:
+              <<: *list
+              maxItems: 4
+              items:
+                <<: *section
+                required: [days]
+                properties:
+                  days: { type: integer, minimum: 2, maximum: 250 }
+                  forward: { type: [number, "null"], exclusiveMinimum: 0 }
+            strikes: { <<: *list, type: [array, "null"], maxItems: 100, items: *positive }
+            paths: { type: integer, minimum: 5000, maximum: 200000 }
+        swaps:
+          <<: *section
+          properties:
+            days: { type: integer, minimum: 2, maximum: 366 }
+            corridor:
+              { <<: *pair, type: [array, "null"], items: { type: [number, "null"], minimum: 0 } }
+            implied: *symbol
+        hedging:
+          <<: *section
+          properties:
+            assets:
+              type: array
+              maxItems: 3
+              items:
+                <<: *section
+                required: [file]
+                properties:
+                  file: { type: string, minLength: 1 }
+                  name: *label
+                  column: *optional_text
+                  date_order: { enum: [dmy, mdy, ymd, null] }
+                  decimal: { enum: [".", ",", null] }
+                  duplicates: { enum: [first, last, null] }
+                  sheet: *optional_text
+            market: *flag
+            most: { type: number, exclusiveMinimum: 0, maximum: 5 }
+            cost: { type: number, minimum: 0, maximum: 0.1 }
         latex: { <<: *section, properties: { engine: { enum: [auto, bundled, pdflatex, tectonic] } } }
   <<: *settings

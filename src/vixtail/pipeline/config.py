@@ -163,6 +163,12 @@ def _contradictions(settings: Settings) -> Iterator[str]:
     for key in ("layer", "corridor"):
         if not settings["pricing"][key][0] < settings["pricing"][key][1]:
             yield f"pricing.{key} must give its lower end first."
+    low, high = settings.get("swaps", {}).get("corridor") or (None, None)
+    if high is not None and (low or 0) >= high:
+        yield "swaps.corridor must give its lower end first."
+    days = [expiry["days"] for expiry in settings.get("options", {}).get("expiries", [])]
+    if len(set(days)) < len(days):
+        yield "two of options.expiries have the same days."
 
     models = settings["arrivals"]["models"]
     laws = [*jumps["families"], *jumps["excess_families"], settings["backtest"]["law"]]

@@ -5,8 +5,10 @@ from typing import Literal, Protocol, TypedDict
 from vixtail.settings import (
     CleaningSettings,
     ExtremesSettings,
+    HedgingSettings,
     JumpSettings,
     MutualSettings,
+    OptionSettings,
     OutlookSettings,
     Period,
     PortfolioSettings,
@@ -16,6 +18,7 @@ from vixtail.settings import (
     ShockSettings,
     SourceSettings,
     StressSettings,
+    SwapSettings,
     TradableSettings,
 )
 from vixtail.types import Record, Side
@@ -58,10 +61,14 @@ class Params(Protocol):
     pricing: PricingSettings
     portfolio: PortfolioSettings
     tradable: TradableSettings
+    options: OptionSettings
+    swaps: SwapSettings
+    hedging: HedgingSettings
 
     # Single settings.
     applies: bool
     block_days: int
+    cash_rate: float
     clip: float
     deltas: list[float]
     draws: int
@@ -86,6 +93,7 @@ class Params(Protocol):
     samples: int
     seed: int
     side: Side
+    symbol: str | None
     test_start: str | None
 
     # Put together by the rules.

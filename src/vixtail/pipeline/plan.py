@@ -77,14 +77,25 @@ class Plan:
         """Changes when the study's data does."""
         return sources.stamp(self.settings(study)["series"])
 
+    def implied_symbol(self, study: str) -> str | None:
+        """The index that is set beside the study's variance swaps."""
+        return self.settings(study).get("swaps", {}).get("implied")
+
+    def implied_stamp(self, study: str) -> list[str | None]:
+        """Changes when that index's data does."""
+        alone = {"symbol": self.implied_symbol(study), "file": None, "market": None}
+        return sources.stamp(self.setting(study, "series") | alone | {"bundled": False})
+
     def downloads(self) -> dict[str, bool]:
         """The symbols that the studies without an end date download, and whether each is needed."""
         series = [s["series"] for s in self.studies.values()]
         series = [s for s in series if s["end"] is None and not s["bundled"]]
         needed = {sources.symbol_of(s): True for s in series if not s["file"]}
-        return needed | {
-            s["market"]: False for s in series if s["market"] and s["market"] not in needed
-        }
+        others = [s["market"] for s in series]
+        others += [
+            self.implied_symbol(n) for n, s in self.studies.items() if not s["series"]["end"]
+        ]
+        return needed | {symbol: False for symbol in others if symbol and symbol not in needed}
 
     def default_targets(
         self, dry_run: bool = False, documents: Sequence[str] = DOCUMENTS

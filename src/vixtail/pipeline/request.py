@@ -65,14 +65,19 @@ def _user_settings(path: Path) -> Record:
         series = study.get("series") if isinstance(study, dict) else None
         if isinstance(series, dict) and isinstance(series.get("file"), str):
             series["file"] = str(path.absolute().parent / series["file"])
-        tradable = study.get("tradable") if isinstance(study, dict) else None
-        assets = tradable.get("assets") if isinstance(tradable, dict) else None
-        for asset in assets if isinstance(assets, list) else []:
+        for asset in [*_assets(study, "tradable"), *_assets(study, "hedging")]:
             if isinstance(asset, dict) and isinstance(asset.get("file"), str):
                 # One that is not beside the config may still be in VIXTAIL_DATA_DIR.
                 beside = path.absolute().parent / asset["file"]
                 asset["file"] = str(beside) if beside.is_file() else asset["file"]
     return settings
+
+
+def _assets(study: object, section: str) -> list[object]:
+    """The config is not yet checked, so any part of it may be of another type."""
+    settings = study.get(section) if isinstance(study, dict) else None
+    assets = settings.get("assets") if isinstance(settings, dict) else None
+    return assets if isinstance(assets, list) else []
 
 
 def _study_names(files: Sequence[Path], names: Sequence[str]) -> list[str]:

@@ -3,7 +3,10 @@
 import pandas as pd
 
 from vixtail.backtest.design import Design
+from vixtail.backtest.refit import Refit
 from vixtail.backtest.standings import training_years
+from vixtail.forecasting.fitted import Fitted
+from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.pipeline.job import Job
 from vixtail.shocks import ShockRule
 
@@ -19,6 +22,23 @@ def study_design(job: Job, closes: pd.Series) -> Design:
         market.rename(columns={"close": "market"}) if len(market) else None,
         law=settings["law"],
     )
+
+
+def present_model(job: Job, closes: pd.Series) -> Fitted:
+    """The default forecaster, fitted to every day."""
+    design = study_design(job, closes)
+    return Fitted.estimate(DEFAULT_MODEL, closes, design.options, design.covariates)
+
+
+def stored_refits(job: Job, closes: pd.Series) -> list[Refit]:
+    """The default forecaster at each refit, restored from the input `estimates`."""
+    stored = job.record("estimates")
+    refits = [
+        Refit.of(DEFAULT_MODEL, fold, stored[f"{fold.dates[fold.start]:%F}"][DEFAULT_MODEL])
+        for fold in study_design(job, closes).folds(closes)
+    ]
+    log_failures(job, pd.DataFrame(refit.row() for refit in refits))
+    return refits
 
 
 def log_failures(job: Job, refits: pd.DataFrame) -> None:

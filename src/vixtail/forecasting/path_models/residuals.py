@@ -17,7 +17,8 @@ TAIL_SHARE = 0.1
 _SHAPES = (0.01, 0.5)
 # The most extreme quantile, in multiples of the largest residual. Without an upper limit the
 # close, which is the exponential of a Pareto tail, would have no mean.
-_REACH = (1.25, 2.5)
+TAIL_CUT = 2.5
+_REACH = (1.25, TAIL_CUT)
 _TABLE_SIZE = 2**16
 
 

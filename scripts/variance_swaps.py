@@ -1,0 +1,39 @@
+"""The fair strike of a variance swap today, and the record of such strikes by regime."""
+
+from dataclasses import asdict
+
+from vixtail.applications.swaps import variance_swap
+from vixtail.applications.swaps_study import Design, pooled, quote_gap, score_swaps, walk_swaps
+from vixtail.errors import TooFewData
+from vixtail.pipeline.job import Job, run
+from vixtail.pipeline.walking import present_model, stored_refits
+
+
+def main(job: Job) -> None:
+    design, closes = Design(**job.params.swaps), job.series("closes")
+    terms = design.days, design.corridor, job.record("data")["days_per_year"]
+    quotes = job.series("implied").astype(float)
+    record = {
+        **vars(design),
+        "date": closes.index[-1],
+        "now": asdict(variance_swap(present_model(job, closes), *terms, job.rng)),
+        "quote": quotes.get(closes.index[-1]),
+    }
+    try:
+        swaps = walk_swaps(stored_refits(job, closes), *terms, job.params.seed)
+    except TooFewData as error:
+        job.skip(str(error), "windows", "regimes")
+        job.write(record=record | {"test": None, "quoted": None})
+        return
+
+    swaps["quote"] = quotes.reindex(swaps.index)
+    rows = []
+    for regime in job.table("periods").dropna(subset="start").itertuples():
+        if len(own := swaps[swaps["start"].between(regime.start, regime.end)]):
+            rows.append({"regime": regime.name, "label": regime.label, **pooled(own)})
+    rows.append({"regime": "all", "label": "All", **pooled(swaps)})
+    record |= {"start": swaps["start"].iloc[0], "test": score_swaps(swaps, job.rng)}
+    job.write(windows=swaps, regimes=rows, record=record | {"quoted": quote_gap(swaps)})
+
+
+run(main, optional=True)
