@@ -67,3 +67,10 @@ def test_a_filter_that_explodes_gives_way_on_the_next_day(monkeypatch):
 def test_a_rising_rate_is_not_taken_for_a_huge_average():
     fitted = vixtail.fit(AWKWARD["trend"](), "hawkes", "down")
     assert fitted.model.stationary_process().mean_count(1) < 0.075
+
+
+@pytest.mark.parametrize("days", [402, 405, 430])
+def test_a_recent_bad_print_does_not_fail_the_default_model(days):
+    closes = AWKWARD["bad_print"]().iloc[:days]
+    low, high = vixtail.fit(closes).forecast().close.quantile([0.05, 0.95]) / closes.iloc[-1]
+    assert 0.8 < low < 1 < high < 1.25

@@ -6,6 +6,7 @@ import numpy as np
 
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import Model
+from vixtail.forecasting.path_models.own_past import typical_move
 from vixtail.types import Floats
 
 # How far the moves of a year ahead may be from those observed, as a factor.
@@ -31,12 +32,16 @@ class PathModel(Model):
     def _long_run_fault(self) -> str:
         """Why the paths are absurd: their moves are unlike those of all days and of recent days."""
         paths = self.simulate(self.past, _YEAR, _CHECKED_PATHS, np.random.default_rng(0))
-        simulated = float(np.median(np.abs(paths[_YEAR // 2 :]).mean(axis=0)))
+        usual, wild = np.quantile(np.abs(paths[_YEAR // 2 :]).mean(axis=0), [0.5, 0.95])
         sizes = np.abs(self.past.changes)
-        least, most = sorted([sizes.mean(), sizes[-_YEAR:].mean()])
-        if least / _LONG_RUN_FACTOR < simulated < most * _LONG_RUN_FACTOR:
-            return ""
-        return f"Its moves a year ahead are {simulated / sizes.mean():.2g} times those observed."
+        # One bad print can make most of the mean, so the lower limit is set without outliers.
+        least = min(typical_move(self.past.changes), sizes[-_YEAR:].mean())
+        most = max(sizes.mean(), sizes[-_YEAR:].mean())
+        if not least / _LONG_RUN_FACTOR < usual < most * _LONG_RUN_FACTOR:
+            return f"Its moves a year ahead are {usual / sizes.mean():.2g} times those observed."
+        if wild > most * _LONG_RUN_FACTOR**2:
+            return f"Some of its paths run away, with {wild / most:.0f} times the moves observed."
+        return ""
 
     def reasons(self, history: History) -> dict[str, float]:
         """The factor by which each group of inputs moves the next day's odds of a shock."""
