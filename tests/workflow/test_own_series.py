@@ -25,6 +25,7 @@ def built(new_checkout):
     write_closes(checkout.root / "wild.csv", np.clip(1e-5 * rng.standard_t(0.4, 230), -3, 3), "B")
     config = json.loads((checkout.root / "quick.json").read_text())
     config["studies"] = {"coin": {"series": {"name": f"={AWKWARD}"}}}
+    config["studies"]["wild"] = {"cleaning": {"days_per_year": 260.5}}
     (checkout.root / "mine.json").write_text(json.dumps(config))
     arguments = ("run", "coin.csv", "wild.csv", "--config", "mine.json", "--out", "où {x}")
     checkout.output = checkout.run("vixtail", *arguments)
@@ -58,6 +59,10 @@ def test_a_short_series_gets_sections_that_say_why(built):
     report = built.text("wild/report.pdf")
     assert "The volatility models need 250 daily changes" in report
     assert "The backtest needs" in report
+
+
+def test_a_year_may_have_a_fractional_number_of_days(built):
+    assert "260.5 days" in built.text("wild/report.pdf")
 
 
 def test_an_infinite_moment_is_shown_as_infinite(built):
