@@ -7,6 +7,7 @@ from vixtail.backtest.standings import daily_winner, score_table
 from vixtail.pipeline.job import Job, run
 from vixtail.pipeline.parallel import ordered_map
 from vixtail.pipeline.walking import log_failures, study_design
+from vixtail.result_types import BacktestResult
 
 
 def main(job: Job) -> None:
@@ -22,6 +23,17 @@ def main(job: Job) -> None:
     days, failed = walk.days, walk.refits[~walk.refits["converged"]]
     table = score_table(score_days(days))
     table["failed_refits"] = [(failed["model"] == name).sum() for name in table["model"]]
+    result: BacktestResult = {
+        "training_years": design.training_years,
+        "start": days["date"].min(),
+        "days": days["date"].nunique(),
+        "shocks": int(table["shocks"].iloc[0]),
+        "refits": walk.refits["date"].nunique(),
+        "failed_refits": len(failed),
+        "covariates": design.covariates is not None,
+        "left_out": ", ".join(left_out),
+        **daily_winner(table),
+    }
     job.write(
         forecasts=days,
         refits=walk.refits,
@@ -29,17 +41,7 @@ def main(job: Job) -> None:
         scores=table,
         next_day=score_holdings(walk.holdings),
         gains=cumulative_gains(days),
-        result={
-            "training_years": design.training_years,
-            "start": days["date"].min(),
-            "days": days["date"].nunique(),
-            "shocks": int(table["shocks"].iloc[0]),
-            "refits": walk.refits["date"].nunique(),
-            "failed_refits": len(failed),
-            "covariates": design.covariates is not None,
-            "left_out": ", ".join(left_out),
-            **daily_winner(table),
-        },
+        result=result,
     )
 
 

@@ -1,6 +1,6 @@
 """The types of the JSON results that one rule writes and others read.
 
-At run time they are plain dicts. Dates are ISO text.
+At run time they are plain dicts. Dates are ISO text once they are written.
 """
 
 from typing import TypedDict
@@ -121,7 +121,7 @@ class DailyWinner(TypedDict):
 class BacktestResult(DailyWinner):
     """`backtest/backtest.json`: the extent of the daily backtest, and its winner."""
 
-    training_years: int
+    training_years: float
     start: str
     days: int
     shocks: int

@@ -1,6 +1,7 @@
 """One entrant between two refits, with a simpler model standing in where it has failed."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +14,21 @@ from vixtail.forecasting.registry import model_class
 from vixtail.types import Floats, Record
 
 
+class Spell(NamedTuple):
+    """A model in force on the days from position `start` up to, not including, `stop`."""
+
+    fitted: Fitted
+    start: int
+    stop: int
+
+
 @dataclass(frozen=True)
 class Refit:
     """The forecasts of one fold. The stand-in keeps every entrant on the same days."""
 
     name: str
     fold: Fold
-    #: Each model in force, with the positions of its first day and of the day after its last.
-    spells: list[tuple[Fitted, int, int]]
+    spells: list[Spell]
     #: Why a stand-in took over; empty if none did.
     note: str = ""
 
@@ -32,15 +40,15 @@ class Refit:
             fitted = fold.fit(name, estimates)
         except (FitError, TooFewData) as error:
             note = stand_in_note(error, stand_in)
-            return cls(name, fold, [(fold.fit(stand_in), fold.start, fold.stop)], note)
+            return cls(name, fold, [Spell(fold.fit(stand_in), fold.start, fold.stop)], note)
         lost = fitted.model.lost_from(fitted.history)
         # A fitted model may leave out the oldest days, so its positions are counted from the end.
         day = fold.stop if lost is None else fold.stop - len(fitted.history) + lost
         if day == fold.stop:
-            return cls(name, fold, [(fitted, fold.start, fold.stop)])
+            return cls(name, fold, [Spell(fitted, fold.start, fold.stop)])
         note = stand_in_note(f"The filter had lost the series by {fold.dates[day]:%F}.", stand_in)
-        spells = [(fitted, fold.start, day), (fold.fit(stand_in), day, fold.stop)]
-        return cls(name, fold, [spell for spell in spells if spell[1] < spell[2]], note)
+        spells = [Spell(fitted, fold.start, day), Spell(fold.fit(stand_in), day, fold.stop)]
+        return cls(name, fold, [spell for spell in spells if spell.start < spell.stop], note)
 
     def row(self) -> Record:
         """A row of the table of refits."""
@@ -57,7 +65,7 @@ class Refit:
 
     def estimates(self) -> Record | None:
         """What `of` needs to skip the search; nothing if the fit failed."""
-        return None if self.note else self.spells[0][0].model.estimates()
+        return None if self.note else self.spells[0].fitted.model.estimates()
 
     def probabilities(self) -> Floats:
         """The chance of a shock on each day of the fold."""

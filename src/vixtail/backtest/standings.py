@@ -8,7 +8,7 @@ import pandas as pd
 from vixtail.backtest.design import REFERENCE
 from vixtail.backtest.forecasts import entrant_labels
 from vixtail.forecasting.registry import model_class
-from vixtail.types import Record
+from vixtail.result_types import DailyWinner
 
 _FEWEST_TEST_YEARS = 2
 
@@ -28,7 +28,7 @@ def score_table(scores: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def daily_winner(table: pd.DataFrame) -> Record:
+def daily_winner(table: pd.DataFrame) -> DailyWinner:
     """The model with the lowest log loss. Its p-value allows for being the best of several."""
     best = table.loc[table["log_loss"].idxmin()]
     rivals = len(table) - 1

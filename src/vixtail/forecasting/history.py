@@ -132,4 +132,5 @@ def local_days(index: pd.DatetimeIndex) -> Dates:
 def impacts_of(changes: Floats, side: Side, threshold: float) -> Floats:
     """The size of the shock that each change is, or 0 if it is none."""
     moves = np.abs(changes) if side == "both" else -changes if side == "down" else changes
+    # Adding zero turns the −0.0 of a fall into 0.0.
     return moves * (moves >= threshold) + 0.0

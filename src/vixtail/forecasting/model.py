@@ -55,13 +55,13 @@ class Model(ABC):
         #: Why the fit must not be used; empty if it is sound.
         self.failure = ""
         if estimates is None:
-            self.failure = self._fit() or self._implausibility()
+            self.failure = self._fit() or self._implausibility() or ""
         else:
             self._restore(estimates)
 
     @abstractmethod
-    def _fit(self) -> str:
-        """Estimate the parameters from `self.past`, and return the `failure`."""
+    def _fit(self) -> str | None:
+        """Estimate the parameters from `self.past`, and return why that failed, if it did."""
 
     @abstractmethod
     def _predict(self, history: History) -> Floats:
@@ -78,9 +78,9 @@ class Model(ABC):
     def _restore(self, estimates: Record) -> None:
         self._fit()
 
-    def _implausibility(self) -> str:
-        """Why the fit makes no sense of its own training days; empty if it does."""
-        return ""
+    def _implausibility(self) -> str | None:
+        """Why the fit makes no sense of its own training days, if it does not."""
+        return None
 
     def used_covariates(self) -> list[Covariate]:
         """Those of the covariates that enter the forecasts."""

@@ -11,7 +11,7 @@ import pandas as pd
 
 from vixtail.data.cleaning import FEWEST_CLOSES
 from vixtail.data.frequency import Observation, check_daily, one_a_day
-from vixtail.data.quality import LONG_GAP_DAYS, flags
+from vixtail.data.quality import LONG_GAP_DAYS, flag_warnings, flags
 from vixtail.errors import DataWarning, InputError
 
 # In multiples of the 95% move. `flags` suspects nothing this small, and is too slow for every day.
@@ -67,9 +67,7 @@ def check_regular(closes: pd.Series, known: int = 0) -> None:
     _as_for_a_file(check_daily, list(rows), notes)
     suspects = flags(closes)
     suspects = suspects[suspects["date"] >= closes.index[known]]
-    for kind, found in suspects.groupby("kind"):
-        first, more = found.iloc[0], f", and {len(found) - 1} more" * (len(found) > 1)
-        notes.append(f"Suspect {kind} on {first['date']:%F}: {first['detail']}{more}.")
+    notes += flag_warnings(suspects)
     for note in notes:
         warnings.warn(note, DataWarning, stacklevel=3)
 

@@ -39,7 +39,7 @@ class Adaptive(PathModel):
     description = "Recent moves, the level and the calendar set the law of the next change."
     takes_covariates = True
 
-    def _fit(self) -> str:
+    def _fit(self) -> str | None:
         past = self.past
         self._unit = typical_move(past.changes)
         self._covariates = usable_covariates(past)

@@ -29,7 +29,7 @@ class PathModel(Model):
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
         """Δlog after `history`, with a row for each day and a column for each path."""
 
-    def _long_run_fault(self) -> str:
+    def _long_run_fault(self) -> str | None:
         """Why the paths are absurd: their moves are unlike those of all days and of recent days."""
         paths = self.simulate(self.past, _YEAR, _CHECKED_PATHS, np.random.default_rng(0))
         usual, wild = np.quantile(np.abs(paths[_YEAR // 2 :]).mean(axis=0), [0.5, 0.95])
@@ -41,7 +41,7 @@ class PathModel(Model):
             return f"Its moves a year ahead are {usual / sizes.mean():.2g} times those observed."
         if wild > most * _LONG_RUN_FACTOR**2:
             return f"Some of its paths run away, with {wild / most:.0f} times the moves observed."
-        return ""
+        return None
 
     def reasons(self, history: History) -> dict[str, float]:
         """The factor by which each group of inputs moves the next day's odds of a shock."""

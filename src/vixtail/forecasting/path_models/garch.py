@@ -47,7 +47,7 @@ class GarchModel(PathModel):
     def _residual_law(self, residuals: Floats) -> ResidualLaw:
         """The law of z."""
 
-    def _fit(self) -> str:
+    def _fit(self) -> str | None:
         from arch import arch_model
 
         changes = self.past.changes
@@ -57,12 +57,12 @@ class GarchModel(PathModel):
         for start in [None, *(np.array([0, 0, *values]) for values in self._restarts)]:
             with noting_warnings(self.name) as notes:
                 fit = model.fit(disp="off", starting_values=start, options={"maxiter": 500})
-            failure = " ".join(notes) or "The search did not converge."
+            failure: str | None = " ".join(notes) or "The search did not converge."
             if np.isfinite(fit.params).all() and not fit.convergence_flag:
                 self._restore(dict(zip(_NAMES, fit.params.tolist(), strict=True)))
-                failure = self._nonsense()
+                failure = self._fault()
                 if not failure:
-                    return ""
+                    return None
         raise FitError(f"No sound {self._volatility} fit was found. {failure}")
 
     def estimates(self) -> Record:
@@ -79,8 +79,8 @@ class GarchModel(PathModel):
     def parameters(self) -> list[Record]:
         return [parameter_row(name, value, math.nan) for name, value in self.estimates().items()]
 
-    def _nonsense(self) -> str:
-        """Why the optimiser's answer cannot be right; empty if it can."""
+    def _fault(self) -> str | None:
+        """Why the optimiser's answer cannot be right, if it cannot."""
         volatility = self._moments(self.past)[1][:-1] / self._unit
         # A constant variance scores 1 on this scale.
         if not np.mean(2 * np.log(volatility) + self._residuals**2) < 1 + 2 / len(self.past):

@@ -18,8 +18,8 @@ class HistoricalSimulation(PathModel):
     label = "Historical simulation"
     description = f"The future is drawn from the last {HISTORICAL_DAYS:,} days."
 
-    def _fit(self) -> str:
-        return ""
+    def _fit(self) -> str | None:
+        return None
 
     def parameters(self) -> list[Record]:
         return []

@@ -64,7 +64,7 @@ class DailyModel(Model):
     def _jump_laws(self) -> dict[str, tuple[Law, bool]]:
         return {}
 
-    def _implausibility(self) -> str:
+    def _implausibility(self) -> str | None:
         past = self.past
         chances, constant = self.probabilities(past), np.full(len(past), past.rate)
         if not log_likelihood(chances, past) > log_likelihood(constant, past) - _LIKELIHOOD_SLACK:
@@ -74,7 +74,7 @@ class DailyModel(Model):
             long_run = self.stationary_process().mean_count(1)
         if not 1 / _RATE_FACTOR < long_run / past.rate < _RATE_FACTOR:
             return f"It implies shocks on {long_run:.1%} of days, and {past.rate:.1%} had one."
-        return ""
+        return None
 
 
 class LikelihoodModel(DailyModel):
@@ -95,7 +95,7 @@ class LikelihoodModel(DailyModel):
     def _adopt(self, optimum: Optimum) -> None:
         self._optimum = optimum
 
-    def _fit(self) -> str:
+    def _fit(self) -> str | None:
         likelihood, starts = self._likelihood(), self._starts()
 
         def anchored(*values: float) -> float:

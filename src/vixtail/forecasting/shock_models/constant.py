@@ -19,9 +19,9 @@ class ConstantRate(DailyModel):
     description = "Shocks arrive at a constant rate, whatever came before."
     fewest_shocks = 1
 
-    def _fit(self) -> str:
+    def _fit(self) -> str | None:
         self.rate = self.past.rate
-        return ""
+        return None
 
     def _predict(self, history: History) -> Floats:
         return np.full(len(history) + 1, self.rate)

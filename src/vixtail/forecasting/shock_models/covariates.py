@@ -47,14 +47,14 @@ class CovariateModel(DailyModel):
     _weights: dict[str, Floats]
 
     @abstractmethod
-    def _train(self, inputs: Floats) -> str:
+    def _train(self, inputs: Floats) -> str | None:
         """Set `_weights` from the standardised inputs of the past, and return the `failure`."""
 
     @abstractmethod
     def _respond(self, inputs: Floats) -> Floats:
         """The chance of a shock for each row of standardised inputs."""
 
-    def _fit(self) -> str:
+    def _fit(self) -> str | None:
         self._covariates = usable_covariates(self.past)
         return self._train(self._learn_scales())
 
@@ -111,7 +111,7 @@ class GeneralisedLinear(CovariateModel):
     label = "Covariate GLM"
     description = "The rate is log-linear in the level, recent moves, the calendar and covariates."
 
-    def _train(self, inputs: Floats) -> str:
+    def _train(self, inputs: Floats) -> str | None:
         design, shocks = _with_constant(inputs), self.past.shocks
         ridge = _RIDGE * (np.arange(design.shape[1]) > len(COVARIATES))
 
@@ -132,7 +132,7 @@ class GeneralisedLinear(CovariateModel):
         found = minimize(loss, start, jac=True, hess=information, method="trust-exact", tol=1e-4)
         errors = np.sqrt(np.diag(np.linalg.pinv(information(found.x))))
         self._weights = {"slopes": found.x, "errors": errors}
-        return "" if found.success else f"The search did not converge: {found.message}"
+        return None if found.success else f"The search did not converge: {found.message}"
 
     def _respond(self, inputs: Floats) -> Floats:
         return -np.expm1(-_rates(_with_constant(inputs), self._weights["slopes"]))
@@ -156,7 +156,7 @@ class NeuralIntensity(CovariateModel):
     label = "Neural intensity"
     description = "A small neural network maps the covariates of the GLM to the rate."
 
-    def _train(self, inputs: Floats) -> str:
+    def _train(self, inputs: Floats) -> str | None:
         from sklearn.neural_network import MLPClassifier
 
         network = MLPClassifier(

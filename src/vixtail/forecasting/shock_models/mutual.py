@@ -28,7 +28,7 @@ class DailyMutual(DailyModel):
     takes_covariates = True
     needs_covariate = True
 
-    def _fit(self) -> str:
+    def _fit(self) -> str | None:
         self._market = self._market_name()
         if (self.past.covariates[self._market] <= 0).any():
             raise InputError(
@@ -74,7 +74,7 @@ class DailyMutual(DailyModel):
         known = np.flatnonzero(np.isfinite(self._falls(self.past)))
         return self._shocks(self.past)[known[0] : known[-1] + 1]
 
-    def _implausibility(self) -> str:
+    def _implausibility(self) -> str | None:
         explosive = self._pair.spectral_radius >= 1
         return "It is explosive." if explosive else super()._implausibility()
 
