@@ -31,6 +31,7 @@ include: "workflow/rules/portfolio.smk"
 include: "workflow/rules/derivatives.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/documents.smk"
+include: "workflow/rules/page.smk"
 
 
 rule all:

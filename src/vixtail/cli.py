@@ -117,7 +117,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"vixtail {version('vixtail')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    about = "build a study's report, supplement and outlook"
+    about = "build a study's report, supplement, outlook and web page"
     run = commands.add_parser(
         "run",
         help=about,

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from browser import chromium
 from pypdf import PdfReader
 
 from vixtail.pipeline.paths import WORKFLOW
@@ -126,3 +127,28 @@ def data_folder():
     if not (folder / "VIX_History.csv").is_file():
         pytest.skip("needs VIX_History.csv in VIXTAIL_DATA_DIR")
     return folder
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not shutil.which("chromedriver"):
+        pytest.skip("needs Chromium and chromedriver")
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a web page from disk. By the test's end it must have said and asked for nothing."""
+    opened = []
+
+    def open_page(path, anew=True):
+        if anew or browser.run("return location.href") != path.as_uri():
+            opened.append(path.as_uri())
+            browser.open(path)
+        return browser
+
+    browser.console(), browser.requested()
+    yield open_page
+    assert browser.console() == []
+    assert browser.requested() == opened

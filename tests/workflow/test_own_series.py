@@ -94,3 +94,15 @@ def test_a_series_with_too_few_shocks_is_refused_in_a_line(new_checkout):
     output = checkout.run("vixtail", "run", "calm.csv", "--only", "report", fails=True)
     assert re.search("^vixtail: .*6 shocks.*Use a longer series", output.splitlines()[-1])
     assert not list(checkout.results.rglob("*.pdf"))
+
+
+def test_the_page_follows_the_data_and_gives_the_reason_for_what_it_lacks(built, visit):
+    page = visit(built.results / "coin" / "index.html")
+    assert page.text("h1") == f"Tail risk of ={AWKWARD}"
+    assert not re.search(r"(?i)vix\b|covid|(?<![\d.,])252 ", page.text("main"))
+    assert page.text("#days-value") == "365 days"
+    page = visit(built.results / "wild" / "index.html")
+    assert "The backtest is left out. The backtest needs" in page.text("#forecasts")
+    assert "Check the data" in page.text("header")
+    assert page.text("#total-mean") == page.text("#total-cvar") == "∞"
+    assert "no normal approximation" in page.text("#explorer")

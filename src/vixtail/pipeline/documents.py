@@ -10,7 +10,12 @@ from vixtail.pipeline.results import read_rows
 from vixtail.types import Record
 
 #: The file of each document, in its study's folder. The default target builds them all.
-FILES = {"report": "report.pdf", "supplement": "supplement.pdf", "outlook": "outlook.pdf"}
+FILES = {
+    "report": "report.pdf",
+    "supplement": "supplement.pdf",
+    "outlook": "outlook.pdf",
+    "page": "index.html",
+}
 #: Files that are read on their own, and the document with which each is written.
 _COMPANIONS = {"summary.json": "report", "outlook.json": "outlook"}
 

@@ -1,0 +1,105 @@
+// The backtest: one choice of quantity, horizon and model drives the chart, the table and the calibration.
+"use strict";
+
+if (DATA.forecasts.length) {
+  const [quantity, horizon, model] = ["quantity", "horizon", "model"].map(byId);
+  const timeline = new Timeline("walk");
+  const LINES = {
+    probability: ["Chance of a shock", BLUE],
+    mean: ["Mean", SKY],
+    var: ["95% VaR", BLUE],
+    var_95: ["95% VaR", SKY],
+    var_99: ["99% VaR", BLUE],
+  };
+
+  /** Replaces the options, and keeps the choice if it is still among them. */
+  const offer = (select, options, otherwise) => {
+    const values = options.map(([, value]) => String(value));
+    const chosen = [select.value, otherwise].find((value) => values.includes(value)) ?? values[0];
+    select.replaceChildren(...options.map(([label, value]) => new Option(label, value)));
+    select.value = chosen;
+  };
+
+  const showForecasts = (view, { lines, marks }) => {
+    const times = timesFrom(view.gaps);
+    const unit = view.quantity === "impact" ? "" : "%";
+    const style = { width: view.horizon > 1 ? 1.6 : 1, shape: view.horizon > 1 ? "hvh" : "linear" };
+    const traces = Object.entries(lines).map(([key, y]) => line(LINES[key][0], null, y, LINES[key][1], style));
+    const markName = view.quantity === "shock" ? "Shock" : `Breach of ${traces.at(-1).name}`;
+    if (times.length === 1) traces.forEach((trace) => (trace.mode = "markers"));
+    if (view.observed.length > 1000) traces.unshift(line("Outcome", null, view.observed, "#C4C9CE", { width: 0.8 }));
+    else if (view.observed.length) traces.unshift(dots("Outcome", null, view.observed, GREY, { size: 5 }));
+
+    const describe = (place) => {
+      const when = `${view.horizon > 1 ? `${view.horizon} days from ` : ""}${dateInWords(times[place])}`;
+      const values = traces.map(({ name, y }) => `${name.replace(/^./, (c) => c.toLowerCase())} ${significant(y[place])}${unit}`);
+      return `${when}: ${values.join(", ")}.${marks.includes(place) ? ` ${markName}.` : ""}`;
+    };
+    const title = { shock: "Chance", impact: "Impact", peak: "Rise", trough: "Fall" }[view.quantity] ?? "Loss";
+    const yaxis = { rangemode: "tozero" };
+    timeline.show({ times, traces, marks, markName, title: unit ? `${title}, %` : title, describe, yaxis });
+    byId("cut").textContent = view.cut
+      ? `To keep the page small, the chart leaves out the first ${counted(view.cut, "forecast")}. The scores and the calibration count them.`
+      : "";
+  };
+
+  const showReliability = ({ forecast, observed, low, high }) => {
+    const [x, y] = [forecast, observed].map((shares) => shares.map((share) => 100 * share));
+    const distances = (ends) => ends.map((end, group) => Math.abs(100 * end - y[group]));
+    const groups = {
+      ...dots("", x, y, BLUE, { size: 8 }),
+      error_y: { array: distances(high), arrayminus: distances(low), color: SKY, width: 0 },
+      hovertemplate: "Forecast %{x:.1f}%, seen %{y:.1f}%<extra></extra>",
+    };
+    const diagonal = [0, 1.15 * Math.max(...x)];
+    const ideal = { ...line("", diagonal, diagonal, GREY, { dash: "dash" }), hoverinfo: "skip" };
+    draw("calibration", [ideal, groups], {
+      xaxis: axis("Forecast chance, %"),
+      yaxis: axis("Days with a shock, %", { rangemode: "tozero" }),
+      showlegend: false,
+    });
+    const pairs = forecast.map((share, group) => `${percent(share)} and ${percent(observed[group])}`);
+    byId("calibration").ariaLabel = `Chances forecast and seen: ${pairs.join("; ")}`;
+  };
+
+  const showRanks = (counts) => {
+    const width = 100 / counts.length;
+    const x = counts.map((_, bar) => (bar + 0.5) * width);
+    const even = counts.reduce((sum, count) => sum + count) / counts.length;
+    const bars = { type: "bar", x, y: counts, width: 0.94 * width, marker: { color: SKY }, hoverinfo: "y" };
+    const ideal = { ...line("", [0, 100], [even, even], INK, { dash: "dash" }), hoverinfo: "skip" };
+    draw("calibration", [bars, ideal], {
+      xaxis: axis("Percentile of the outcome in its forecast", { range: [0, 100], dtick: 20 }),
+      yaxis: axis("Outcomes", Math.max(...counts) < 6 ? { dtick: 1 } : {}),
+      showlegend: false,
+    });
+    byId("calibration").ariaLabel = `Outcomes from the lowest percentiles to the highest: ${counts.join(", ")}`;
+  };
+
+  const update = () => {
+    const views = DATA.forecasts.filter((view) => view.quantity === quantity.value);
+    offer(horizon, views.map((view) => [counted(view.horizon, "day"), view.horizon]));
+    const view = views.find((each) => each.horizon === Number(horizon.value));
+
+    for (const part of document.querySelectorAll("[data-for]")) {
+      part.hidden = !part.dataset.for.split(" ").includes(view.quantity);
+    }
+    for (const table of document.querySelectorAll(".standings")) {
+      table.hidden = table.dataset.view !== `${view.quantity} ${view.horizon}`;
+    }
+    const rows = [...document.querySelectorAll(".standings:not([hidden]) [data-model]")];
+    const labelOf = (row) => row.querySelector(".label").textContent;
+    offer(model, rows.map((row) => [labelOf(row), row.dataset.model]), model.dataset.default);
+    const chosen = rows.find((row) => row.dataset.model === model.value);
+    for (const row of rows) row.ariaCurrent = row === chosen ? "true" : null;
+    byId("record").replaceChildren(...chosen.querySelector(".sentence").cloneNode(true).childNodes);
+    byId("calibrated").textContent = `“${labelOf(chosen)}”`;
+
+    const entrant = view.models[model.value];
+    showForecasts(view, entrant);
+    (view.quantity === "shock" ? showReliability : showRanks)(entrant.calibration);
+  };
+
+  for (const select of [quantity, horizon, model]) select.addEventListener("change", update);
+  update();
+}

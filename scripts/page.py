@@ -1,0 +1,68 @@
+"""The study as one web page, which needs no other file and no connection."""
+
+import pandas as pd
+from scipy import stats
+
+from vixtail.errors import InputError, TooFewData
+from vixtail.figures import page
+from vixtail.forecasting.registry import DEFAULT_MODEL
+from vixtail.jumps.families import Fit
+from vixtail.pipeline.job import Job, run
+from vixtail.pipeline.paths import WORKFLOW
+from vixtail.pipeline.results import plain, read_result
+from vixtail.reporting.web import MOST_BYTES, render_page
+from vixtail.risk.law_table import law_table
+from vixtail.types import Record
+
+# Too long to read row by row, and of use only to the charts.
+CHARTED = ("closes", "shock_list", "daily_forecasts", "benchmark_forecasts", "windows", "holdings")
+# Enough for every forecast of forty years. The second serves where the digits are unusually long.
+MOST_NUMBERS = (380_000, 150_000)
+
+
+def main(job: Job) -> None:
+    results: Record = {
+        name: read_result(paths[0]) for name, paths in job.inputs.items() if name not in CHARTED
+    }
+    charts = {
+        "series": page.closes_chart(job.series("closes"), job.table("shock_list").index),
+        "fan": results["outlook"].get("fan"),
+        "explorer": plain(explorer(job)),
+    }
+    tables = forecasts(job)
+    for most in MOST_NUMBERS:
+        views = page.forecast_views(tables, most)
+        context = results | job.params.context | {"default_model": DEFAULT_MODEL}
+        html = render_page(WORKFLOW / "report" / "page", context, charts | {"forecasts": views})
+        if len(html.encode()) < MOST_BYTES:
+            return job.write(page=html)
+    raise InputError(f"The page would exceed {MOST_BYTES / 1e6:g} MB. Use a shorter series.")
+
+
+def explorer(job: Job) -> Record:
+    model = job.record("cpp")
+    return {
+        "rate": model["rate"],
+        "days_per_year": job.record("data")["days_per_year"],
+        "laws": {
+            "fitted": law_table(Fit.from_record(model["law"]).law),
+            "exponential": law_table(stats.expon(scale=job.record("shocks")["mean_size"])),
+        },
+    }
+
+
+def forecasts(job: Job) -> list[page.Forecasts]:
+    try:
+        job.table("score_table")
+    except TooFewData:
+        return []  # The page gives the reason.
+    return [
+        page.shock_forecasts(
+            pd.concat([job.table("daily_forecasts"), job.table("benchmark_forecasts")])
+        ),
+        page.impact_forecasts(job.table("windows")),
+        page.holding_forecasts(job.table("holdings")),
+    ]
+
+
+run(main)
