@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from vixtail.arrivals.estimation import Likelihood, Optimum, Parameter
 from vixtail.arrivals.mutual import HIGHEST_CHANCE, MutuallyExciting, checked_shocks, memory
@@ -91,6 +91,8 @@ class MutualFit:
             if drop_there <= _LIKELIHOOD_DROP:
                 return bound
             # The root of the drop is nearly linear in the entry, so few steps are needed.
+            from scipy import optimize
+
             return optimize.brentq(
                 lambda entry: drop(entry) ** 0.5 - _LIKELIHOOD_DROP**0.5, estimate, bound, xtol=2e-4
             )
@@ -208,6 +210,9 @@ def _common_share(shocks: Floats, chances: Floats) -> tuple[float, float]:
     apart = np.where(shocks, chances, 1 - chances).prod(axis=1)
     moved = chances.min(axis=1) - chances.prod(axis=1)
     moved *= np.where(shocks[:, 0] == shocks[:, 1], 1, -1)
+    # Slow to import, and the default forecaster needs none.
+    from scipy import optimize
+
     found = optimize.minimize_scalar(
         lambda share: -np.log(apart + share * moved).sum(), bounds=(0, 1), method="bounded"
     )
