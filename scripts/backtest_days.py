@@ -4,9 +4,9 @@ from vixtail.backtest.forecasts import Questions, entrants, walk_forward
 from vixtail.backtest.holding_scores import score_holdings
 from vixtail.backtest.scores import cumulative_gains, score_days
 from vixtail.backtest.standings import daily_winner, score_table
+from vixtail.pipeline.backtesting import log_failures, study_design
 from vixtail.pipeline.job import Job, run
 from vixtail.pipeline.parallel import ordered_map
-from vixtail.pipeline.walking import log_failures, study_design
 from vixtail.result_types import BacktestResult
 
 

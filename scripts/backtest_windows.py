@@ -2,9 +2,9 @@
 
 from vixtail.backtest.forecasts import RIVALS, Questions, entrants, walk_forward
 from vixtail.forecasting.registry import model_class
+from vixtail.pipeline.backtesting import log_failures, study_design
 from vixtail.pipeline.job import Job, run
 from vixtail.pipeline.parallel import ordered_map
-from vixtail.pipeline.walking import log_failures, study_design
 from vixtail.risk.annual import LEVEL
 
 

@@ -2,8 +2,8 @@
 
 from vixtail.backtest.forecasts import Questions
 from vixtail.backtest.years import yearly_record
+from vixtail.pipeline.backtesting import study_design
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.walking import study_design
 from vixtail.risk.annual import LEVEL
 
 

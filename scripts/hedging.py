@@ -16,8 +16,8 @@ from vixtail.applications.hedging_study import (
 from vixtail.data.assets import read_asset
 from vixtail.data.cleaning import days_per_calendar_year, fingerprint
 from vixtail.errors import DataUnavailable, InputError, TooFewData
+from vixtail.pipeline.backtesting import stored_refits
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.walking import stored_refits
 from vixtail.settings import Asset
 from vixtail.types import Record
 

@@ -15,8 +15,8 @@ from vixtail.applications.options_study import (
 )
 from vixtail.errors import TooFewData
 from vixtail.forecasting.path_models.residuals import TAIL_CUT
+from vixtail.pipeline.backtesting import present_model
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.walking import present_model
 
 MONTH = 21
 STRETCHES = {"shorter": 0.5, "longer": 2}

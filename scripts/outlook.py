@@ -7,8 +7,8 @@ from vixtail.backtest.standings import best_for_any_horizon
 from vixtail.errors import TooFewData
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Request
+from vixtail.pipeline.backtesting import study_design
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.walking import study_design
 
 
 def main(job: Job) -> None:

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from vixtail.applications.swaps import variance_swap
 from vixtail.applications.swaps_study import Design, pooled, quote_gap, score_swaps, walk_swaps
 from vixtail.errors import TooFewData
+from vixtail.pipeline.backtesting import present_model, stored_refits
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.walking import present_model, stored_refits
 
 
 def main(job: Job) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from vixtail.pipeline.captions import caption_file
 from vixtail.pipeline.digests import code_digest, digest, library_versions
+from vixtail.pipeline.params import walk_settings
 
 # What a job may use on a cluster, with room for a series of 50,000 days. Run time is in minutes.
 SHORT = {"mem_mb": 1000, "runtime": 10}
@@ -36,12 +37,7 @@ def cores_by_length(wildcards, input):
 
 def walk_design(wildcards):
     """The settings that decide what each refit of a forecaster sees."""
-    study = plan.setting(wildcards.study)
-    return {
-        "shocks": study["shocks"],
-        **{key: study["cleaning"][key] for key in ("clip", "calendar")},
-        **{key: study["backtest"][key] for key in ("training_years", "law")},
-    }
+    return walk_settings(plan.settings(wildcards.study))
 
 
 def exhibit(path, stage, caption):

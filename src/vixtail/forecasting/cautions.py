@@ -15,7 +15,7 @@ def unused_inputs(model: Model) -> Iterator[str]:
     past, used = model.past, [covariate.name for covariate in model.used_covariates()]
     for name in past.covariates:
         if name not in used:
-            shared = " on which the others are known" * (len(past.covariates) > 1)
+            shared = " on which the others are known" if len(past.covariates) > 1 else ""
             yield f"The covariate {name} is not used: it must vary over {FEWEST_DAYS} days{shared}."
     schedule = past.schedule
     if model.takes_covariates and schedule.events:

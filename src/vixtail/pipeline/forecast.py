@@ -6,8 +6,6 @@ from typing import cast
 
 import pandas as pd
 
-from vixtail.backtest.design import Design
-from vixtail.backtest.standings import training_years
 from vixtail.data import sources
 from vixtail.data.cleaning import clean
 from vixtail.data.quality import flag_warnings, flags
@@ -18,10 +16,11 @@ from vixtail.forecasting.registry import model_class
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Outlook, Request
 from vixtail.pipeline.age import age_warning, remedy_for
+from vixtail.pipeline.backtesting import design_of
 from vixtail.pipeline.config import load_yaml, merged
+from vixtail.pipeline.params import walk_settings
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.settings import Settings, SourceSettings
-from vixtail.shocks import ShockRule
 from vixtail.types import Record
 
 #: The study whose recipe serves when there is no file.
@@ -67,14 +66,7 @@ def forecast(settings: Settings, refresh: bool) -> Outlook:
     market = None
     if wants_market and series["market"]:
         market = _market(series["market"], series["bundled"], source, may_download, refresh)
-    design = Design(
-        ShockRule(**settings["shocks"]),
-        settings["cleaning"]["clip"],
-        training_years(settings["backtest"]["training_years"], closes.index),
-        calendar,
-        market,
-        law=settings["backtest"]["law"],
-    )
+    design = design_of(walk_settings(settings), closes, market)
     outlook = build_outlook(closes, design, request, settings["seed"]).outlook
     remedy = remedy_for(series, "add --refresh")
     if old := age_warning(closes.index.date.tolist(), calendar, remedy):

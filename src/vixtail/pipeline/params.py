@@ -1,4 +1,4 @@
-"""The types of what the rules hand their scripts under `params:`."""
+"""What the rules hand their scripts under `params:`."""
 
 from typing import Literal, Protocol, TypedDict
 
@@ -39,6 +39,17 @@ class WalkSettings(TypedDict):
     calendar: Literal["none", "nyse"]
     training_years: int
     law: str
+
+
+def walk_settings(settings: Settings) -> WalkSettings:
+    """That part of a study's settings."""
+    return {
+        "shocks": settings["shocks"],
+        "clip": settings["cleaning"]["clip"],
+        "calendar": settings["cleaning"]["calendar"],
+        "training_years": settings["backtest"]["training_years"],
+        "law": settings["backtest"]["law"],
+    }
 
 
 class Params(Protocol):

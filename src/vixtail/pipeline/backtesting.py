@@ -1,4 +1,4 @@
-"""What the rules of the backtest share."""
+"""From a study's settings and result files to its walk forward and its fitted models."""
 
 import pandas as pd
 
@@ -8,20 +8,26 @@ from vixtail.backtest.standings import training_years
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.pipeline.job import Job
+from vixtail.pipeline.params import WalkSettings
 from vixtail.shocks import ShockRule
 
 
-def study_design(job: Job, closes: pd.Series) -> Design:
-    """The walk forward of a study. Its market, if it has one, is the covariate."""
-    settings, market = job.params.design, job.table("market")
+def design_of(settings: WalkSettings, closes: pd.Series, covariates: pd.DataFrame | None) -> Design:
+    """The walk forward over these closes, for the rules and for `vixtail forecast` alike."""
     return Design(
         ShockRule(**settings["shocks"]),
         settings["clip"],
         training_years(settings["training_years"], closes.index),
         settings["calendar"],
-        market.rename(columns={"close": "market"}) if len(market) else None,
+        covariates,
         law=settings["law"],
     )
+
+
+def study_design(job: Job, closes: pd.Series) -> Design:
+    """The walk forward of a study. Its market, if it has one, is the covariate."""
+    market = job.table("market").rename(columns={"close": "market"})
+    return design_of(job.params.design, closes, market if len(market) else None)
 
 
 def present_model(job: Job, closes: pd.Series) -> Fitted:
