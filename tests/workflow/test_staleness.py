@@ -15,10 +15,14 @@ def out_of_date(output):
     return set(listed[1].split(", ")) if listed else set()
 
 
-def test_a_new_jump_law_outdates_every_document_that_was_not_rebuilt(sample_copy):
+def test_a_new_jump_law_outdates_the_documents_that_a_build_would_replace(sample_copy):
     sample_copy.edit("config.yaml", "law: best", "law: weibull")
     output = sample_copy.snakemake("results/sample/report.pdf", *QUICK)
-    assert out_of_date(output) == {*FILES.values(), "outlook.json"} - {"report.pdf"}
+    planned = " ".join(re.findall("output: .*", sample_copy.snakemake("--dry-run", *QUICK)))
+    files = {*FILES.values(), "summary.json", "outlook.json"}
+    assert out_of_date(output) == {name for name in files if f"sample/{name}" in planned}
+    assert "supplement.pdf" in out_of_date(output)
+    assert "report.pdf" not in out_of_date(output)
 
 
 def test_changes_to_the_supplement_outdate_no_other_document(sample_copy):
