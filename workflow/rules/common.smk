@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from vixtail.data.assets import find_asset
 from vixtail.pipeline.captions import caption_file
 from vixtail.pipeline.digests import code_digest, digest, library_versions
 from vixtail.pipeline.params import walk_settings
@@ -22,6 +23,21 @@ wildcard_constraints:
 def setting(*keys):
     """A value from the settings of the job's study."""
     return lambda wildcards: plan.setting(wildcards.study, *keys)
+
+
+def section(name):
+    """A section of the settings that an older config may lack."""
+    return lambda wildcards: plan.setting(wildcards.study).get(name, {})
+
+
+def asset_digests(name):
+    """Changes when the file of one of a section's assets does, or appears or goes."""
+
+    def digests(wildcards):
+        paths = [find_asset(asset["file"]) for asset in section(name)(wildcards).get("assets", [])]
+        return [path and digest([path]) for path in paths]
+
+    return digests
 
 
 def code(script):

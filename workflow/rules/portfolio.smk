@@ -1,22 +1,5 @@
 # A portfolio that can be bought.
 
-from vixtail.data.assets import find_asset
-
-
-def section(name):
-    """A section of the settings that an older config may lack."""
-    return lambda wildcards: plan.setting(wildcards.study).get(name, {})
-
-
-def asset_digests(name):
-    """Changes when the file of one of a section's assets does, or appears or goes."""
-
-    def digests(wildcards):
-        paths = [find_asset(asset["file"]) for asset in section(name)(wildcards).get("assets", [])]
-        return [path and digest([path]) for path in paths]
-
-    return digests
-
 
 rule tradable_portfolio:
     """Robust portfolios of assets that can be bought, walked forward against equal weights."""
