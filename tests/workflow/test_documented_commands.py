@@ -63,6 +63,19 @@ def test_the_tutorial_prints_and_draws_what_it_shows(new_checkout):
     assert "VIX" in checkout.text("custom/report.pdf")
 
 
+def test_the_readme_shows_what_its_forecast_prints(new_checkout, data_folder):
+    shown = re.search("```text\n(.*?)```", PAGES[0].read_text("utf-8"), re.DOTALL)[1]
+    last = re.search(r"\d{4}-\d\d-\d\d", shown)[0]
+    command = next(each for each in commands(PAGES[:1]) if each.startswith("vixtail forecast"))
+    checkout = new_checkout()
+    checkout.env["VIXTAIL_DATA_DIR"] = str(data_folder)
+    printed = shell(checkout, f"{command} --end {last}")
+    if last not in printed.partition("\n")[0]:
+        pytest.skip(f"needs the closes up to {last}")
+    for part in shown.split("..."):
+        assert " ".join(part.split()) in " ".join(printed.split())
+
+
 @pytest.fixture(scope="module")
 def desk(paper, data_folder, tmp_path_factory):
     """The built paper, beside the files that the docs suppose a user to have."""
