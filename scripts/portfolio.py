@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from vixtail.applications.mean_variance import robust_weights
 from vixtail.data.cleaning import days_per_calendar_year
 from vixtail.pipeline.job import Job, run
-from vixtail.risk.portfolio import robust_weights
 
 # Above this the series is the market under another name, and the weights would be noise.
 SAME_ASSET_CORRELATION = 0.999

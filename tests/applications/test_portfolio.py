@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
+from vixtail.applications.mean_variance import robust_weights
 from vixtail.applications.portfolio import (
     LimitOutOfReach,
     cvar_weights,
@@ -9,7 +10,6 @@ from vixtail.applications.portfolio import (
     worst_cvar,
 )
 from vixtail.errors import InputError
-from vixtail.risk.portfolio import robust_weights
 
 
 def market(assets, days=500, seed=0):

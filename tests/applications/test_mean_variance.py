@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import optimize
 
+from vixtail.applications.mean_variance import robust_weights
 from vixtail.errors import InputError
-from vixtail.risk.portfolio import robust_weights
 
 MEANS, COVARIANCE = np.array([0.1, 0.5]), np.array([[0.03, -0.15], [-0.15, 1.5]])
 
