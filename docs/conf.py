@@ -19,6 +19,7 @@ autodoc_typehints_description_target = "documented"
 autodoc_inherit_docstrings = False
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
 python_use_unqualified_type_names = True
 
 html_title = f"vixtail {release}"
