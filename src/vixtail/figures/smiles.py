@@ -11,7 +11,7 @@ _CURVES = {"all": ("All paths", BLUE, "o-"), "quiet": ("Paths with no shock", RE
 def smiles(prices: pd.DataFrame) -> Figure:
     """A panel for each expiry, with a band of two standard errors."""
     expiries = prices.groupby("days")
-    figure, grid = panels(2.0, columns=len(expiries), sharey=True, squeeze=False)
+    figure, grid = panels(2.2, columns=len(expiries), sharey=True, squeeze=False)
     for axes, (days, table) in zip(grid[0], expiries, strict=True):
         for name, rows in table.groupby("paths"):
             label, colour, shape = _CURVES[str(name)]
@@ -25,5 +25,5 @@ def smiles(prices: pd.DataFrame) -> Figure:
         axes.locator_params(axis="x", nbins=4)
     grid[0, 0].set(ylabel="Implied volatility (%)", ylim=(0, None))
     # The first expiry has the most paths with no shock, so it has every curve.
-    grid[0, 0].legend(loc="lower right", borderaxespad=0.1, labelspacing=0.2)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     return figure
