@@ -90,9 +90,9 @@ class MutualFit:
         def edge(bound: float, drop_there: float) -> float:
             if drop_there <= _LIKELIHOOD_DROP:
                 return bound
-            # The root of the drop is nearly linear in the entry, so few steps are needed.
             from scipy import optimize
 
+            # The root of the drop is nearly linear in the entry, so few steps are needed.
             return optimize.brentq(
                 lambda entry: drop(entry) ** 0.5 - _LIKELIHOOD_DROP**0.5, estimate, bound, xtol=2e-4
             )
