@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch import arch_model
+from arch.data import vix
 from made_up import clustered_changes, dated, with_market
 from scipy import stats
 
@@ -130,3 +131,12 @@ def test_the_garch_rival_follows_the_volatility_that_arch_finds():
     ahead = fit.forecast(horizon=10).residual_variance.to_numpy()[0]
     paths = vixtail.fit(dated(changes), "garch-evt").forecast(10, rng=1, paths=40_000).changes
     assert 100 * paths.std(axis=0) == pytest.approx(np.sqrt(ahead), rel=0.05)
+
+
+def test_a_short_positions_shortfall_does_not_hang_on_one_path():
+    fitted = vixtail.fit(vix.load()["vix"])
+    months = [fitted.forecast(21, rng=seed) for seed in range(6)]
+    shortfalls = [month.position(-1).expected_shortfall(0.975) for month in months]
+    assert max(shortfalls) < 2 * min(shortfalls)
+    largest = np.abs(fitted.history.changes).max()
+    assert max(np.abs(month.changes).max() for month in months) < 2.001 * largest

@@ -10,7 +10,7 @@ from vixtail.arrivals.estimation import parameter_row
 from vixtail.forecasting.covariates import FEWEST_DAYS, Covariate, usable_covariates
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import PROBABILITY_RANGE
-from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.path_models.base import PathModel, largest_simulated_move
 from vixtail.forecasting.path_models.own_past import FEATURES, Memory, typical_move
 from vixtail.forecasting.path_models.regression import Regression
 from vixtail.forecasting.path_models.residuals import ResidualLaw
@@ -104,7 +104,10 @@ class Adaptive(PathModel):
         # Each day's residuals are replaced by its changes.
         changes = self._laws[0].draw(days * paths, rng).reshape(days, paths)
         ((_, location, scale, law),) = self._next_day_laws(*self._features(history, len(history)))
-        changes[0] = (location + scale * law.draw(paths, rng)) / self._unit
+        limit = largest_simulated_move(history) / self._unit
+        changes[0] = np.clip((location + scale * law.draw(paths, rng)) / self._unit, -limit, limit)
+        # Moves feed the scale, and the scale the moves. Unchecked, a few paths would run away.
+        widest = max(self._widest_scale, float(scale[0])) / self._unit
 
         plain = self._regressions[0]
         lowest, highest = (e[:_OWN, None].astype(np.float32) for e in (plain.lowest, plain.highest))
@@ -121,7 +124,8 @@ class Adaptive(PathModel):
             location, log_scale = slopes @ features + doubts
             location += intercepts[day][0]
             log_scale += intercepts[day][1]
-            changes[day] = base * (location + np.exp(log_scale) * changes[day])
+            moves = base * location + np.minimum(base * np.exp(log_scale), widest) * changes[day]
+            moves.clip(-limit, limit, out=changes[day])
         changes *= self._unit
         return changes
 
@@ -146,6 +150,12 @@ class Adaptive(PathModel):
     @cached_property
     def _laws(self) -> list[ResidualLaw]:
         return [ResidualLaw(regression.knots) for regression in self._regressions]
+
+    @cached_property
+    def _widest_scale(self) -> float:
+        """The largest scale of a change on any training day."""
+        features, base = self._features(self.past, 0)
+        return float((base * self._regressions[0].predict(features[:, :_PLAIN])[1]).max())
 
     def _groups(self) -> dict[str, str]:
         """Each feature's name, in order, with its group."""

@@ -14,6 +14,11 @@ _LONG_RUN_FACTOR = 3
 _YEAR, _CHECKED_PATHS = 252, 100
 
 
+def largest_simulated_move(history: History) -> float:
+    """Twice the largest move seen. One wilder day would decide the mean of the close."""
+    return 2 * float(np.abs(history.changes).max())
+
+
 class PathModel(Model):
     """The law of each day's Δlog, given the days before it."""
 

@@ -15,7 +15,7 @@ from vixtail.arrivals.estimation import parameter_row
 from vixtail.errors import FitError
 from vixtail.fit_warnings import noting_warnings
 from vixtail.forecasting.history import History
-from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.path_models.base import PathModel, largest_simulated_move
 from vixtail.forecasting.path_models.residuals import ResidualLaw
 from vixtail.forecasting.smoothing import running_mean
 from vixtail.types import Booleans, Floats, Record
@@ -123,7 +123,8 @@ class GarchModel(PathModel):
             variance.clip(1 / _LARGEST_VARIANCE, _LARGEST_VARIANCE, out=variance)
             changes[day] = last
         changes *= self._unit
-        return changes
+        limit = largest_simulated_move(history)
+        return changes.clip(-limit, limit, out=changes)
 
     def _moments(self, history: History) -> tuple[Floats, Floats]:
         """The location and scale of Δlog on every day and the day after the last."""
