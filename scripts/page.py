@@ -16,7 +16,7 @@ from vixtail.types import Record
 
 # Too long to read row by row, and of use only to the charts.
 CHARTED = ("closes", "shock_list", "daily_forecasts", "benchmark_forecasts", "windows", "holdings")
-# Enough for every forecast of forty years. The second serves where the digits are unusually long.
+# Enough for every forecast of about 35 years. The second is for numbers with many digits.
 MOST_NUMBERS = (380_000, 150_000)
 
 

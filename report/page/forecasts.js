@@ -36,7 +36,7 @@ if (DATA.forecasts.length) {
       return `${when}: ${values.join(", ")}.${marks.includes(place) ? ` ${markName}.` : ""}`;
     };
     const title = { shock: "Chance", impact: "Impact", peak: "Rise", trough: "Fall" }[view.quantity] ?? "Loss";
-    const yaxis = { rangemode: "tozero" };
+    const yaxis = view.quantity === "shock" ? { rangemode: "tozero" } : {};
     timeline.show({ times, traces, marks, markName, title: unit ? `${title}, %` : title, describe, yaxis });
     byId("cut").textContent = view.cut
       ? `To keep the page small, the chart leaves out the first ${counted(view.cut, "forecast")}. The scores and the calibration count them.`

@@ -29,7 +29,7 @@ class Timeline {
 
   get whole() {
     const [first, last] = [this.times[0], this.times.at(-1)];
-    const margin = Math.max((last - first) / 100, DAY);
+    const margin = Math.max((last - first) / 100, 5 * DAY);
     return [first - margin, last + margin];
   }
 
@@ -53,7 +53,8 @@ class Timeline {
     const x = this.dates.slice(from, to);
     const marks = this.marks.filter((place) => place >= from && place < to);
     const marked = (values) => marks.map((place) => values[place]);
-    const size = marks.length > this.chart.clientWidth / 4 ? 4 : 6;
+    const crowding = marks.length / this.chart.clientWidth;
+    const size = crowding > 1 ? 2.5 : crowding > 0.25 ? 4 : 6;
     const traces = [
       ...this.traces.map((trace) => ({ ...trace, x, y: trace.y.slice(from, to) })),
       { ...dots(this.markName, marked(this.dates), marked(this.traces[0].y), RED, { size }), hoverinfo: "skip" },

@@ -40,9 +40,9 @@ def test_a_long_backtest_keeps_its_latest_forecasts_and_all_its_calibration():
     columns = {name: rng.random(len(days)) for name in ("observed", "var_95", "var_99", "pit")}
     daily = pd.DataFrame(columns).assign(start=days, quantity="long", horizon=1, model="a")
     table = pd.concat([daily, daily[::63].assign(horizon=63)])
-    cut, whole = forecast_views([holding_forecasts(table)], 40_000)
-    assert (whole["cut"], len(whole["gaps"])) == (0, len(days[::63]))
-    assert 38_000 < 4 * (len(cut["gaps"]) + len(whole["gaps"])) <= 40_000
+    cut, quarterly = forecast_views([holding_forecasts(table)], 40_000)
+    assert abs(cut["gaps"][0] - quarterly["gaps"][0]) < 63
+    assert 4 * (len(cut["gaps"]) + len(quarterly["gaps"])) == pytest.approx(40_000, abs=8)
     kept = daily[cut["cut"] :]
     assert list(pd.to_datetime(np.cumsum(cut["gaps"]), unit="D")) == list(kept["start"])
     assert cut["models"]["a"]["marks"] == list(np.flatnonzero(kept["observed"] > kept["var_99"]))

@@ -82,8 +82,8 @@ def test_the_outlook_comes_first_with_each_figure_beside_its_record(page, folder
     keys = ("var_95", "var_99", "shortfall_975")
     figures += [row[key] for row in outlook["position"]["losses"] for key in keys]
     for figure in figures:
-        record = figure["record"] or {"text": "no record", "passes": None}
-        verdict = "; fails its test" * (record["passes"] is False)
+        record = figure["record"] or {"text": "no record", "passes": True}
+        verdict = {True: "", False: "; fails its test", None: "; too few to test"}[record["passes"]]
         assert f"{figure['text']} {record['text']}{verdict}" in text
     assert traces(page, "#fan")["9 in 10"]["y"] == [outlook["close"], *outlook["fan"]["q95"]]
 
@@ -253,7 +253,7 @@ def test_a_name_stays_text_and_bad_news_is_marked(visit, sample_copy):
     assert name in page.run("return document.title")
     assert page.run("return document.images.length") == 0
     assert f"{name}; fails its test" in page.text("#outlook")
-    assert "breached 9 times in 30; 1.5 expected, so it fails its test" in page.text("#explorer")
+    assert "breached 9 times in 30; 1.5 expected (fails its test)" in page.text("#explorer")
 
 
 def test_the_audit_is_filtered_by_verdict(visit, paper):

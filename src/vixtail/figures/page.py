@@ -80,7 +80,7 @@ def holding_forecasts(holdings: pd.DataFrame) -> Forecasts:
 def forecast_views(forecasts: Sequence[Forecasts], most_numbers: int) -> list[View]:
     """A view for each quantity and horizon, with about `most_numbers` in all at most.
 
-    Over that, the longest views lose their earliest forecasts.
+    Over that, every view loses the same share of its forecasts, the earliest.
     """
     parts = [
         kind._replace(table=table)
@@ -89,16 +89,14 @@ def forecast_views(forecasts: Sequence[Forecasts], most_numbers: int) -> list[Vi
     ]
     lengths = np.array([part.table["start"].nunique() for part in parts])
     widths = np.array([2 + len(part.lines) * part.table["model"].nunique() for part in parts])
-    longest = lengths.max(initial=0)
-    while np.minimum(lengths, longest) @ widths > most_numbers:
-        longest = int(0.95 * longest)
-    return [_view(part, longest) for part in parts]
+    share = min(1, most_numbers / max(lengths @ widths, 1))
+    return [_view(part, math.ceil(share * n)) for part, n in zip(parts, lengths, strict=True)]
 
 
-def _view(part: Forecasts, longest: int) -> View:
+def _view(part: Forecasts, kept: int) -> View:
     table = part.table.sort_values("start", kind="stable")
     outcomes = table.drop_duplicates("start")
-    shown, quantity = outcomes.tail(longest), table["quantity"].iloc[0]
+    shown, quantity = outcomes.tail(kept), table["quantity"].iloc[0]
     return View(
         quantity=quantity,
         horizon=int(table["horizon"].iloc[0]),
