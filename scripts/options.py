@@ -54,7 +54,7 @@ def main(job: Job) -> None:
             "error": prices[f"{kind}_error"][1],
         }
     try:
-        far_quiet = quiet and far_option(quiet, years, kind)
+        far_quiet = far_option(quiet, years, kind) if quiet else None
     except TooFewData as error:
         job.log.warning("The paths with no shock have no far option. %s", error)
         far_quiet = None

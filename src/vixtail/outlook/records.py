@@ -66,7 +66,7 @@ class Records:
             return None
         excess = (rows["observed"] - var).clip(lower=0)
         ratio = float(((var + excess / (1 - level)) / forecast).mean())
-        return self._give(
+        return self._add_record(
             len(rows),
             int((excess > 0).sum()),
             len(rows) * (1 - level),
@@ -85,9 +85,9 @@ class Records:
         times = "once" if came == 1 else f"{came:,} times"
         text = f"{verb} {times} in {trials:,}; {shown} expected"
         p = count_test(came, each)
-        return self._give(trials, came, expected, p, text, f"{came:,} / {shown}")
+        return self._add_record(trials, came, expected, p, text, f"{came:,} / {shown}")
 
-    def _give(
+    def _add_record(
         self, trials: int, came: int, expected: float, p: float, text: str, short: str
     ) -> TrackRecord:
         passes = p >= SIGNIFICANCE

@@ -30,8 +30,9 @@ def as_text(outlook: Outlook, name: str) -> str:
             "In brackets is each figure's record: times it came or was breached / times expected; "
             "for a shortfall, what came over what was forecast."
         )
-        notes = [legend, *["! marks a failed test."] * bool(outlook["record"]["failed"]), *notes]
-        notes.append(outlook["record"]["text"])
+        if outlook["record"]["failed"]:
+            legend += " ! marks a failed test."
+        notes = [legend, *notes, outlook["record"]["text"]]
     return "\n\n".join(filter(None, [*blocks, _filled(notes)]))
 
 
@@ -104,4 +105,5 @@ def _table(horizons: Sequence[Horizon], rows: Sequence[_Row]) -> str:
 def _bracketed(record: TrackRecord | None) -> str:
     if record is None:
         return ""
-    return f"({record['short'].replace(' ', '')}){'!' * (record['passes'] is False)}"
+    mark = "!" if record["passes"] is False else ""
+    return f"({record['short'].replace(' ', '')}){mark}"

@@ -128,7 +128,7 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
     """The second sentence."""
     if not found:
         quiet = len(fitted.history) - 1 - int(fitted.history.shock_days[-1])
-        ago = f"{quiet:,} trading day{'s' * (quiet != 1)} before" if quiet else "with"
+        ago = f"{quiet:,} trading day{'' if quiet == 1 else 's'} before" if quiet else "with"
         return (
             f"The {fitted.model.name} model does not split its forecast into reasons; "
             f"the latest shock came {ago} the last close."
@@ -157,7 +157,7 @@ def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
     refits, stand_ins = len(trials.notes), sum(map(bool, trials.notes))
     text = (
         f"Records are of forecasts made from the past alone, from {day(start)} to {day(end)}, "
-        f"with {refits} fit{'s' * (refits != 1)} of the model."
+        f"with {refits} fit{'' if refits == 1 else 's'} of the model."
     )
     if stand_ins:
         text += f" A simpler model stood in for {stand_ins} of them, which failed."
@@ -203,7 +203,7 @@ def failures(outlook: Outlook) -> str:
         if record and record["passes"] is False
     ]
     tested = outlook["record"]["tested"]
-    count = f"{len(names)} of {tested} figure{'s' * (tested != 1)}"
+    count = f"{len(names)} of {tested} figure{'' if tested == 1 else 's'}"
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
     return f"{count} failed the backtest: {_listing(names)}."
