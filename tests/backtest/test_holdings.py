@@ -37,7 +37,7 @@ def test_corrupting_the_future_of_every_input_leaves_earlier_forecasts_unchanged
     rng = np.random.default_rng(0)
     closes, market = CLOSES.copy(), MARKET.copy()
     closes[cut:] *= np.exp(rng.normal(1, 0.3, len(closes[cut:])))
-    market.loc[cut:, "market"] = rng.normal(0, 50, len(market[cut:]))
+    market.loc[cut:, "market"] = rng.lognormal(0, 1, len(market[cut:]))
     # Later dates go missing too. Events are known in advance, so they change beyond the horizon.
     closes = closes.drop(closes[cut:].index[2:40:3]).iloc[:-20]
     horizon = pd.Timestamp(cut) + pd.Timedelta(days=100)
