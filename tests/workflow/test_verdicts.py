@@ -49,5 +49,6 @@ def test_an_outcome_far_below_the_forecast_is_not_passed_as_within_its_var(built
 def test_a_record_of_few_years_is_not_called_a_pass(built):
     summary = built.summary("crisis")
     record = f"{summary['years.poisson.breaches']} of {summary['years.poisson.windows']} years"
-    assert f"breached in {record}, which is too few for a test" in built.abstract
+    expected = f"where {summary['years.poisson.expected']:.1f} would be expected"
+    assert f"in {record}, {expected}; that record is too short for a test" in built.abstract
     assert "pass" not in built.abstract

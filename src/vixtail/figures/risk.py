@@ -68,7 +68,7 @@ def _mark_risk(axes: Axes, risk: Mapping[str, Any], right: float) -> None:
 
 def regimes(table: pd.DataFrame, full: Mapping[str, Any]) -> Figure:
     """Rate, mean jump and risk by regime, against the full sample."""
-    titles = {"rate": "Shocks a year", "mean_jump": "Mean jump", "mean": "Mean impact"}
+    titles = {"rate": "Shocks a year", "mean_jump": "Mean size", "mean": "Mean impact"}
     titles |= {"var95": "VaR 95%", "cvar95": "CVaR 95%"}
     figure, row = panels(0.9 + 0.24 * len(table), 1, len(titles), sharey=True)
     places = np.arange(len(table))

@@ -11,12 +11,12 @@ def levels(
 ) -> Figure:
     """The closes with the shocks marked, above the market's if there is one."""
     rows = 2 if len(market) else 1
-    figure, axes = panels(1.2 + rows, rows, sharex=True, squeeze=False)
+    figure, axes = panels(1.35 + rows, rows, sharex=True, squeeze=False)
     top, bottom = axes[0, 0], axes[-1, 0]
     top.plot(closes, color=BLUE, linewidth=0.6)
     top.plot(closes.reindex(shock_days), ".", color=RED, markersize=2.5, label="Shock")
     top.set_ylabel(f"{short(name, 16)} close")
-    top.legend(loc="upper left", handletextpad=0.1, markerscale=2)
+    figure.legend(loc="outside upper right", handletextpad=0.1, markerscale=2)
     if len(market):
         bottom.plot(market, color=GREY, linewidth=0.7)
         bottom.set_ylabel(f"{short(market_name)} close")

@@ -79,7 +79,9 @@ def wrapped(title: str) -> str:
 
 def line(index: int) -> dict[str, Any]:
     """The colour and dashes of one of several lines, distinct in greyscale too."""
-    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+    # A colour that comes round again takes other dashes than it had.
+    rounds, colour = divmod(index, len(_COLOURS))
+    return {"color": _COLOURS[colour], "linestyle": _DASHES[(index + 3 * rounds) % len(_DASHES)]}
 
 
 def short(text: str, width: int = 24) -> str:
