@@ -1,5 +1,7 @@
 """What the chosen model expects after the study's last close, and its record."""
 
+from contextlib import suppress
+
 import pandas as pd
 
 from vixtail.backtest.design import REFERENCE
@@ -7,6 +9,7 @@ from vixtail.backtest.standings import best_for_any_horizon
 from vixtail.errors import TooFewData
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Request
+from vixtail.outlook.wording import longer_failures
 from vixtail.pipeline.backtesting import study_design
 from vixtail.pipeline.job import Job, run
 
@@ -30,6 +33,8 @@ def main(job: Job) -> None:
             "The model was picked for its low log loss on these same days, so its record "
             "flatters it."
         )
+    with suppress(TooFewData):  # the outlook already says that there is no backtest
+        outlook["cautions"] += longer_failures(outlook, job.table("holding_scores"))
     if outlook["note"]:
         job.log.warning("%s", outlook["note"])
     rows = {} if scores is None else scores.set_index("model").to_dict("index")

@@ -12,6 +12,7 @@ from vixtail.backtest.forecasts import Questions, walk_forward
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Request
 from vixtail.outlook.terminal import as_text
+from vixtail.outlook.wording import longer_failures
 from vixtail.pipeline.results import to_json
 from vixtail.shocks import ShockRule
 
@@ -132,3 +133,15 @@ def test_awkward_series_get_an_outlook_that_hangs_together(name):
     assert (np.diff(chances, axis=1) >= -1e-9).all()
     bands = [outlook["fan"][key] for key in ("q05", "q25", "q50", "q75", "q95")]
     assert (np.diff(bands, axis=0) >= 0).all()
+
+
+def test_a_figure_that_only_the_full_backtest_rejects_is_named(built):
+    assert built.outlook["position"]["losses"][0]["var_99"]["record"]["passes"]
+    passing = {"model": "adaptive", "horizon": 1, "quantity": "short", "kupiec_95_p": 0.5}
+    passing |= {"kupiec_99_p": 0.5, "shortfall_p": np.nan}
+    failing = passing | {"kupiec_99_p": 0.01}
+    others = [failing | {"quantity": "long"}, failing | {"model": "historical"}, passing]
+    assert longer_failures(built.outlook, pd.DataFrame(others)) == []
+    assert longer_failures(built.outlook, pd.DataFrame([failing])) == [
+        "The study's full backtest rejects the next day's VaR 99%."
+    ]

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 # Optimisers stop at slightly different points on other processors; the rest is arithmetic.
-FITTED = re.compile(r"arima|e?garch|volatility|hawkes|backtest|excess")
+FITTED = re.compile(r"arima|e?garch|volatility|hawkes|backtest|years|excess")
 NOT_RESULTS = re.compile(r".*\.(note|estimates|label|error)$")
 
 
@@ -34,7 +34,7 @@ def entry(key, value):
         relative, floor = 0, 0.05
     elif key.endswith("log_loss"):
         relative, floor = 1e-3, 0
-    elif key.startswith("backtest") and key.endswith(("_dm", "_p", ".p")):
+    elif key.startswith(("backtest", "years")) and key.endswith(("_dm", "_p", ".p")):
         floor = 0.05
     tolerance = relative * abs(value) + floor
     return {"value": float(f"{value:.8g}"), "tolerance": float(f"{tolerance:.2g}")}
@@ -51,7 +51,10 @@ if __name__ == "__main__":
             lines = [
                 f"  {json.dumps(key)}: {json.dumps(entry(key, value))}"
                 for key, value in summary.items()
-                if value is not None and not NOT_RESULTS.match(key)
+                if value is not None
+                and not NOT_RESULTS.match(key)
+                # The tests build the sample with fewer resamples.
+                and not (study == "sample" and key.startswith("interval."))
             ]
             expected_file(study).write_text("{\n" + ",\n".join(lines) + "\n}\n")
         elif found := drifted(summary, expected_file(study)):

@@ -48,7 +48,7 @@ def test_what_the_paper_does_not_state_gets_no_verdict(paper):
 def test_the_backtest_scores_have_their_fixed_form(paper):
     scores = rows(paper.results / "paper/backtest/scores.csv")
     assert list(scores[0]) == ["model", "horizon", "metric", "value", "n"]
-    assert {row["horizon"] for row in scores} == {"1", "21", "63"}
+    assert {row["horizon"] for row in scores} == {"1", "21", "63", "252"}
     assert ("poisson", "log_loss") in [(row["model"], row["metric"]) for row in scores]
 
 

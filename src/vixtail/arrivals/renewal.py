@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
-from scipy import special
 
 from vixtail.arrivals.base import require_non_negative
 from vixtail.arrivals.count_table import CountTable
@@ -94,12 +93,16 @@ class Renewal(CountTable):
 
     def _survival(self, time: Floats | float) -> Floats:
         """P(W > time)."""
+        from scipy import special
+
         if self.family == "gamma":
             return special.gammaincc(self.shape, time / self.scale)
         return np.exp(-((time / self.scale) ** self.shape))
 
     def _excess(self, time: Floats) -> Floats:
         """E(W − time)⁺, without rounding."""
+        from scipy import special
+
         shape, scaled = self.shape, time / self.scale
         if self.family == "gamma":
             above = shape * special.gammaincc(shape + 1, scaled)

@@ -71,7 +71,8 @@ def build_outlook(
     horizons = seen(list(named.values()))
     # The opening sentence quotes the next day and the week, so their records are always shown.
     chance_days = seen([*horizons[:2], *(request.chance_days or horizons)])
-    risk_days = seen([months * month for months in request.risk_months])
+    year = 365 if named["week"] == 7 else 12 * month
+    risk_days = seen([months // 12 * year + months % 12 * month for months in request.risk_months])
     if model.name == "historical":
         risk_days = [days for days in risk_days if days <= len(history)]
     tried = [*horizons, *chance_days, *risk_days]

@@ -209,6 +209,31 @@ def failures(outlook: Outlook) -> str:
     return f"{count} failed the backtest: {_listing(names)}."
 
 
+def longer_failures(outlook: Outlook, scores: pd.DataFrame) -> list[str]:
+    """A sentence on the position's figures that are unmarked here and fail the full backtest.
+
+    `scores` are those of `score_holdings`.
+    """
+    position, names = outlook["position"], []
+    if position is None:
+        return []
+    side = "long" if position["value"] > 0 else "short"
+    own = scores[(scores["model"] == outlook["model"]) & (scores["quantity"] == side)]
+    for row in position["losses"]:
+        for what, figure, test in [
+            ("VaR 95%", row["var_95"], "kupiec_95_p"),
+            ("VaR 99%", row["var_99"], "kupiec_99_p"),
+            ("shortfall", row["shortfall_975"], "shortfall_p"),
+        ]:
+            marked = figure["record"] and figure["record"]["passes"] is False
+            if (
+                not marked
+                and (own.loc[own["horizon"] == row["horizon"], test] < SIGNIFICANCE).any()
+            ):
+                names.append(f"the {row['name']}'s {what}")
+    return [f"The study's full backtest rejects {_listing(names)}."] if names else []
+
+
 def _listing(items: Sequence[str]) -> str:
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
