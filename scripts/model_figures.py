@@ -1,6 +1,6 @@
-"""The core report's figures of jump laws, risk and the backtest."""
+"""The core report's figures of jump laws and risk."""
 
-from vixtail.figures import backtest, jumps, risk
+from vixtail.figures import jumps, risk
 from vixtail.pipeline.drawing import draw
 from vixtail.pipeline.job import Job, run
 
@@ -17,8 +17,6 @@ def main(job: Job) -> None:
         annual=lambda: risk.annual(job.table("annual_density"), job.series("simulated"), cpp),
         regimes=lambda: risk.regimes(job.table("regimes"), cpp),
         holdout=lambda: risk.holdout(job.table("holdout_density"), job.record("holdout")),
-        gains=lambda: backtest.gains(job.table("gains"), job.table("daily_scores")),
-        years=lambda: backtest.years(job.table("year_windows"), job.table("daily_scores")),
     )
 
 

@@ -96,6 +96,7 @@ def companions(wildcards):
         "report": [
             *rules.series_figures.output,
             *rules.model_figures.output,
+            *rules.forecast_figures.output,
             *rules.summary.output,
         ],
         "supplement": [*rules.supplement_figures.output, *rules.backtest_figure.output],

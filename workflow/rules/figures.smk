@@ -51,7 +51,7 @@ rule series_figures:
 
 
 rule model_figures:
-    """The jump laws, a year's risk, the regimes, the holdout and the backtest."""
+    """The jump laws, a year's risk, the regimes and the holdout."""
     input:
         cpp="results/{study}/risk/compound.json",
         shock_list="results/{study}/shocks/shocks.csv",
@@ -64,9 +64,6 @@ rule model_figures:
         regimes="results/{study}/regimes/regimes.csv",
         holdout="results/{study}/holdout/holdout.json",
         holdout_density="results/{study}/holdout/density.csv",
-        gains="results/{study}/backtest/gains.csv",
-        daily_scores="results/{study}/backtest/daily_scores.csv",
-        year_windows="results/{study}/backtest/years.csv",
     output:
         sizes=exhibit(
             "results/{study}/figures/sizes.pdf",
@@ -96,6 +93,24 @@ rule model_figures:
             "5 Regimes, holdout and audit",
             "The holdout forecast and the outcome.",
         ),
+    log:
+        "results/{study}/logs/model_figures.log",
+    threads: 1
+    resources:
+        **SHORT,
+    params:
+        code=code("model_figures"),
+    script:
+        "../../scripts/model_figures.py"
+
+
+rule forecast_figures:
+    """The walk-forward gains and yearly VaR. They are apart so that no other figure waits."""
+    input:
+        gains="results/{study}/backtest/gains.csv",
+        daily_scores="results/{study}/backtest/daily_scores.csv",
+        year_windows="results/{study}/backtest/years.csv",
+    output:
         gains=exhibit(
             "results/{study}/figures/gains.pdf",
             "8 Backtest",
@@ -107,14 +122,14 @@ rule model_figures:
             "Each year's VaR, as forecast beforehand, and the impact that came.",
         ),
     log:
-        "results/{study}/logs/model_figures.log",
+        "results/{study}/logs/forecast_figures.log",
     threads: 1
     resources:
         **SHORT,
     params:
-        code=code("model_figures"),
+        code=code("forecast_figures"),
     script:
-        "../../scripts/model_figures.py"
+        "../../scripts/forecast_figures.py"
 
 
 rule supplement_figures:

@@ -1,0 +1,16 @@
+"""The core report's figures of the backtest."""
+
+from vixtail.figures import backtest
+from vixtail.pipeline.drawing import draw
+from vixtail.pipeline.job import Job, run
+
+
+def main(job: Job) -> None:
+    draw(
+        job,
+        gains=lambda: backtest.gains(job.table("gains"), job.table("daily_scores")),
+        years=lambda: backtest.years(job.table("year_windows"), job.table("daily_scores")),
+    )
+
+
+run(main)
