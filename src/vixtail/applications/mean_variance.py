@@ -11,10 +11,35 @@ from vixtail.types import Floats
 def robust_weights(
     means: Floats, covariance: Floats, half_widths: Floats, risk_aversion: float
 ) -> Floats:
-    """Maximise the worst w′m − (γ/2) w′Σw over all m with |mᵢ − μᵢ| ≤ κᵢ.
+    """The best mean-variance weights under the worst means, with no budget and no bounds.
 
-    The worst mean costs κ′|w|. Given the signs s of the weights the optimum is Σ⁻¹(μ − κs) / γ on
-    the assets held, so trying every pattern of signs is exact. It suits a handful of assets.
+    This maximises the worst w′m − (γ/2) w′Σw over all m with ``|mᵢ − μᵢ| ≤ κᵢ``. The worst mean
+    costs ``κ′|w|``. Given the signs s of the weights the optimum is Σ⁻¹(μ − κs) / γ on the assets
+    held, so trying every pattern of signs is exact. It suits a handful of assets.
+
+    Parameters
+    ----------
+    means, covariance
+        μ and Σ, of the returns above cash over one period.
+    half_widths
+        κ, in the unit of the means.
+    risk_aversion
+        γ.
+
+    Returns
+    -------
+    numpy.ndarray
+        Each asset's share of capital. The rest is in cash.
+
+    Raises
+    ------
+    InputError
+        If γ is not above 0, a half-width is negative, or the assets move as one.
+
+    Examples
+    --------
+    >>> robust_weights(np.array([0.08]), np.array([[0.04]]), np.array([0.04]), 4).round(2)
+    array([0.25])
     """
     if not (risk_aversion > 0 and np.all(half_widths >= 0)):
         raise InputError("Risk aversion must be above 0, and no half-width may be negative.")
