@@ -12,6 +12,7 @@ _WIDTH = 100
 _Cell = tuple[str, TrackRecord | None]
 #: A label with its cells, by horizon. A row without cells is a heading.
 _Row = tuple[str, dict[int, _Cell]]
+_FULL_BACKTEST = "The full backtest, from vixtail run, is longer and may reject more."
 
 
 def as_text(outlook: Outlook, name: str) -> str:
@@ -32,7 +33,7 @@ def as_text(outlook: Outlook, name: str) -> str:
         )
         if outlook["record"]["failed"]:
             legend += " ! marks a failed test."
-        notes = [legend, *notes, outlook["record"]["text"]]
+        notes = [legend, *notes, outlook["record"]["text"], _FULL_BACKTEST]
     return "\n\n".join(filter(None, [*blocks, _filled(notes)]))
 
 
