@@ -34,7 +34,7 @@ def main(job: Job) -> None:
             "flatters it."
         )
     with suppress(TooFewData):  # the outlook already says that there is no backtest
-        outlook["cautions"] += longer_failures(outlook, job.table("holding_scores"))
+        outlook["cautions"] += longer_failures(outlook, job.table("next_day"))
     if outlook["note"]:
         job.log.warning("%s", outlook["note"])
     rows = {} if scores is None else scores.set_index("model").to_dict("index")

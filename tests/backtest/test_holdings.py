@@ -16,6 +16,8 @@ from vixtail.forecasting.options import MOST_TRAINING_DAYS
 from vixtail.forecasting.registry import model_classes
 from vixtail.shocks import ShockRule
 
+pytestmark = pytest.mark.filterwarnings("ignore:The mutual model does not use events")
+
 CLOSES, MARKET = with_market(900, 3)
 EVENTS = tuple(CLOSES.index[3::30].strftime("%Y-%m-%d"))
 MODELS = [name for name, kind in model_classes().items() if kind.has_paths or kind.takes_covariates]

@@ -7,7 +7,7 @@ rule outlook:
         closes="results/{study}/data/closes.csv",
         market="results/{study}/data/market.csv",
         daily_scores="results/{study}/backtest/daily_scores.csv",
-        holding_scores="results/{study}/backtest/holding_scores.csv",
+        next_day="results/{study}/backtest/next_day.csv",
         estimates="results/{study}/backtest/estimates.json",
     output:
         outlook=exhibit(
