@@ -1,7 +1,5 @@
 """A hedge of each holding that follows the series' forecast, walked forward against two rivals."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from vixtail.applications.hedging_study import (
@@ -13,9 +11,9 @@ from vixtail.applications.hedging_study import (
     walk_hedges,
     worst_day,
 )
-from vixtail.data.assets import read_asset
 from vixtail.data.cleaning import days_per_calendar_year, fingerprint
-from vixtail.errors import DataUnavailable, InputError, TooFewData
+from vixtail.errors import InputError, TooFewData
+from vixtail.pipeline.assets import asset_name, read_holdings
 from vixtail.pipeline.backtesting import stored_refits
 from vixtail.pipeline.job import Job, run
 from vixtail.settings import Asset
@@ -25,7 +23,15 @@ from vixtail.types import Record
 def main(job: Job) -> None:
     settings, closes = job.params.hedging, job.series("closes")
     assets, with_market = settings.get("assets", []), settings.get("market", True)
-    holdings, left_out = read_holdings(job, assets, with_market)
+    named: dict[str, Asset] = {}
+    for asset in assets:
+        name = asset_name(asset)
+        if name in named or (
+            with_market and name == job.params.market and len(job.series("market"))
+        ):
+            raise InputError(f"Two holdings are called {name}. Give each of hedging.assets a name.")
+        named[name] = asset
+    holdings, left_out = read_holdings(job, named, with_market)
     choices: Record = {k: v for k, v in settings.items() if k not in ("assets", "market")}
     design, risks = Design(**choices), forecast_risks(stored_refits(job, closes))
     rows, positions, described = [], {}, []
@@ -59,26 +65,6 @@ def main(job: Job) -> None:
         exposures=pd.concat(positions, names=["name", "date"]).swaplevel().reset_index(),
         record={"holdings": described, "left_out": left_out, "level": LEVEL, **vars(design)},
     )
-
-
-def read_holdings(
-    job: Job, assets: list[Asset], with_market: bool
-) -> tuple[dict[str, pd.Series], list[str]]:
-    """The closes of each holding, and why any is missing."""
-    holdings, left_out = {}, []
-    if with_market and job.params.market and len(market := job.series("market")):
-        holdings[job.params.market] = market
-    elif with_market and job.params.market:
-        left_out.append(f"The {job.params.market} could not be had for the study's dates.")
-    for asset in assets:
-        name = asset.get("name") or Path(asset["file"]).stem
-        if name in holdings:
-            raise InputError(f"Two holdings are called {name}. Give each of hedging.assets a name.")
-        try:
-            holdings[name] = read_asset(asset)
-        except DataUnavailable as error:
-            left_out.append(f"{name} is left out. {error}")
-    return holdings, left_out
 
 
 run(main, optional=True)

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 
 import pandas as pd
 
 from vixtail.applications.portfolio_study import CASH, Design, Strategies, performance, walk_all
-from vixtail.data.assets import read_asset
 from vixtail.data.cleaning import days_per_calendar_year, fingerprint
 from vixtail.data.quality import flags
-from vixtail.errors import DataUnavailable, InputError, TooFewData
+from vixtail.errors import InputError, TooFewData
+from vixtail.pipeline.assets import asset_name, read_holdings
 from vixtail.pipeline.job import Job, run
 from vixtail.settings import Asset
 from vixtail.types import Record
@@ -22,7 +21,7 @@ def main(job: Job) -> None:
     with_market, with_cash = settings.get("market", True), settings.get("cash", True)
     choices: Record = {k: v for k, v in settings.items() if k not in ("assets", "market", "cash")}
     design = Design(**choices)
-    named = {asset.get("name") or Path(asset["file"]).stem: asset for asset in assets}
+    named = {asset_name(asset): asset for asset in assets}
     reserved = {"date", "strategy", CASH}
     if with_market and job.params.market:
         reserved.add(job.params.market)
@@ -77,19 +76,9 @@ def read_closes(
     job: Job, assets: Mapping[str, Asset], with_market: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """The closes on the study's days that all assets share, and why any asset is missing."""
-    closes, left_out = {}, []
-    if with_market and len(market := job.series("market")):
-        closes[job.params.market] = market
-    elif with_market and job.params.market:
-        left_out.append(f"The {job.params.market} could not be had for the study's dates.")
+    holdings, left_out = read_holdings(job, assets, with_market)
     data = job.record("data")
-    for name, asset in assets.items():
-        try:
-            series = read_asset(asset).loc[data["start"] : data["end"]]
-        except DataUnavailable as error:
-            left_out.append(f"{name} is left out. {error}")
-        else:
-            closes[name] = series
+    closes = {name: own.loc[data["start"] : data["end"]] for name, own in holdings.items()}
     for reason in left_out:
         job.log.warning("%s", reason)
     return pd.DataFrame(closes).dropna().sort_index().rename_axis("date"), left_out

@@ -35,6 +35,11 @@ class Fold:
     options: Options = field(default_factory=Options)
     covariates: pd.DataFrame | None = None
 
+    @property
+    def key(self) -> str:
+        """The first day's date, under which the refit's estimates are stored."""
+        return f"{self.dates[self.start]:%F}"
+
     def fit(self, model: str, estimates: Record | None = None) -> Fitted:
         """As `vixtail.fit` on the training days, then updated to the fold's last day."""
         closes = self.observed.head(self.stop).closes

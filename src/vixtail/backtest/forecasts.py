@@ -204,8 +204,7 @@ def forecast_windows(
 
 
 def _walk_fold(names: Sequence[str], questions: Questions, first: int, fold: Fold) -> Walk:
-    date = f"{fold.dates[fold.start]:%F}"
-    known = questions.estimates.get(date, {})
+    known = questions.estimates.get(fold.key, {})
     refits = [Refit.of(name, fold, known.get(name)) for name in names]
     with_paths = [refit for refit in refits if model_class(refit.name).has_paths]
     windows, holdings = [], []
@@ -227,7 +226,7 @@ def _walk_fold(names: Sequence[str], questions: Questions, first: int, fold: Fol
         pd.DataFrame(refit.row() for refit in refits),
         pd.DataFrame(windows, columns=WINDOW_COLUMNS),
         pd.concat(tables),
-        {date: {refit.name: refit.estimates() for refit in refits}},
+        {fold.key: {refit.name: refit.estimates() for refit in refits}},
     )
 
 

@@ -20,7 +20,14 @@ from vixtail.forecasting.options import Options
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.registry import DEFAULT_MODEL, model_class, model_classes
 from vixtail.forecasting.sample import Sample
-from vixtail.forecasting.series import check_regular, daily_closes, daily_covariates, event_days
+from vixtail.forecasting.series import (
+    check_continues,
+    check_regular,
+    continued_covariates,
+    daily_closes,
+    daily_covariates,
+    event_days,
+)
 from vixtail.forecasting.shock_models.base import DailyModel
 from vixtail.shocks import Side
 from vixtail.types import Record, Seed
@@ -266,19 +273,14 @@ class Fitted:
         <adaptive model as of 2018-02-05>
         """
         closes, known = daily_closes(closes, fewest=1), len(self.closes)
-        _check_continues(self.closes, closes)
+        check_continues(self.closes, closes)
         if len(closes) > known:
             check_regular(closes, known)
         table = self.covariates
         if table is not None and covariates is not None:
-            given = daily_covariates(covariates)
-            assert given is not None
-            if absent := [name for name in table if name not in given]:
-                raise InputError(f"The covariates lack {absent[0]}, which the model was fitted to.")
-            # The days that were fitted keep their values, so that a saved model is the same.
-            last = self.closes.index[self.fitted_closes - 1]
-            later = given.loc[given.index > last, table.columns]
-            table = pd.concat([table[table.index <= last], later])
+            table = continued_covariates(
+                table, covariates, self.closes.index[self.fitted_closes - 1]
+            )
         elif covariates is not None:
             message = "The covariates are not used, since the model was fitted without any."
             warnings.warn(message, DataWarning, stacklevel=2)
@@ -381,7 +383,9 @@ class Fitted:
     def __repr__(self) -> str:
         return f"<{self.model.name} model as of {self.closes.index[-1]:%F}>"
 
-    def _impact_of_shocks(self, model: DailyModel, days: int, paths: int, rng: Seed) -> Sample:
+    def _impact_of_shocks(
+        self, model: DailyModel, days: int, paths: int, rng: np.random.Generator
+    ) -> Sample:
         jumps, has_mean = model.jump_law(self.options.law)
         process = model.process(self.history)
         if days == 1 and process.independent_sizes:
@@ -389,7 +393,7 @@ class Fitted:
             chance = model.next_probability(self.history)
             weights = np.append(1 - chance, chance * NODE_WEIGHTS)
             return Sample(np.append(0, jumps.ppf(NODES)), weights, has_mean)
-        totals = process.simulate_totals(jumps, days, paths, np.random.default_rng(rng))
+        totals = process.simulate_totals(jumps, days, paths, rng)
         return Sample(totals, has_finite_mean=has_mean)
 
     def _checked(self, days: int, paths: int) -> tuple[int, int]:
@@ -417,23 +421,3 @@ class Fitted:
                 "Fit it again, or choose another model."
             )
         return days, paths
-
-
-def _check_continues(known: pd.Series, closes: pd.Series) -> None:
-    shared = min(len(known), len(closes))
-    old, new = known.iloc[:shared], closes.iloc[:shared]
-    differs = (old.index != new.index) | ~np.isclose(old.to_numpy(), new.to_numpy(), 1e-9, 0)
-    if differs.any():
-        first = differs.argmax()
-        cause = (
-            f"it has {new.iloc[first]:.12g} on {new.index[first]:%F} "
-            f"in place of {old.iloc[first]:.12g} on {old.index[first]:%F}"
-        )
-    elif shared < len(known):
-        cause = f"it ends on {closes.index[-1]:%F}, before {known.index[-1]:%F}"
-    else:
-        return
-    raise InputError(
-        f"The series does not continue the one fitted: {cause}. "
-        "Give the whole series so far, or fit again."
-    )

@@ -72,6 +72,27 @@ def check_regular(closes: pd.Series, known: int = 0) -> None:
         warnings.warn(note, DataWarning, stacklevel=3)
 
 
+def check_continues(known: pd.Series, closes: pd.Series) -> None:
+    """Refuse closes that do not begin with the `known` ones."""
+    shared = min(len(known), len(closes))
+    old, new = known.iloc[:shared], closes.iloc[:shared]
+    differs = (old.index != new.index) | ~np.isclose(old.to_numpy(), new.to_numpy(), 1e-9, 0)
+    if differs.any():
+        first = differs.argmax()
+        cause = (
+            f"it has {new.iloc[first]:.12g} on {new.index[first]:%F} "
+            f"in place of {old.iloc[first]:.12g} on {old.index[first]:%F}"
+        )
+    elif shared < len(known):
+        cause = f"it ends on {closes.index[-1]:%F}, before {known.index[-1]:%F}"
+    else:
+        return
+    raise InputError(
+        f"The series does not continue the one fitted: {cause}. "
+        "Give the whole series so far, or fit again."
+    )
+
+
 def _ordinary(closes: pd.Series, known: int) -> bool:
     """Whether the closes after the `known` ones plainly have no gap, spike or frozen stretch."""
     steps = np.diff(closes.index[known - 1 :].to_numpy()) // np.timedelta64(1, "D")
@@ -104,6 +125,18 @@ def daily_covariates(covariates: pd.DataFrame | pd.Series | None) -> pd.DataFram
             raise InputError(f"The covariates have two values for {clashes.idxmax():%F}. Keep one.")
         table = by_day.first()
     return table.sort_index()
+
+
+def continued_covariates(
+    known: pd.DataFrame, covariates: pd.DataFrame, last_fitted: pd.Timestamp
+) -> pd.DataFrame:
+    """The days that were fitted keep their `known` values, so that a saved model is the same."""
+    given = daily_covariates(covariates)
+    assert given is not None
+    if absent := [name for name in known if name not in given]:
+        raise InputError(f"The covariates lack {absent[0]}, which the model was fitted to.")
+    later = given.loc[given.index > last_fitted, known.columns]
+    return pd.concat([known[known.index <= last_fitted], later])
 
 
 def event_days(events: Iterable[Any] | None) -> tuple[str, ...]:

@@ -9,7 +9,6 @@ import pandas as pd
 from vixtail.backtest.design import Design
 from vixtail.backtest.forecasts import Estimates
 from vixtail.errors import FitError, TooFewData
-from vixtail.forecasting.covariates import usable_covariates
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.registry import DEFAULT_MODEL, model_class
 from vixtail.forecasting.smoothing import reverts_to_mean
@@ -117,7 +116,7 @@ def build_outlook(
         reasons=reasons,
         covariates=[
             each.name
-            for each in usable_covariates(history)
+            for each in model.used_covariates()
             if np.isfinite(each.features(history)[-1]).all()
         ],
         horizons=[tables.horizon(days) for days in horizons],

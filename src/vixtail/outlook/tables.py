@@ -12,6 +12,7 @@ from vixtail.forecasting.sample import Sample
 from vixtail.outlook import shape, wording
 from vixtail.outlook.records import Records
 from vixtail.outlook.trials import IMPACT_LEVEL
+from vixtail.risk.empirical import Empirical
 from vixtail.types import Floats
 
 #: The trading days in a month, by those in a week.
@@ -163,8 +164,7 @@ class Tables:
 
 def _shortfall_error(loss: Sample, level: float) -> float:
     """The relative standard error of an expected shortfall from equally likely paths."""
-    excess = np.maximum(loss.values - loss.value_at_risk(level), 0)
-    error = float(excess.std()) / math.sqrt(len(excess)) / (1 - level)
+    _, error = Empirical(loss.values).standard_errors(level)
     return error / abs(loss.expected_shortfall(level) or math.inf)
 
 

@@ -55,7 +55,7 @@ def run_trials(
     folds = _recent_folds(closes, design)
     tables, rows, notes = [], [], []
     for fold in folds:
-        known = estimates.get(f"{fold.dates[fold.start]:%F}", {})
+        known = estimates.get(fold.key, {})
         refit = Refit.of(model, fold, known.get(model))
         notes.append(refit.note)
         tables.append(_next_day_shocks(refit))

@@ -40,7 +40,7 @@ def stored_refits(job: Job, closes: pd.Series) -> list[Refit]:
     """The default forecaster at each refit, restored from the input `estimates`."""
     stored = job.record("estimates")
     refits = [
-        Refit.of(DEFAULT_MODEL, fold, stored[f"{fold.dates[fold.start]:%F}"][DEFAULT_MODEL])
+        Refit.of(DEFAULT_MODEL, fold, stored[fold.key][DEFAULT_MODEL])
         for fold in study_design(job, closes).folds(closes)
     ]
     log_failures(job, pd.DataFrame(refit.row() for refit in refits))

@@ -1,7 +1,7 @@
 """Numbers, dates and lists as the documents print them. Each is a Jinja filter."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 
 from vixtail.reporting.text import Tex, escape
@@ -126,3 +126,9 @@ FILTERS = (
     *(num, places, sig, rounded, exact, scientific, pct, margin, pvalue, p_is),
     *(span, day, listing, counted, ordinal, upper_first),
 )
+#: The conditions that templates may ask of a result.
+TESTS: dict[str, Callable[..., bool]] = {
+    "finite": lambda value: value is not None and math.isfinite(value),
+    "containing": lambda text, phrase: phrase in text,
+    "skipped": lambda result: isinstance(result, dict) and "skipped" in result,
+}

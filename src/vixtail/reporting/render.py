@@ -4,7 +4,6 @@
 starts with `%%`.
 """
 
-import math
 import re
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateSynta
 
 from vixtail.errors import InputError
 from vixtail.reporting.citations import keep_cited
-from vixtail.reporting.formats import FILTERS
+from vixtail.reporting.formats import FILTERS, TESTS
 from vixtail.reporting.text import Tex, escape
 from vixtail.types import Record
 
@@ -52,9 +51,7 @@ def render(folder: Path, template: str, context: Record) -> str:
         keep_trailing_newline=True,
     )
     environment.filters |= {function.__name__: function for function in FILTERS} | {"tex": Tex}
-    environment.tests["finite"] = lambda value: value is not None and math.isfinite(value)
-    environment.tests["containing"] = lambda text, phrase: phrase in text
-    environment.tests["skipped"] = lambda result: isinstance(result, dict) and "skipped" in result
+    environment.tests |= TESTS
     try:
         source = environment.get_template(template).render(context)
     except TemplateSyntaxError as error:

@@ -6,14 +6,13 @@ The templates are plain Jinja, escape all text, and fail on an undefined name.
 import base64
 import hashlib
 import json
-import math
 from importlib.metadata import distribution
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from vixtail.reporting.formats import FILTERS
+from vixtail.reporting.formats import FILTERS, TESTS
 from vixtail.reporting.plain import as_plain
 from vixtail.types import Record
 
@@ -36,8 +35,7 @@ def render_page(folder: Path, context: Record, charts: Record) -> str:
         keep_trailing_newline=True,
     )
     environment.filters |= {function.__name__: as_plain(function) for function in FILTERS}
-    environment.tests["finite"] = lambda value: value is not None and math.isfinite(value)
-    environment.tests["skipped"] = lambda result: isinstance(result, dict) and "skipped" in result
+    environment.tests |= TESTS
     library, licence = _plotly()
     scripts = [library, *((folder / f"{name}.js").read_text("utf-8") for name in SCRIPTS)]
     return environment.get_template("index.html.j2").render(
