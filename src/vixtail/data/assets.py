@@ -1,12 +1,13 @@
 """The closes of things that can be held, from the files that the config names."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vixtail.data.read import read_series
 from vixtail.data.sources import READ_OPTIONS
-from vixtail.errors import DataUnavailable
+from vixtail.errors import DataUnavailable, DataWarning
 from vixtail.settings import Asset
 from vixtail.types import Record
 
@@ -29,4 +30,7 @@ def read_asset(asset: Asset) -> "pd.Series":
     if path is None:
         raise DataUnavailable(f"The file {Path(asset['file']).name} was not found.")
     options: Record = {key: asset.get(key) for key in READ_OPTIONS}
-    return read_series(path, **options).to_series()
+    reading = read_series(path, **options)
+    for warning in reading.warnings:
+        warnings.warn(f"{path.name}: {warning}", DataWarning, stacklevel=2)
+    return reading.to_series()
