@@ -1,0 +1,29 @@
+"""`vixtail read`: a file's series as the pipeline understands it."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from vixtail.commands.options import Commands, add_reading_options
+from vixtail.data.read import read_series
+from vixtail.data.sources import READ_OPTIONS
+
+
+def register(commands: Commands) -> None:
+    """Add the command to the parser."""
+    about = "print a file's series as the pipeline understands it"
+    read = commands.add_parser("read", help=about, description=f"{about.capitalize()}.")
+    read.set_defaults(command=_read)
+    read.add_argument("file", type=Path, metavar="FILE", help="daily closes: CSV, TSV or xlsx")
+    add_reading_options(read)
+
+
+def _read(options: argparse.Namespace) -> None:
+    given = {key: getattr(options, key) for key in (*READ_OPTIONS, "start", "end")}
+    reading = read_series(options.file, **given)
+    for note in reading.notes:
+        print(note, file=sys.stderr)
+    for warning in reading.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    rows = (f"{day},{close!r}" for day, close in zip(reading.dates, reading.closes, strict=True))
+    print("date,close", *rows, sep="\n")
