@@ -34,6 +34,7 @@ class Fold:
     dates: pd.DatetimeIndex
     options: Options = field(default_factory=Options)
     covariates: pd.DataFrame | None = None
+    bars: pd.DataFrame | None = None
 
     @property
     def key(self) -> str:
@@ -45,7 +46,7 @@ class Fold:
         closes = self.observed.head(self.stop).closes
         known = closes.iloc[: self.start + 1]
         fitted = Fitted.estimate(
-            model, known, self.options, self.covariates, estimates, self.training
+            model, known, self.options, self.covariates, estimates, self.training, self.bars
         )
         return replace(fitted, closes=closes)
 
@@ -79,6 +80,7 @@ class Design:
     covariates: pd.DataFrame | None = field(default=None, compare=False)
     events: tuple[str, ...] = ()
     law: str = "pareto"
+    bars: pd.DataFrame | None = field(default=None, compare=False)
 
     @property
     def options(self) -> Options:
@@ -96,7 +98,7 @@ class Design:
         starts = self._refit_positions(levels.index)
         for start, stop in zip(starts, [*starts[1:], len(dates)], strict=True):
             try:
-                training = options.training(levels.iloc[: start + 1], self.covariates)
+                training = options.training(levels.iloc[: start + 1], self.covariates, self.bars)
             except InputError as error:
                 raise TooFewData(f"The series barely moves before {dates[start]:%F}.") from error
             if len(training.shock_days) < FEWEST_SHOCKS:
@@ -105,7 +107,7 @@ class Design:
                     f"there are {len(training.shock_days)}. Add days or lower the quantile."
                 )
             observed = History.from_levels(levels, self.rule, training.threshold)
-            yield Fold(start, stop, training, observed, dates, options, self.covariates)
+            yield Fold(start, stop, training, observed, dates, options, self.covariates, self.bars)
 
     def _refit_positions(self, index: pd.DatetimeIndex) -> list[int]:
         if not self.training_years > 0:

@@ -23,8 +23,8 @@ from vixtail.forecasting.sample import Sample
 from vixtail.forecasting.series import (
     check_continues,
     check_regular,
+    closes_and_bars,
     continued_covariates,
-    daily_closes,
     daily_covariates,
     event_days,
 )
@@ -41,7 +41,7 @@ _FEWEST_WINDOWS = 100
 
 
 def fit(
-    closes: pd.Series,
+    closes: pd.Series | pd.DataFrame,
     model: str = DEFAULT_MODEL,
     side: Side = "up",
     quantile: float = 0.95,
@@ -107,14 +107,14 @@ def fit(
     """
     kind = model_class(model)
     options = Options(side, quantile, calendar, event_days(events), law, clip)
-    closes, covariates = daily_closes(closes), daily_covariates(covariates)
+    (closes, bars), covariates = closes_and_bars(closes), daily_covariates(covariates)
     check_regular(closes)
     if not kind.takes_covariates and (covariates is not None or options.events):
         able = ", ".join(name for name, each in model_classes().items() if each.takes_covariates)
         message = f"The {model} model does not use covariates or events. These do: {able}."
         warnings.warn(message, DataWarning, stacklevel=2)
         covariates = None
-    fitted = Fitted.estimate(model, closes, options, covariates)
+    fitted = Fitted.estimate(model, closes, options, covariates, bars=bars)
     if isinstance(fitted.model, DailyModel):
         fitted.model.jump_law(law)
     found = fitted.model
@@ -149,6 +149,8 @@ class Fitted:
     covariates: pd.DataFrame | None
     #: How many of the closes were known at the fit.
     fitted_closes: int
+    #: The high, low and close of each day, if the model uses them.
+    bars: pd.DataFrame | None = None
 
     @classmethod
     def estimate(
@@ -159,25 +161,35 @@ class Fitted:
         covariates: pd.DataFrame | None = None,
         estimates: Record | None = None,
         training: History | None = None,
+        bars: pd.DataFrame | None = None,
     ) -> "Fitted":
         """`fit` for data that is already checked.
 
         Given `estimates`, nothing is searched for. `training` spares `options.training` a call.
         """
-        found = model_class(model)(training or options.training(closes, covariates), estimates)
+        found = model_class(model)(
+            training or options.training(closes, covariates, bars), estimates
+        )
         if found.failure:
             raise FitError(f"The {model} fit failed. {found.failure}")
-        return cls(found, options, closes, covariates, len(closes))
+        return cls(
+            found, options, closes, covariates, len(closes), bars if found.uses_bars else None
+        )
 
     @property
     def threshold(self) -> float:
         """The smallest change in the logarithm that counts as a shock."""
         return self.model.past.threshold
 
+    @property
+    def uses_bars(self) -> bool:
+        """Whether the days' highs and lows enter the forecasts."""
+        return self.model.uses_bars
+
     @cached_property
     def history(self) -> History:
         """The series as the model sees it."""
-        return self.options.observed(self.closes, self.covariates, self.model.past)
+        return self.options.observed(self.closes, self.covariates, self.model.past, self.bars)
 
     def forecast(self, days: int = 1, rng: Seed = None, paths: int = PATHS) -> Forecast:
         """The distributions of the next trading days.
@@ -240,7 +252,9 @@ class Fitted:
         quantiles = model.next_day_quantiles(history, len(history), NODES)
         return PathForecast(model, history, quantiles, NODE_WEIGHTS)
 
-    def update(self, closes: pd.Series, covariates: pd.DataFrame | None = None) -> "Fitted":
+    def update(
+        self, closes: pd.Series | pd.DataFrame, covariates: pd.DataFrame | None = None
+    ) -> "Fitted":
         """The same parameters, in the state that later closes leave.
 
         Parameters
@@ -272,7 +286,7 @@ class Fitted:
         >>> vixtail.fit(closes[:"2017"]).update(closes[:"2018-02-05"])
         <adaptive model as of 2018-02-05>
         """
-        closes, known = daily_closes(closes, fewest=1), len(self.closes)
+        (closes, bars), known = closes_and_bars(closes, fewest=1), len(self.closes)
         check_continues(self.closes, closes)
         if len(closes) > known:
             check_regular(closes, known)
@@ -284,7 +298,13 @@ class Fitted:
         elif covariates is not None:
             message = "The covariates are not used, since the model was fitted without any."
             warnings.warn(message, DataWarning, stacklevel=2)
-        later_fit = replace(self, closes=closes, covariates=table)
+        if self.bars is None or bars is None:
+            bars = self.bars
+        else:
+            # The known days keep their values, so that a saved model is the same.
+            last = self.closes.index[-1]
+            bars = pd.concat([self.bars[self.bars.index <= last], bars[bars.index > last]])
+        later_fit = replace(self, closes=closes, covariates=table, bars=bars)
         messages = list(unusable_covariates(self.model, later_fit.history))
         forgotten = covariates is None and len(closes) > known and self.model.used_covariates()
         if forgotten and not messages and table is not None and table.index[-1] < closes.index[-1]:

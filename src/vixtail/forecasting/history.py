@@ -26,6 +26,8 @@ class History:
     schedule: Schedule = field(default_factory=Schedule)
     #: Other series by name: the value known at each level's close, or NaN.
     covariates: dict[str, Floats] = field(default_factory=dict)
+    #: Each day's true range in the logarithm, or NaN. None for a series of closes alone.
+    ranges: Floats | None = None
 
     @classmethod
     def from_levels(
@@ -35,6 +37,7 @@ class History:
         threshold: float | None = None,
         schedule: Schedule | None = None,
         covariates: dict[str, Floats] | None = None,
+        bars: pd.DataFrame | None = None,
     ) -> "History":
         """The history of a series, by default with the threshold that `rule` finds in it."""
         if len(levels) < 2:
@@ -46,9 +49,9 @@ class History:
             dates = local_days(levels.index)
             schedule = schedule or Schedule.of(dates, None, ())
         impacts = impacts_of(np.diff(np.log(values)), rule.side, threshold)
-        return cls(
-            impacts, values, threshold, rule.side, dates, schedule or Schedule(), covariates or {}
-        )
+        ranges = None if bars is None else true_ranges(levels, bars)
+        schedule = schedule or Schedule()
+        return cls(impacts, values, threshold, rule.side, dates, schedule, covariates or {}, ranges)
 
     def __len__(self) -> int:
         return len(self.impacts)
@@ -61,6 +64,7 @@ class History:
             levels=self.levels[: days + 1],
             dates=None if self.dates is None else self.dates[: days + 1],
             covariates={name: values[: days + 1] for name, values in self.covariates.items()},
+            ranges=None if self.ranges is None else self.ranges[:days],
         )
 
     def with_quiet_days(self, days: int) -> "History":
@@ -71,6 +75,7 @@ class History:
             levels=np.pad(self.levels, (0, days), mode="edge"),
             dates=None if self.dates is None else np.append(self.dates, self.coming_days(days)),
             covariates={n: np.pad(v, (0, days), mode="edge") for n, v in self.covariates.items()},
+            ranges=None if self.ranges is None else np.pad(self.ranges, (0, days)),
         )
 
     def coming_days(self, days: int) -> Dates:
@@ -127,6 +132,17 @@ class History:
 def local_days(index: pd.DatetimeIndex) -> Dates:
     """The dates as they are written. NumPy alone would give those of UTC."""
     return index.tz_localize(None).to_numpy().astype("datetime64[D]")
+
+
+def true_ranges(levels: pd.Series, bars: pd.DataFrame) -> Floats:
+    """The log of each day's high over its low, widened to take in the close before (Wilder, 1978).
+
+    The high and low count relative to the close of `bars`, so the two may differ in scale.
+    """
+    high, low, close = bars[["high", "low", "close"]].reindex(levels.index[1:]).to_numpy().T
+    changes = np.diff(np.log(levels.to_numpy(dtype=float)))
+    highest, lowest = np.log(high / close) + changes, np.log(low / close) + changes
+    return np.maximum(highest, 0) - np.minimum(lowest, 0)
 
 
 def impacts_of(changes: Floats, side: Side, threshold: float) -> Floats:

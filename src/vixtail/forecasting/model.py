@@ -38,6 +38,8 @@ class Model(ABC):
     takes_covariates: ClassVar[bool] = False
     #: Whether it cannot be fitted without the closes of a market as its covariate.
     needs_covariate: ClassVar[bool] = False
+    #: Whether its forecast depends on the latest days. If not, it cannot call a day calm or risky.
+    follows_present: ClassVar[bool] = True
     #: The simpler model whose forecasts the backtest uses while this one has failed.
     stand_in: ClassVar[str] = "poisson"
 
@@ -85,6 +87,11 @@ class Model(ABC):
     def used_covariates(self) -> list[Covariate]:
         """Those of the covariates that enter the forecasts."""
         return usable_covariates(self.past)
+
+    @property
+    def uses_bars(self) -> bool:
+        """Whether the days' highs and lows enter the forecasts."""
+        return False
 
     def lost_from(self, history: History) -> int | None:
         """The first day after training on which the filter had parted from the series, if any."""

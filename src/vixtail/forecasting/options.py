@@ -39,16 +39,22 @@ class Options:
         if not 0 <= self.clip < 0.5:
             raise InputError(f"The share to clip must be from 0 to below 0.5, not {self.clip}.")
 
-    def training(self, closes: pd.Series, covariates: pd.DataFrame | None) -> History:
+    def training(
+        self, closes: pd.Series, covariates: pd.DataFrame | None, bars: pd.DataFrame | None = None
+    ) -> History:
         """The days to fit, clipped at their own quantiles, with their own threshold."""
         recent = clip_levels(closes.iloc[-MOST_TRAINING_DAYS - 1 :], self.clip)
         dates = local_days(recent.index)
         schedule = Schedule.of(dates, self.calendar, self.events)
         rule = ShockRule(self.quantile, self.side)
-        return History.from_levels(recent, rule, None, schedule, aligned(covariates, dates))
+        return History.from_levels(recent, rule, None, schedule, aligned(covariates, dates), bars)
 
     def observed(
-        self, closes: pd.Series, covariates: pd.DataFrame | None, training: History
+        self,
+        closes: pd.Series,
+        covariates: pd.DataFrame | None,
+        training: History,
+        bars: pd.DataFrame | None = None,
     ) -> History:
         """Every day from the first of `training`, unclipped, with that history's threshold."""
         assert training.dates is not None
@@ -60,4 +66,5 @@ class Options:
             training.threshold,
             training.schedule,
             aligned(covariates, dates[first:]),
+            bars,
         )

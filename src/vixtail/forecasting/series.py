@@ -56,6 +56,17 @@ def daily_closes(closes: pd.Series, fewest: int = FEWEST_CLOSES) -> pd.Series:
     return pd.Series(values, index, name=closes.name)
 
 
+def closes_and_bars(
+    data: pd.Series | pd.DataFrame, fewest: int = FEWEST_CLOSES
+) -> tuple[pd.Series, pd.DataFrame | None]:
+    """The checked closes and, from a frame that has them, each day's high, low and close."""
+    if not (isinstance(data, pd.DataFrame) and {"high", "low", "close"} <= set(data.columns)):
+        return daily_closes(data, fewest), None
+    closes = daily_closes(data["close"], fewest)
+    extremes = {name: daily_closes(data[name], 0) for name in ("high", "low")}
+    return closes, pd.DataFrame(extremes | {"close": closes}).reindex(closes.index)
+
+
 def check_regular(closes: pd.Series, known: int = 0) -> None:
     """Refuse data sparser than daily, and warn of suspect closes after the `known` ones."""
     notes: list[str] = []

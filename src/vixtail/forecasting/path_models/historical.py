@@ -17,6 +17,7 @@ class HistoricalSimulation(PathModel):
     name = "historical"
     label = "Historical simulation"
     description = f"The future is drawn from the last {HISTORICAL_DAYS:,} days."
+    follows_present = False
 
     def _fit(self) -> str | None:
         return None
