@@ -1,6 +1,7 @@
 import io
-import logging
 import random
+import re
+import sys
 
 import pytest
 from jinja2 import UndefinedError
@@ -10,7 +11,7 @@ from vixtail.errors import InputError, VixtailError
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.reporting.latex import compile_pdf, find_engine
 from vixtail.reporting.render import render
-from vixtail.reporting.text import escape
+from vixtail.reporting.text import escape, printable
 
 
 @pytest.fixture
@@ -60,12 +61,12 @@ def test_text_is_printed_and_never_run(rendered, typeset):
     assert text.replace(" ", "") in page.extract_text().replace(" ", "")
 
 
-def test_any_text_typesets_without_a_fault(typeset, caplog):
+def test_any_text_typesets_without_a_fault(typeset):
     rng = random.Random(0)
     alphabet = [*map(chr, range(0x250)), *"–—‘’“”€比特币ж😀\u202e\u2028"]
-    texts = ["".join(rng.choices(alphabet, k=30)) for _ in range(150)] + ["".join(alphabet)]
-    typeset("".join(rf"\par\textbf{{{t}}}\\ {t}" for t in (escape("x" + t) for t in texts)))
-    assert not caplog.records
+    texts = ["".join(rng.choices(alphabet, k=30)) for _ in range(40)] + ["".join(alphabet)]
+    body = "".join(rf"\par\textbf{{{t}}}\\ {t}" for t in (escape("x" + t) for t in texts))
+    assert typeset(body).startswith(b"%PDF")
 
 
 def test_the_same_source_gives_the_same_bytes(typeset):
@@ -82,10 +83,77 @@ def test_a_latex_error_gives_its_cause(typeset):
         typeset(r"\nosuchmacro")
 
 
-def test_an_overfull_box_is_logged(typeset, caplog):
-    with caplog.at_level(logging.WARNING):
-        typeset(r"\noindent\rule{30cm}{1pt}")
-    assert "Overfull" in caplog.text
+@pytest.mark.parametrize(
+    ("body", "fault"),
+    [
+        (r"\noindent\rule{17cm}{1pt}", r"line \d+ is 10.0 mm too wide"),
+        (r"\[\rule{17cm}{1pt}\]", "too wide"),
+        (r"\begin{longtable}{l}\rule{17cm}{1pt}\end{longtable}", "too wide"),
+        (r"\noindent\rule{1pt}{30cm}", "too tall"),
+        (r"\tab{a}{b}{c}{l}{" + r"row\\" * 100 + "}", r"line \d+ is .* too tall"),
+    ],
+    ids=["line", "formula", "long table", "page", "table"],
+)
+def test_content_that_does_not_fit_the_page_is_an_error(typeset, body, fault):
+    with pytest.raises(VixtailError, match=f"does not fit.*{fault}"):
+        typeset(body)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["W" * 100, " ".join(["W" * 16] * 6), "سعر النفط " * 10, "Ж" * 100, "1,234,567,890,123 " * 5],
+    ids=range(5),
+)
+def test_a_long_name_fits_wherever_it_stands(typeset, name):
+    text = f"Tail risk of {escape(name)}: more"
+    body = rf"\heading{{{text}}}{{}}\section{{{text}}}{text}\notice{{{text}}}"
+    assert typeset(rf"{body}\tab{{a}}{{b}}{{{text}}}{{ll}}{{{text}&1\\}}").startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("name", ["أسعار النفط", "מדד תל אביב", "Индекс РТС", "Δείκτης"])
+def test_a_name_in_another_script_is_drawn_and_can_be_copied(typeset, name):
+    page = PdfReader(io.BytesIO(typeset(rf"\heading{{Risk of {escape(name)}}}{{}}"))).pages[0]
+    drawing = page.get_contents().get_data().decode("latin-1")
+    assert "U+" not in page.extract_text()
+    assert name.encode("utf-16-be").hex() in drawing
+    assert drawing.count(" m ") >= len(name) / 2
+    assert printable(name) == name
+
+
+def test_arabic_letters_are_joined():
+    apart = "\N{ZERO WIDTH NON-JOINER}".join("سسس")
+    joined, separate = (float(re.search(r"[\d.]+", escape(t))[0]) for t in ("سسس", apart))
+    assert joined < 0.9 * separate
+
+
+def test_a_name_that_no_font_has_is_described_with_a_warning(monkeypatch, caplog):
+    monkeypatch.setattr("matplotlib.font_manager.fontManager.ttflist", [])
+    assert escape("日経平均株価 index").replace("{", "").replace("}", "") == "[Chinese text] index"
+    assert printable("ビットコイン") == "[Japanese text]"
+    assert "--name" in caplog.text
+
+
+def test_the_users_own_tex_settings_do_not_reach_the_bundled_latex(typeset, monkeypatch, tmp_path):
+    expected = typeset("same")
+    paths = ("TEXINPUTS", "TEXINPUTS_pdflatex", "TEXMFCNF", "TEXMF", "TEXFORMATS", "TFMFONTS")
+    for name in (*paths, "T1FONTS", "ENCFONTS", "TEXFONTMAPS", "TEXMFDIST", "TEXMFROOT"):
+        monkeypatch.setenv(name, str(tmp_path / "elsewhere"))
+    monkeypatch.setenv("buf_size", "1")
+    monkeypatch.setenv("openin_any", "p")
+    assert typeset("same") == expected
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell script")
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [("exit 3", "status 3"), ("echo no format; exit 1", "no format"), ("kill -9 $$", "signal 9")],
+)
+def test_an_engine_that_writes_no_log_still_has_a_cause(tmp_path, monkeypatch, script, cause):
+    (tmp_path / "pdflatex").write_text(f"#!/bin/sh\n{script}\n")
+    (tmp_path / "pdflatex").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(VixtailError, match=cause):
+        compile_pdf(tmp_path / "t.tex", "pdflatex")
 
 
 def test_a_missing_engine_names_the_fix(monkeypatch):

@@ -30,7 +30,7 @@ TEXT_WIDTH_INCHES = 6.3
 mpl.rcdefaults()
 mpl.rcParams.update(
     {
-        "font.family": "STIXGeneral",
+        "font.family": ["STIXGeneral", "DejaVu Sans"],
         "font.size": 9,
         "text.parse_math": False,
         "axes.titlesize": 9,

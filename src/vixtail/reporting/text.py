@@ -1,10 +1,19 @@
 """Text from a config or a data file, made safe to typeset."""
 
+import logging
 import re
 import unicodedata
+from collections.abc import Iterator
+from functools import cache
+
+from vixtail.reporting import lettering
 
 # Letters and signs that both pdflatex's T1 fonts and the figures' font have.
-_PRINTABLE = re.compile(r"[ -~À-ÖØ-öø-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-ž–—‘’“”£€¥°×§]")
+_LATIN = " -~À-ÖØ-öø-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-ž–—‘’“”£€¥°×§"
+_PRINTABLE = re.compile(f"[{_LATIN}]")
+# A phrase in another script is drawn whole, since its words may run from right to left.
+_OTHER_SCRIPT = re.compile(f"([^{_LATIN}](?:[ 0-9_.,-]*[^{_LATIN}])*)")
+_JOINERS = "\N{ZERO WIDTH NON-JOINER}\N{ZERO WIDTH JOINER}"
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     # Braces keep these from joining a ligature, or from being read as a command's option.
@@ -23,26 +32,55 @@ class Tex(str):
 
 
 def printable(text: str) -> str:
-    """The text in characters that the fonts have; any other is given as its code point."""
+    """The text in characters that the figures' fonts have; any other phrase is described."""
 
-    def stand_in(character: str) -> str:
-        if _PRINTABLE.match(character):
-            return character
-        if unicodedata.category(character)[0] in "CZ":
-            return " "
-        base = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-        return base or f" U+{ord(character):04X} "
+    def shown(phrase: str) -> str:
+        drawable = lettering.has_letters(lettering.bundled_font("DejaVuSans"), phrase)
+        return phrase if drawable else lettering.description(phrase)
 
-    return " ".join("".join(map(stand_in, unicodedata.normalize("NFC", text))).split())
+    return "".join(shown(part) if other else part for part, other in _parts(text))
 
 
 def escape(text: str) -> Tex:
-    """LaTeX that prints the text, and may break a long word anywhere."""
+    """LaTeX that prints the text, in any script, and may break a long word anywhere."""
     if isinstance(text, Tex):
         return text
+    return Tex("".join(_drawn(part) if other else _typed(part) for part, other in _parts(text)))
 
+
+def _parts(text: str) -> Iterator[tuple[str, bool]]:
+    """The text on one line, in pieces, each with whether it is in a script other than Latin."""
+    line = " ".join("".join(map(_simplified, unicodedata.normalize("NFC", text))).split())
+    return ((part, index % 2 == 1) for index, part in enumerate(_OTHER_SCRIPT.split(line)))
+
+
+def _simplified(character: str) -> str:
+    if _PRINTABLE.match(character) or character in _JOINERS:
+        return character
+    if unicodedata.category(character)[0] in "CZ":
+        return " "
+    return unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode() or character
+
+
+def _typed(text: str) -> str:
     def word(letters: str) -> str:
         glue = r"\allowbreak{}" if len(letters) > _LONGEST_UNBROKEN else ""
         return glue.join(_ESCAPES.get(letter, letter) for letter in letters)
 
-    return Tex(" ".join(map(word, printable(text).split())))
+    return " ".join(map(word, text.split(" ")))
+
+
+@cache
+def _drawn(phrase: str) -> str:
+    if not phrase.strip(f"{_JOINERS} "):
+        return ""
+    if command := lettering.outline(phrase):
+        return command
+    described = lettering.description(phrase)
+    logging.getLogger(__name__).warning(
+        "No installed font can draw %s, so the PDFs have %s in its place. Give the series "
+        "another name with --name or series.name.",
+        phrase,
+        described,
+    )
+    return _typed(described)
