@@ -29,6 +29,26 @@ class InputError(VixtailError, ValueError):
     """
 
 
+class ModelError(InputError):
+    """A user's own model raised an exception, or returned the wrong shape or a NaN.
+
+    The message names the model and the day. No fallback model takes its place.
+
+    Examples
+    --------
+    >>> import vixtail
+    >>> from arch.data import vix
+    >>> class Empty(vixtail.Forecaster):
+    ...     def simulate(self, closes, days, paths, rng):
+    ...         return None
+    >>> try:
+    ...     vixtail.fit(vix.load()["vix"], Empty).forecast()
+    ... except ModelError as error:
+    ...     print(str(error).partition(".")[0])
+    The model Empty failed on the closes up to 2019-01-03: its simulate() returned None
+    """
+
+
 class DataUnavailable(VixtailError):
     """No source could supply the series.
 

@@ -83,7 +83,9 @@ def test_a_day_has_the_same_forecast_alone_and_among_others():
     alone = vixtail.fit(CLOSES[:590], RandomWalk).update(CLOSES[:595]).forecast()
     assert fitted.model.probabilities(fitted.history)[594] == alone.shock_chance
     medians = fitted.model.next_day_quantiles(fitted.history, 594, np.array([0.5]))
-    assert alone.close.quantile(0.5) == pytest.approx(CLOSES.iloc[594] * np.exp(medians[0, 0]), 1e-4)
+    assert alone.close.quantile(0.5) == pytest.approx(
+        CLOSES.iloc[594] * np.exp(medians[0, 0]), 1e-4
+    )
 
 
 def fail(error):
@@ -190,7 +192,7 @@ def test_a_model_that_cannot_be_had_is_refused_with_the_cause(folder, source, sp
 
 
 def test_a_users_model_is_not_saved_and_a_saved_file_imports_nothing(folder):
-    with pytest.raises(InputError, match="random-walk .* never runs code"):
+    with pytest.raises(InputError, match=r"random-walk .* never runs code"):
         vixtail.fit(CLOSES, RandomWalk).save("model.json")
     assert not list(folder.iterdir())
 

@@ -18,7 +18,7 @@ from vixtail.forecasting.history import History
 from vixtail.forecasting.model import Model
 from vixtail.forecasting.options import Options
 from vixtail.forecasting.path_models.base import PathModel
-from vixtail.forecasting.registry import DEFAULT_MODEL, model_class, model_classes
+from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec, model_class, model_classes
 from vixtail.forecasting.sample import Sample
 from vixtail.forecasting.series import (
     check_continues,
@@ -42,7 +42,7 @@ _FEWEST_WINDOWS = 100
 
 def fit(
     closes: pd.Series | pd.DataFrame,
-    model: str = DEFAULT_MODEL,
+    model: ModelSpec = DEFAULT_MODEL,
     side: Side = "up",
     quantile: float = 0.95,
     calendar: str | None = None,
@@ -60,7 +60,8 @@ def fit(
         At least 100 positive closes, indexed by date. They are sorted, missing values and exact
         repeats are dropped, and a time zone is ignored. The last 10,000 days are fitted.
     model
-        Any entrant of the backtest, such as "adaptive", "hawkes" or "garch-evt".
+        A built-in model's name, such as "adaptive", "hawkes" or "garch-evt", or your own subclass
+        of `Forecaster`, given as the class or as "module:Class".
     side
         The moves that can be shocks: "up", "down" or "both".
     quantile
@@ -111,7 +112,7 @@ def fit(
     check_regular(closes)
     if not kind.takes_covariates and (covariates is not None or options.events):
         able = ", ".join(name for name, each in model_classes().items() if each.takes_covariates)
-        message = f"The {model} model does not use covariates or events. These do: {able}."
+        message = f"The {kind.name} model does not use covariates or events. These do: {able}."
         warnings.warn(message, DataWarning, stacklevel=2)
         covariates = None
     fitted = Fitted.estimate(model, closes, options, covariates, bars=bars)
@@ -155,7 +156,7 @@ class Fitted:
     @classmethod
     def estimate(
         cls,
-        model: str,
+        model: ModelSpec,
         closes: pd.Series,
         options: Options,
         covariates: pd.DataFrame | None = None,
@@ -171,7 +172,7 @@ class Fitted:
             training or options.training(closes, covariates, bars), estimates
         )
         if found.failure:
-            raise FitError(f"The {model} fit failed. {found.failure}")
+            raise FitError(f"The {found.name} fit failed. {found.failure}")
         return cls(
             found, options, closes, covariates, len(closes), bars if found.uses_bars else None
         )

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from vixtail.errors import InputError, ModelError
 from vixtail.forecasting.history import History, impacts_of
-from vixtail.forecasting.model import PROBABILITY_RANGE, check_name_is_free
+from vixtail.forecasting.model import PROBABILITY_RANGE, Model, check_name_is_free
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.types import Floats, Record
 
@@ -186,6 +186,15 @@ def _reduced(kind: Any) -> Any:
 
 
 copyreg.pickle(_Adapted, _reduced)
+
+
+def check_can_be_saved(model: Model) -> None:
+    """Refuse a user's model, which could not be loaded without running its code."""
+    if isinstance(model, UserModel):
+        raise InputError(
+            f"The model {model.name} cannot be saved: it is your own class, and loading a saved "
+            "model never runs code. Call vixtail.fit again when you need it."
+        )
 
 
 def describe_exception(error: BaseException) -> str:

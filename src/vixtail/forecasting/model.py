@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from vixtail.errors import TooFewData
+from vixtail.errors import InputError, TooFewData
 from vixtail.forecasting.covariates import Covariate, usable_covariates
 from vixtail.forecasting.history import History
 from vixtail.shocks import FEWEST_SHOCKS
@@ -45,6 +45,7 @@ class Model(ABC):
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
+            check_name_is_free(cls.name, cls)
             REGISTERED[cls.name] = cls
 
     def __init__(self, past: History, estimates: Record | None = None) -> None:
@@ -109,6 +110,14 @@ class Model(ABC):
     def next_probability(self, history: History) -> float:
         """The chance of a shock on the day after `history`."""
         return float(np.clip(self._predict(history)[-1], *PROBABILITY_RANGE))
+
+
+def check_name_is_free(name: str, kind: type) -> None:
+    """Refuse a built-in model's name. A user's class may be defined again, as in a notebook."""
+    home = REGISTERED[name].__module__ if name in REGISTERED else ""
+    # The config takes "best" for the model with the best score.
+    if name == "best" or (home.startswith("vixtail.") and home != kind.__module__):
+        raise InputError(f"{name!r} names a built-in model. Give {kind.__name__} another name.")
 
 
 def log_losses(probabilities: Floats, shocks: Booleans) -> Floats:

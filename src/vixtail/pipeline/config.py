@@ -3,9 +3,9 @@
 import difflib
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from operator import getitem
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, cast
 import yaml
 
 from vixtail.errors import InputError
-from vixtail.pipeline.paths import PACKAGE, WORKFLOW
+from vixtail.pipeline.paths import WORKFLOW
+from vixtail.pipeline.user_models import is_users
 from vixtail.settings import Settings
 from vixtail.types import Record
 
@@ -22,9 +23,14 @@ if TYPE_CHECKING:
 
 _NOT_SETTINGS = ("build", "fallback", "studies")
 _SCALAR = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?|true|false|null", re.IGNORECASE)
-# Finding the classes' names in the text spares every run the import of scipy and pandas.
-_DECLARED_NAME = re.compile(r'^    name\b[^=\n]*= \(?"([\w-]+)"', re.MULTILINE)
-_MOVED = {"arrivals": "forecasting/shock_models"}
+# Names that need no looking up, which spares the usual run the import of scipy and pandas. Any
+# other name is checked against the registries, so a new class needs no entry here.
+_USUAL_FAMILIES = {"exponential", "gamma", "lognormal", "pareto", "weibull", "gpd", "gev"}
+_USUAL_SHOCK_MODELS = {
+    *("poisson", "hawkes", "marked-hawkes", "regime-switching", "shot-noise", "contagion"),
+    *("renewal", "mutual", "glm", "neural"),
+}
+_USUAL_OUTLOOKS = {"best", "adaptive"}
 
 
 def load_yaml(path: Path) -> Any:
@@ -91,11 +97,21 @@ def as_list(value: str | list[str]) -> list[str]:
     return [value] if isinstance(value, str) else list(dict.fromkeys(value))
 
 
+def backtest_models(settings: Settings) -> list[str]:
+    """The models that a study names for its backtest, with the outlook's if it is the user's."""
+    named = [*settings["arrivals"]["models"], *settings["backtest"].get("models", [])]
+    return as_list([*named, *filter(is_users, [settings["outlook"]["model"]])])
+
+
 def declared_names(package: str, modules: str = "*.py") -> list[str]:
-    """The `name` of each class that has one, in those modules of a subpackage."""
-    package = _MOVED.get(package, package)
-    texts = (path.read_text("utf-8") for path in sorted((PACKAGE / package).rglob(modules)))
-    return [name for text in texts for name in _DECLARED_NAME.findall(text)]
+    """The names of the jump distributions or models that those modules of a subpackage define."""
+    from vixtail.forecasting.registry import model_classes
+    from vixtail.jumps.families import FAMILIES
+
+    folder = "forecasting/shock_models" if package == "arrivals" else package
+    homes = [(name, entry.__module__) for name, entry in [*FAMILIES.items(), *model_classes().items()]]
+    files = [(name, Path(home.replace(".", "/") + ".py")) for name, home in homes]
+    return [n for n, file in files if file.is_relative_to(f"vixtail/{folder}") and file.match(modules)]
 
 
 def _completed(settings: Record) -> Settings:
@@ -106,7 +122,7 @@ def _completed(settings: Record) -> Settings:
     )
     if periods:
         periods = [{"label": p["name"], "start": None, "end": None} | p for p in periods]
-    # The headline's law is always among those compared and tested.
+    # The headline's distribution is always among those compared and tested.
     jumps = settings["jumps"]
     families = [law for law in as_list([*jumps["families"], jumps["law"]]) if law != "best"]
     derived = {
@@ -143,7 +159,7 @@ def _suggestion(word: str, known: list[str]) -> str:
 
 def _contradictions(settings: Settings) -> Iterator[str]:
     """What a schema cannot express."""
-    series, jumps = settings["series"], settings["jumps"]
+    series = settings["series"]
     if series["symbol"] is None and series["file"] is None:
         yield "give series.symbol or series.file."
     periods = settings["regimes"]["periods"] or []
@@ -170,28 +186,55 @@ def _contradictions(settings: Settings) -> Iterator[str]:
     if len(set(days)) < len(days):
         yield "two of options.expiries have the same days."
 
-    models = settings["arrivals"]["models"]
-    laws = [*jumps["families"], *jumps["excess_families"], settings["backtest"]["law"]]
-    scenarios = settings["stress"]["scenarios"]
-    forecasters = ["best", *models, *declared_names("forecasting/path_models")]
-    choices = [
-        ("jump law", laws, declared_names("jumps")),
-        ("jumps.law", [jumps["law"]], ["best", *declared_names("jumps")]),
-        ("arrival model", models, declared_names("forecasting/shock_models")),
-        ("outlook.model", [settings["outlook"]["model"]], forecasters),
-        ("regime", [s["regime"] for s in scenarios if "regime" in s], ["worst", *names]),
-    ]
-    for what, given, known in choices:
-        for name in given:
-            if name not in known:
-                yield f"unknown {what} {name!r}.{_suggestion(name, known)}"
+    regimes = [s["regime"] for s in settings["stress"]["scenarios"] if "regime" in s]
+    yield from _unknown("regime", regimes, ["worst", *names])
+    yield from _unknown_families(settings)
+    yield from _unusable_models(settings)
 
-    chosen = settings["outlook"]["model"]
-    if chosen in models:
-        # Imported only here, since it brings in scipy and pandas.
-        from vixtail.forecasting.registry import model_classes
 
-        one_day = [name for name, kind in model_classes().items() if kind.longest_horizon == 1]
-        if chosen in one_day:
-            able = ", ".join(name for name in forecasters if name not in one_day)
-            yield f"outlook.model {chosen} sees only one day ahead. Choose from {able}."
+def _unknown(what: str, given: Iterable[str], known: list[str]) -> Iterator[str]:
+    for name in given:
+        if name not in known:
+            yield f"unknown {what} {name!r}.{_suggestion(name, known)}"
+
+
+def _unknown_families(settings: Settings) -> Iterator[str]:
+    jumps = settings["jumps"]
+    # `families` includes `jumps.law`.
+    given = [*jumps["families"], *jumps["excess_families"], settings["backtest"]["law"]]
+    if not _USUAL_FAMILIES.issuperset(given):
+        from vixtail.jumps.families import FAMILIES
+
+        yield from _unknown("jump distribution", given, list(FAMILIES))
+
+
+def _unusable_models(settings: Settings) -> Iterator[str]:
+    of_shocks, chosen = settings["arrivals"]["models"], settings["outlook"]["model"]
+    further = settings["backtest"].get("models", [])
+    if _USUAL_SHOCK_MODELS.issuperset(of_shocks) and chosen in _USUAL_OUTLOOKS and not further:
+        return
+    from vixtail.forecasting.registry import model_class, model_classes
+
+    known = model_classes()
+    for name in filter(is_users, of_shocks):
+        yield f"{name} belongs in backtest.models; arrivals.models takes built-in models of shocks."
+    arrival_models = [name for name, kind in known.items() if not kind.has_paths]
+    yield from _unknown("arrival model", filterfalse(is_users, of_shocks), arrival_models)
+    yield from _unknown("model in backtest.models", filterfalse(is_users, further), list(known))
+
+    entered = [n for n, kind in known.items() if kind.has_paths or n in [*of_shocks, *further]]
+    able = ["best", *(name for name in entered if known[name].longest_horizon > 1)]
+    if chosen in entered and chosen not in able:
+        yield f"outlook.model {chosen} sees only one day ahead. Choose from {', '.join(able)}."
+    elif not is_users(chosen):
+        yield from _unknown("outlook.model", [chosen], able)
+
+    owners: dict[str, str] = {}
+    for spec in filter(is_users, as_list([*further, chosen])):
+        try:
+            name = model_class(spec).name
+        except InputError as error:
+            yield str(error)
+            continue
+        if owners.setdefault(name, spec) != spec:
+            yield f"{owners[name]} and {spec} are both named {name}. Give one another name."
