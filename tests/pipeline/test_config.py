@@ -8,7 +8,13 @@ from vixtail.errors import InputError
 from vixtail.forecasting.registry import model_classes
 from vixtail.jumps.families import FAMILIES
 from vixtail.pipeline import config
-from vixtail.pipeline.config import backtest_models, declared_names, load_yaml, merged, resolve_studies
+from vixtail.pipeline.config import (
+    backtest_models,
+    declared_names,
+    load_yaml,
+    merged,
+    resolve_studies,
+)
 from vixtail.pipeline.paths import WORKFLOW
 
 MODELS = {name: kind for name, kind in model_classes().items() if not kind.has_paths}

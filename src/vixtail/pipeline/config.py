@@ -109,9 +109,13 @@ def declared_names(package: str, modules: str = "*.py") -> list[str]:
     from vixtail.jumps.families import FAMILIES
 
     folder = "forecasting/shock_models" if package == "arrivals" else package
-    homes = [(name, entry.__module__) for name, entry in [*FAMILIES.items(), *model_classes().items()]]
+    homes = [
+        (name, entry.__module__) for name, entry in [*FAMILIES.items(), *model_classes().items()]
+    ]
     files = [(name, Path(home.replace(".", "/") + ".py")) for name, home in homes]
-    return [n for n, file in files if file.is_relative_to(f"vixtail/{folder}") and file.match(modules)]
+    return [
+        n for n, file in files if file.is_relative_to(f"vixtail/{folder}") and file.match(modules)
+    ]
 
 
 def _completed(settings: Record) -> Settings:
