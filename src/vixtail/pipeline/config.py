@@ -226,7 +226,8 @@ def _unusable_models(settings: Settings) -> Iterator[str]:
     yield from _unknown("arrival model", filterfalse(is_users, of_shocks), arrival_models)
     yield from _unknown("model in backtest.models", filterfalse(is_users, further), list(known))
 
-    entered = [n for n, kind in known.items() if kind.has_paths or n in [*of_shocks, *further]]
+    of_close = [name for name, kind in known.items() if kind.has_paths]
+    entered = [name for name in as_list([*of_shocks, *further, *of_close]) if name in known]
     able = ["best", *(name for name in entered if known[name].longest_horizon > 1)]
     if chosen in entered and chosen not in able:
         yield f"outlook.model {chosen} sees only one day ahead. Choose from {', '.join(able)}."
