@@ -73,7 +73,9 @@ series:
   sheet: null
 
 cleaning:
-  calendar: none # nyse drops the days on which that exchange was closed
+  calendar: none # an exchange's code, such as nyse or XLON; see docs/calendars.md
+  drop_closed_days: true # drop the rows dated on a day when that exchange was closed
+  closes_only: false # true ignores a file's highs and lows
   fill_weekdays: false # fill Monday to Friday forward, for the shock models
   clip: 0 # share of the levels pulled in at each end, for the shock models
   days_per_year: null # the days that make a "year"; null counts them in the data

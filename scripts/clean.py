@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from vixtail.data.bars import study_bars
+from vixtail.data.calendars import calendar_code, exchange
 from vixtail.data.changes import log_changes
-from vixtail.data.cleaning import clean, days_per_calendar_year, fingerprint
+from vixtail.data.cleaning import clean, days_per_calendar_year, dropping_calendar, fingerprint
 from vixtail.data.quality import flags
 from vixtail.pipeline.job import Job, run
 from vixtail.result_types import DataResult
@@ -11,18 +13,27 @@ from vixtail.result_types import DataResult
 
 def main(job: Job) -> None:
     cleaning = job.params.cleaning
-    source = job.series("source")
+    prices, calendar = job.table("source"), calendar_code(cleaning["calendar"])
     cleaned = clean(
-        source, cleaning["calendar"], cleaning["fill_weekdays"], cleaning["clip"], job.params.end
+        prices["close"],
+        dropping_calendar(cleaning),
+        cleaning["fill_weekdays"],
+        cleaning["clip"],
+        job.params.end,
     )
     unread = job.table("unread").reset_index().assign(action="dropped")
     record = pd.concat([cleaned.record, unread]) if len(unread) else cleaned.record
     counts = {a: (record["action"] == a).sum() for a in ("dropped", "filled", "clipped")}
     job.log.info("Dropped %(dropped)d rows, filled %(filled)d and clipped %(clipped)d.", counts)
 
-    suspects = flags(cleaned.closes)
+    suspects = flags(cleaned.closes, calendar)
     for day, kind, detail in suspects.itertuples(index=False):
         job.log.warning("Suspect %s on %s: %s.", kind, day.date(), detail)
+
+    closes = cleaned.closes.to_frame("close")
+    bars, high_low_note = study_bars(prices.loc[closes.index], cleaning.get("closes_only", False))
+    if high_low_note:
+        job.log.info("%s", high_low_note)
 
     found, expected = fingerprint(cleaned.closes), job.params.fingerprint
     if expected and found != expected:
@@ -40,9 +51,12 @@ def main(job: Job) -> None:
         "days_per_calendar_year": per_calendar_year,
         "fingerprint": found,
         "fingerprint_matches": found == expected if expected else None,
+        "calendar": exchange(calendar).name if calendar else None,
+        "high_low_days": 0 if bars is None else int(bars["high"].count()),
+        "high_low_note": high_low_note,
     }
     job.write(
-        closes=cleaned.closes.to_frame("close"),
+        closes=closes if bars is None else bars[["close", "high", "low"]],
         levels=cleaned.levels.to_frame("level"),
         changes=log_changes(cleaned.clipped).to_frame(),
         record=record.sort_values("date", kind="stable"),

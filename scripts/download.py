@@ -1,5 +1,7 @@
 """The study's window of the series and of the market."""
 
+from typing import Any
+
 from vixtail.data.sources import Obtained, obtain, obtain_symbol, within
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.pipeline.job import Job, run
@@ -10,9 +12,10 @@ def main(job: Job) -> None:
     series = job.params.series
     found = obtain(series)
     reading = found.reading
-    rows = [
-        row for row in zip(reading.dates, reading.closes, strict=True) if within(row[0], series)
-    ]
+    # A symbol stays on its closes, so that every source of it gives the same results.
+    columns: dict[str, list[Any]] = {"date": reading.dates, "close": reading.closes}
+    columns |= reading.high_low if series["file"] else {}
+    rows = [row for row in zip(*columns.values(), strict=True) if within(row[0], series)]
     if not rows:
         raise InputError(
             f"The series runs from {reading.dates[0]} to {reading.dates[-1]}, so it has no closes "
@@ -32,7 +35,7 @@ def main(job: Job) -> None:
             job.log.warning("The market is left out, since it covers too little of the series.")
             market, market_rows = None, []
     job.write(
-        source=to_csv(["date", "close"], rows),
+        source=to_csv(list(columns), rows),
         market=to_csv(["date", "close"], market_rows),
         skipped=to_csv(["date", "reason"], [r for r in reading.skipped if within(r[0], series)]),
         origin={

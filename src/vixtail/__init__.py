@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from vixtail import arrivals
+    from vixtail.data.interface import read_bars
     from vixtail.forecasting.fitted import fit
     from vixtail.risk.compound import Compound
     from vixtail.storage import load, read
 
-__all__ = ["Compound", "arrivals", "fit", "load", "read"]
+__all__ = ["Compound", "arrivals", "fit", "load", "read", "read_bars"]
 
 _HOMES = {
     "Compound": "vixtail.risk.compound",
     "fit": "vixtail.forecasting.fitted",
     "load": "vixtail.storage",
     "read": "vixtail.storage",
+    "read_bars": "vixtail.data.interface",
 }
 
 

@@ -22,6 +22,11 @@ class DataResult(TypedDict):
     days_per_calendar_year: float
     fingerprint: str
     fingerprint_matches: bool | None
+    #: The name of the exchange whose calendar the study follows.
+    calendar: str | None
+    #: The days with a usable high and low, and a sentence on them if the file has any.
+    high_low_days: int
+    high_low_note: str | None
 
 
 class ShocksResult(TypedDict):

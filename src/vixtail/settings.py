@@ -37,7 +37,9 @@ class SeriesSettings(SourceSettings):
 
 
 class CleaningSettings(TypedDict):
-    calendar: Literal["none", "nyse"]
+    calendar: str
+    drop_closed_days: NotRequired[bool]
+    closes_only: NotRequired[bool]
     fill_weekdays: bool
     clip: float
     days_per_year: float | None

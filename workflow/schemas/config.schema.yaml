@@ -39,7 +39,9 @@ properties:
         cleaning:
           <<: *section
           properties:
-            calendar: { enum: [none, nyse] }
+            calendar: { type: string, minLength: 1 }
+            drop_closed_days: *flag
+            closes_only: *flag
             fill_weekdays: *flag
             clip: &clip { type: number, minimum: 0, maximum: 0.1 }
             days_per_year: { type: [number, "null"], minimum: 150, maximum: 366 }

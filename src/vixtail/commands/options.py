@@ -3,7 +3,10 @@
 import argparse
 import os
 from datetime import date
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+from vixtail.data.calendars import calendar_code
+from vixtail.errors import InputError
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -23,6 +26,37 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--duplicates", choices=("first", "last"), help="which of a date's rows to keep")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def add_cleaning_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--calendar",
+        type=_calendar,
+        metavar="CODE",
+        help="the exchange whose trading days come next, such as XNYS or XLON "
+        "(default for a FILE: the weekdays on which it has recently traded)",
+    )
+    parser.add_argument(
+        "--closes-only", action="store_true", help="ignore the file's daily highs and lows"
+    )
+
+
+def cleaning_options(options: argparse.Namespace) -> dict[str, Any]:
+    """The keys of the config's `cleaning` section that the command line sets."""
+    given: dict[str, Any] = {"closes_only": True} if options.closes_only else {}
+    if options.calendar:
+        given["calendar"] = options.calendar
+        # A file's rows are used as they are. Its calendar only tells which days come next.
+        if getattr(options, "files", None) or getattr(options, "file", None):
+            given["drop_closed_days"] = False
+    return given
+
+
+def _calendar(text: str) -> str:
+    try:
+        return calendar_code(text) or "none"
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _iso_date(text: str) -> str:

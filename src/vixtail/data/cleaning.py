@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from vixtail.data.calendars import NYSE, calendar_code, exchange
 from vixtail.data.changes import clip_levels
 from vixtail.errors import InputError
+from vixtail.settings import CleaningSettings
 
 FEWEST_CLOSES = 100
 DAYS_IN_A_YEAR = 365.25
@@ -24,13 +26,21 @@ class Cleaned:
     record: pd.DataFrame
 
 
+def is_open(days: pd.DatetimeIndex, calendar: str) -> pd.Series:
+    """Whether the exchange traded on each day. Years that its calendar lacks count as open."""
+    market = exchange(calendar)
+    first_year = market.first_year
+    return pd.Series([day.year < first_year or market.is_open(day) for day in days.date], days)
+
+
 def nyse_is_open(days: pd.DatetimeIndex) -> pd.Series:
     """Whether the New York Stock Exchange held a session on each day."""
-    # Slow to import, and only some studies have a calendar.
-    from holidays.financial.ny_stock_exchange import NYSE
+    return is_open(days, NYSE)
 
-    closed = NYSE(years=range(days[0].year, days[-1].year + 1))  # type: ignore[no-untyped-call]
-    return pd.Series([day.weekday() < 5 and day not in closed for day in days.date], days)
+
+def dropping_calendar(cleaning: CleaningSettings) -> str:
+    """The calendar for `clean`, which is "none" where the settings keep every row."""
+    return cleaning["calendar"] if cleaning.get("drop_closed_days", True) else "none"
 
 
 def on_weekdays(closes: pd.Series, through: pd.Timestamp | None = None) -> pd.Series:
@@ -43,7 +53,8 @@ def clean(
     source: pd.Series, calendar: str, fill_weekdays: bool, clip: float, end: str | None
 ) -> Cleaned:
     """Drop days outside the calendar, fill the weekday grid, and clip the levels."""
-    closes = source[nyse_is_open(source.index)] if calendar == "nyse" else source
+    code = calendar_code(calendar)
+    closes = source[is_open(source.index, code)] if code else source
     if len(closes) < FEWEST_CLOSES:
         raise InputError(
             f"The study has {len(closes)} closes and needs at least {FEWEST_CLOSES}. "
@@ -51,10 +62,11 @@ def clean(
         )
     levels = closes
     if fill_weekdays:
-        levels = on_weekdays(closes, _last_day(closes, calendar, end))
+        levels = on_weekdays(closes, _last_day(closes, code, end))
     clipped = clip_levels(levels, clip)
+    closed = f"the {'NYSE' if code == NYSE else 'exchange'} was closed"
     steps = [
-        ("dropped", source.index.difference(closes.index), source, None, "the NYSE was closed"),
+        ("dropped", source.index.difference(closes.index), source, None, closed),
         ("dropped", closes.index.difference(levels.index), closes, None, "not a weekday"),
         ("filled", levels.index.difference(closes.index), None, levels, "no close on a weekday"),
         ("clipped", levels.index[levels != clipped], levels, clipped, "beyond a clipping quantile"),
@@ -68,12 +80,12 @@ def clean(
     return Cleaned(closes, levels, clipped, record)
 
 
-def _last_day(closes: pd.Series, calendar: str, end: str | None) -> pd.Timestamp:
+def _last_day(closes: pd.Series, calendar: str | None, end: str | None) -> pd.Timestamp:
     """The window's end if only holidays lie between it and the last close, else that close."""
     last = closes.index[-1]
-    if calendar == "nyse" and end and pd.Timestamp(end) > last:
+    if calendar and end and pd.Timestamp(end) > last:
         after = pd.date_range(last, min(pd.Timestamp(end), last + pd.Timedelta(days=14)))[1:]
-        if not nyse_is_open(after).any():
+        if not is_open(after, calendar).any():
             return after[-1]
     return last
 

@@ -71,6 +71,14 @@ def read_closes(
     return closes
 
 
+def read_values(rows: list[Row], column: int, given: DecimalMark | None) -> list[float]:
+    """A column that may have holes: NaN stands for each cell that is not a number."""
+    cells = [row.cell(column) for row in rows]
+    # Where 1.234 could be either, the rest of the table shows how its numbers are written.
+    mark = given or _winner(_votes(cells)) or _winner(_table_votes(rows)) or "."
+    return [math.nan if (value := _value(cell, mark)) is None else value for cell in cells]
+
+
 def _other_mark(mark: DecimalMark) -> DecimalMark:
     return "," if mark == "." else "."
 
@@ -105,7 +113,14 @@ def _votes(texts: list[str]) -> dict[DecimalMark, int]:
 
 
 def _voted_mark(rows: list[Row], column: int) -> DecimalMark | None:
-    votes = _votes([row.cells[column] for row in rows])
+    return _winner(_votes([row.cells[column] for row in rows]))
+
+
+def _table_votes(rows: list[Row]) -> dict[DecimalMark, int]:
+    return _votes([cell.rstrip("%KMB") for row in rows[:200] for cell in row.cells])
+
+
+def _winner(votes: dict[DecimalMark, int]) -> DecimalMark | None:
     return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
 
 
@@ -115,8 +130,7 @@ def _decimal_mark(table: Table, rows: list[Row], column: int, notes: list[str]) 
     doubtful = [r for r in rows if _value(r.cells[column], ".") != _value(r.cells[column], ",")]
     if not doubtful:
         return "."
-    votes = _votes([cell.rstrip("%KMB") for row in rows[:200] for cell in row.cells])
-    supported = [mark for mark, count in votes.items() if count]
+    supported = [mark for mark, count in _table_votes(rows).items() if count]
     if len(supported) == 1:
         return supported[0]
     if table.delimiter == "," and not any("," in row.cells[column] for row in doubtful):

@@ -11,7 +11,7 @@ _SPIKE_MULTIPLE, _JUMP_MULTIPLE = 4.0, 10.0
 _FROZEN_DAYS = 10
 
 
-def flags(closes: pd.Series) -> pd.DataFrame:
+def flags(closes: pd.Series, calendar: str | None = None) -> pd.DataFrame:
     """Long gaps, suspect spikes and frozen stretches, with columns date, kind, detail."""
     gaps = closes.index.to_series().diff().dt.days
     rows = [

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vixtail.data import not_prices
-from vixtail.data.closes import DecimalMark, is_missing, read_closes, rough_value
+from vixtail.data.closes import DecimalMark, is_missing, read_closes, read_values, rough_value
 from vixtail.data.columns import adjusted_column, select
 from vixtail.data.date_forms import DateOrder
 from vixtail.data.dates import read_dates
 from vixtail.data.delimited import read_delimited
 from vixtail.data.frequency import Duplicates, Observation, check_daily, one_a_day
+from vixtail.data.high_low import high_low_columns
 from vixtail.data.layout import Layout, layout_and_faults
 from vixtail.data.reshape import reshape
 from vixtail.data.table import MAX_FILE_BYTES, Table, shown
@@ -32,6 +33,7 @@ class Reading:
 
     ``notes`` are sentences for the log; ``skipped`` gives each dated row left out, and why.
     ``warnings`` are signs that the series is not the one meant, which the user should see.
+    ``high_low`` has the columns that `bars.check_bars` takes, unchecked, if the file has them.
     """
 
     dates: list[date]
@@ -40,6 +42,7 @@ class Reading:
     notes: list[str]
     skipped: list[tuple[date, str]]
     warnings: list[str] = field(default_factory=list)
+    high_low: dict[str, list[float]] = field(default_factory=dict, compare=False)
 
     def to_series(self) -> "pd.Series":
         """The closes by date."""
@@ -47,6 +50,10 @@ class Reading:
         import pandas as pd
 
         return pd.Series(self.closes, pd.DatetimeIndex(self.dates, name="date"), name="close")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The closes by date, and beside them the columns of `high_low`."""
+        return self.to_series().to_frame().assign(**self.high_low)
 
 
 @dataclass(frozen=True)
@@ -163,7 +170,17 @@ def _interpret(table: Table, options: _Options) -> Reading:
         notes=notes,
         skipped=sorted(skipped),
         warnings=warnings + _price_warnings(layout, column, series),
+        high_low=_high_low(layout, column, series, options.decimal),
     )
+
+
+def _high_low(
+    layout: Layout, close: int, series: list[Observation], decimal: DecimalMark | None
+) -> dict[str, list[float]]:
+    columns = high_low_columns({c: layout.names[c] for c in layout.value_columns()}, close)
+    row_at = {row.line: row for row in layout.rows}
+    rows = [row_at[entry.line] for entry in series]
+    return {name: read_values(rows, column, decimal) for name, column in columns.items()}
 
 
 def _within(layout: Layout, days: list[date], window: Window) -> tuple[Layout, list[date]]:

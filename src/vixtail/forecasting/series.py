@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vixtail.data.bars import check_bars
 from vixtail.data.cleaning import FEWEST_CLOSES
 from vixtail.data.frequency import Observation, check_daily, one_a_day
 from vixtail.data.quality import LONG_GAP_DAYS, flag_warnings, flags
 from vixtail.errors import DataWarning, InputError
+from vixtail.forecasting.frames import price_columns
 
 # In multiples of the 95% move. `flags` suspects nothing this small, and is too slow for every day.
 _ORDINARY_MOVE = 3
@@ -60,14 +62,30 @@ def closes_and_bars(
     data: pd.Series | pd.DataFrame, fewest: int = FEWEST_CLOSES
 ) -> tuple[pd.Series, pd.DataFrame | None]:
     """The checked closes and, from a frame that has them, each day's high, low and close."""
-    if not (isinstance(data, pd.DataFrame) and {"high", "low", "close"} <= set(data.columns)):
+    if not isinstance(data, pd.DataFrame):
         return daily_closes(data, fewest), None
-    closes = daily_closes(data["close"], fewest)
-    extremes = {name: daily_closes(data[name], 0) for name in ("high", "low")}
-    return closes, pd.DataFrame(extremes | {"close": closes}).reindex(closes.index)
+    columns = price_columns(data)
+    written = columns.pop("close")
+    closes = daily_closes(written, fewest)
+    if not columns:
+        return closes, None
+    # Of a day's repeated rows, the first with a close is the one that was kept.
+    rows = np.flatnonzero(written.notna())
+    days = _times(written.index, "closes").astype("datetime64[D]")[rows]
+    rows = rows[np.unique(days, return_index=True)[1]]
+    prices = closes.to_frame("close")
+    for name, column in columns.items():
+        prices[name] = _numbers(pd.to_numeric(column, errors="coerce"), name)[rows]
+    if "high" not in prices:
+        return closes, None
+    bars = check_bars(prices)
+    # A frame without any highs comes from `read_bars`, which has already said why.
+    if not bars.days and prices["high"].notna().any():
+        warnings.warn(bars.note, DataWarning, stacklevel=3)
+    return closes, bars.usable
 
 
-def check_regular(closes: pd.Series, known: int = 0) -> None:
+def check_regular(closes: pd.Series, known: int = 0, calendar: str | None = None) -> None:
     """Refuse data sparser than daily, and warn of suspect closes after the `known` ones."""
     notes: list[str] = []
     if known and _ordinary(closes, known):
@@ -76,7 +94,7 @@ def check_regular(closes: pd.Series, known: int = 0) -> None:
         Observation, range(1, len(closes) + 1), closes.index.date, [""] * len(closes), closes
     )
     _as_for_a_file(check_daily, list(rows), notes)
-    suspects = flags(closes)
+    suspects = flags(closes, calendar)
     suspects = suspects[suspects["date"] >= closes.index[known]]
     notes += flag_warnings(suspects)
     for note in notes:

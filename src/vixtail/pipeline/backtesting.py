@@ -12,7 +12,12 @@ from vixtail.pipeline.params import WalkSettings
 from vixtail.shocks import ShockRule
 
 
-def design_of(settings: WalkSettings, closes: pd.Series, covariates: pd.DataFrame | None) -> Design:
+def design_of(
+    settings: WalkSettings,
+    closes: pd.Series,
+    covariates: pd.DataFrame | None,
+    bars: pd.DataFrame | None = None,
+) -> Design:
     """The walk forward over these closes, for the rules and for `vixtail forecast` alike."""
     return Design(
         ShockRule(**settings["shocks"]),
@@ -21,19 +26,24 @@ def design_of(settings: WalkSettings, closes: pd.Series, covariates: pd.DataFram
         settings["calendar"],
         covariates,
         law=settings["law"],
+        bars=bars,
     )
 
 
 def study_design(job: Job, closes: pd.Series) -> Design:
     """The walk forward of a study. Its market, if it has one, is the covariate."""
     market = job.table("market").rename(columns={"close": "market"})
-    return design_of(job.params.design, closes, market if len(market) else None)
+    prices = job.table("closes")
+    bars = prices[["high", "low", "close"]] if "high" in prices else None
+    return design_of(job.params.design, closes, market if len(market) else None, bars)
 
 
 def present_model(job: Job, closes: pd.Series) -> Fitted:
     """The default forecaster, fitted to every day."""
     design = study_design(job, closes)
-    return Fitted.estimate(DEFAULT_MODEL, closes, design.options, design.covariates)
+    return Fitted.estimate(
+        DEFAULT_MODEL, closes, design.options, design.covariates, bars=design.bars
+    )
 
 
 def stored_refits(job: Job, closes: pd.Series) -> list[Refit]:

@@ -1,6 +1,6 @@
 """What the rules hand their scripts under `params:`."""
 
-from typing import Literal, Protocol, TypedDict
+from typing import Protocol, TypedDict
 
 from vixtail.settings import (
     CleaningSettings,
@@ -36,7 +36,7 @@ class WalkSettings(TypedDict):
 
     shocks: ShockSettings
     clip: float
-    calendar: Literal["none", "nyse"]
+    calendar: str
     training_years: int
     law: str
 
