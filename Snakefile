@@ -1,18 +1,26 @@
 # vixtail: data → shocks → models → risk → replication and backtest → figures → documents.
 
 import runpy
+from pathlib import Path
 
 # In a Snakemake without vixtail, this hands the command over to the locked environment.
-runpy.run_path(f"{workflow.basedir}/workflow/environment.py")["enter"](workflow.basedir)
+here = Path(str(workflow.snakefile)).parent
+runpy.run_path(f"{here}/workflow/environment.py")["enter"](here)
 
+from vixtail.pipeline import dag
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.pipeline.plan import Plan, is_build
 
+is_module = not workflow.modifier.is_main_snakefile()
+if not is_module:
 
-configfile: WORKFLOW / "config.yaml"
+    configfile: WORKFLOW / "config.yaml"
 
 
-plan = Plan(config)
+plan = Plan(config, is_module)
+config = plan.config
+# From here on, each folder's manifest.json decides which jobs run.
+dag.install()
 
 
 include: "workflow/rules/common.smk"
@@ -38,10 +46,6 @@ rule all:
     """Every document of the studies that `build` names in the config."""
     input:
         lambda wildcards: plan.default_targets(dry_run=not is_build(workflow)),
-
-
-onstart:
-    plan.start(workflow.local_exec)
 
 
 onsuccess:

@@ -42,11 +42,3 @@ def test_some_rule_watches_each_file_of_the_documents():
     patterns = re.findall('"(.*?)"', " ".join(re.findall(r"report_files\(([^)]*)\)", rules)))
     watched = {path for pattern in patterns for path in (WORKFLOW / "report").glob(pattern)}
     assert not set(filter(Path.is_file, (WORKFLOW / "report").rglob("*"))) - watched
-
-
-def test_each_rule_watches_the_script_that_it_runs():
-    for path in (WORKFLOW / "workflow").rglob("*.smk"):
-        for rule in re.split(r"(?m)^rule ", path.read_text("utf-8"))[1:]:
-            if "output:" in rule:
-                script = re.search(r'scripts/(\w+)\.py"', rule)[1]
-                assert f'code("{script}")' in rule, rule.partition(":")[0]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vixtail.data.assets import find_asset
 from vixtail.pipeline.captions import caption_file
-from vixtail.pipeline.digests import code_digest, digest, library_versions
+from vixtail.pipeline.digests import all_versions, code_digest, digest
 from vixtail.pipeline.params import walk_settings
 
 # What a job may use on a cluster, with room for a series of 50,000 days. Run time is in minutes.

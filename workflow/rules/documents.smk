@@ -57,7 +57,7 @@ rule provenance:
         **SHORT,
     params:
         settings=setting(),
-        libraries=lambda wildcards: library_versions(),
+        libraries=lambda wildcards: all_versions(),
         code=code("provenance"),
     script:
         "../../scripts/provenance.py"

@@ -1,9 +1,7 @@
-"""Digests that make a rule rerun when the code behind it changes.
-
-Snakemake watches a rule's script but not the modules that the script imports.
-"""
+"""Digests of the code behind a rule: its script, the modules it imports, and the libraries."""
 
 import hashlib
+import platform
 import re
 from collections.abc import Iterable
 from functools import cache
@@ -25,6 +23,13 @@ _IMPORT = re.compile(r"^ *from vixtail([\w.]*) import (\([^)]*\)|.*)", re.MULTIL
 def library_versions() -> dict[str, str]:
     """The installed version of each library."""
     return {name: version(name) for name in LIBRARIES}
+
+
+@cache
+def all_versions() -> dict[str, str]:
+    """The versions of Python, vixtail, Snakemake and the libraries."""
+    tools = {name: version(name) for name in ("vixtail", "snakemake")}
+    return {"python": platform.python_version(), **tools, **library_versions()}
 
 
 @cache
@@ -57,7 +62,12 @@ def digest(paths: Iterable[Path]) -> str:
 
 
 @cache
-def code_digest(script: str) -> str:
-    """Changes with `scripts/<script>.py`, the modules it reaches and the libraries' versions."""
-    code = digest(modules_behind(WORKFLOW / "scripts" / f"{script}.py"))
+def script_digest(script: Path) -> str:
+    """Changes with the script, the modules it reaches and the libraries' versions."""
+    code = digest(modules_behind(script))
     return hashlib.sha256(f"{code}{library_versions()}".encode()).hexdigest()[:16]
+
+
+def code_digest(script: str) -> str:
+    """The `script_digest` of `scripts/<script>.py`."""
+    return script_digest(WORKFLOW / "scripts" / f"{script}.py")

@@ -35,6 +35,8 @@ class Job:
 
     def __init__(self, snakemake: Any) -> None:
         self.rule: str = snakemake.rule
+        # A workflow that imports the rules may rename them, but not their logs.
+        self._stream = Path(snakemake.log[0]).stem
         self.study: str = snakemake.wildcards.get("study", "")
         self.params: Params = snakemake.params
         self.threads: int = snakemake.threads
@@ -50,7 +52,7 @@ class Job:
         """This rule's own stream of the one seed."""
         import numpy as np
 
-        return np.random.default_rng([self.params.seed, zlib.crc32(self.rule.encode())])
+        return np.random.default_rng([self.params.seed, zlib.crc32(self._stream.encode())])
 
     @overload
     def record(self, name: Literal["data"]) -> DataResult: ...

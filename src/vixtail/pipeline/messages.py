@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from vixtail.pipeline.documents import FILES, is_older, outdated_comparison
+from vixtail.pipeline.documents import FILES, current_logs, outdated_files
 from vixtail.pipeline.headline import headline, outlook_headline
 from vixtail.pipeline.paths import RESULTS
 from vixtail.pipeline.results import SKIPPED, read_json
@@ -31,33 +31,24 @@ def closing_summary(
 ) -> str:
     """The headline figures of the study in `folder`, its warnings, and its documents.
 
-    `outdated` names the files that are out of date. Without it, their ages decide.
+    `outdated` names the files that are out of date. Without it, the folder's manifest decides.
     """
     lines = [f"Study {folder.name}"]
     if "report" in documents:
         lines += [f"  {line}" for line in headline(read_json(folder / "summary.json"))]
     if "outlook" in documents and SKIPPED not in (outlook := read_json(folder / "outlook.json")):
         lines += [f"  {line}" for line in outlook_headline(outlook)]
-    # A log from before the series was read is of another series.
-    logs = sorted(folder.glob("logs/*.log"))
-    logs = [log for log in logs if not is_older(log, folder / "logs" / "download.log")]
+    logs = current_logs(folder)
     warnings = list(dict.fromkeys(entry for log in logs for entry in _entries(log, "WARNING")))
     lines += [f"  Warning: {warning}" for warning in warnings[:4]]
     if len(warnings) > 4:
         lines.append(f"  {len(warnings) - 4} more warnings are in {folder / 'logs'}")
     lines += [f"  {folder / FILES[name]}" for name in documents]
     if outdated is None:
-        outdated = _older_than_the_shocks(folder)
+        outdated = outdated_files(folder)
     if outdated:
         lines.append(f"  Out of date, from an earlier run: {', '.join(outdated)}")
     return "\n".join(lines)
-
-
-def _older_than_the_shocks(folder: Path) -> list[str]:
-    names = [*FILES.values(), "summary.json"]
-    shocks = folder / "shocks" / "shocks.json"
-    older = [name for name in names if is_older(folder / name, shocks)]
-    return older + outdated_comparison(folder, is_older(folder.with_name("comparison.csv"), shocks))
 
 
 def failure(log: Path, cause: str) -> str:

@@ -14,8 +14,8 @@ from vixtail.errors import DataUnavailable, InputError
 from vixtail.files import remove_drafts
 from vixtail.pipeline import messages, startup
 from vixtail.pipeline.age import study_age_warning
-from vixtail.pipeline.config import as_list, load_yaml, resolve_studies
-from vixtail.pipeline.documents import FILES, outdated
+from vixtail.pipeline.config import as_list, load_yaml, merged, resolve_studies
+from vixtail.pipeline.documents import FILES
 from vixtail.pipeline.paths import RESULTS, WORKFLOW
 from vixtail.settings import Settings
 from vixtail.types import Record
@@ -35,12 +35,15 @@ def is_build(workflow: Any) -> bool:
 class Plan:
     """One run of the workflow. A config that is not valid ends it at once."""
 
-    def __init__(self, config: Record) -> None:
+    def __init__(self, config: Record, is_module: bool = False) -> None:
+        """As a module of another workflow, `config` holds only what departs from the defaults."""
+        defaults = load_yaml(WORKFLOW / "config.yaml")
+        self.config = config = merged(defaults, config) if is_module else config
+        self._is_module = is_module
         try:
-            self.studies = resolve_studies(_in_order(config, load_yaml(WORKFLOW / "config.yaml")))
+            self.studies = resolve_studies(_in_order(config, defaults))
         except InputError as error:
             sys.exit(f"vixtail: {error}")
-        self._config = config
         self.requested = as_list(config["build"])
         self._fallback: dict[str, str] = config["fallback"]
         #: The studies that the default target stands for, once it has been asked for.
@@ -138,11 +141,17 @@ class Plan:
             sys.exit(f"vixtail: {error}")
         return study
 
+    def lock(self) -> None:
+        """Take the folder for this run alone, or end the run if another has it."""
+        if self._lock is None:
+            self._lock = startup.take_lock()
+            self._started = startup.LOCK.stat().st_mtime
+
     def start(self, local: bool) -> None:
         """Prepare for the first job, and clear up after any run that was killed."""
-        self._lock = startup.take_lock()
-        self._started = startup.LOCK.stat().st_mtime
-        startup.choose_interpreter(local)
+        self.lock()
+        # The quick start would also apply to the scripts of a workflow that imports this one.
+        startup.choose_interpreter(local and not self._is_module)
         os.environ[_COMPARED] = " ".join(self.compared())
         for folder in (RESULTS, sources.CACHE):
             remove_drafts(folder)
@@ -159,9 +168,8 @@ class Plan:
         for study in self.studies:
             if any(path.is_relative_to(RESULTS / study) for path in current):
                 built[study] = tuple(n for n in FILES if RESULTS / study / FILES[n] in current)
-        stale = outdated(self._config, built)
         summaries = [
-            messages.closing_summary(RESULTS / study, documents, stale.get(study))
+            messages.closing_summary(RESULTS / study, documents)
             for study, documents in built.items()
         ]
         refresh = "build the target refresh"
@@ -178,7 +186,7 @@ def _has_data(study: str) -> bool:
 
 
 def _in_order(settings: Any, defaults: Any) -> Any:
-    """Snakemake puts overridden keys first, and takes a new order for a change of settings."""
+    """Snakemake puts overridden keys first, which would change the settings' digests."""
     if not (isinstance(settings, dict) and isinstance(defaults, dict)):
         return settings
     keys = [key for key in defaults | settings if key in settings]

@@ -38,6 +38,18 @@ def plain(value: Any) -> Any:
     return value
 
 
+def without_folders(settings: Any) -> Any:
+    """The settings with each `file` as its name alone, so that they hold no path of a machine."""
+    if isinstance(settings, dict):
+        return {
+            key: Path(value).name
+            if key == "file" and isinstance(value, str)
+            else without_folders(value)
+            for key, value in settings.items()
+        }
+    return list(map(without_folders, settings)) if isinstance(settings, list) else settings
+
+
 def to_json(record: Record) -> str:
     """Strict JSON, indented for reading."""
     return json.dumps(plain(record), indent=2, allow_nan=False, ensure_ascii=False) + "\n"

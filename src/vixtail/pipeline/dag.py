@@ -1,0 +1,173 @@
+"""Snakemake's graph of jobs, with the manifest deciding which of them run.
+
+Snakemake would decide by file times and by its notes in `.snakemake/`, and neither travels with a
+results folder. It has no setting for another test, and its `onstart` hook is skipped by
+`--no-hooks` and in a module. So this extends its `DAG`, in the methods that `install` checks for.
+"""
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import snakemake.workflow
+from snakemake.dag import DAG
+from snakemake.exceptions import RuleException, WorkflowError
+from snakemake.jobs import Reason
+
+from vixtail.pipeline.manifest import MANIFEST, Manifest, Step
+from vixtail.pipeline.plan import Plan, is_build
+from vixtail.pipeline.steps import TrackedJob
+
+_RELIED_ON = ("init", "update_needrun", "reason", "finish", "register_running", "file2jobs")
+
+
+def install() -> None:
+    """Have Snakemake use `ManifestDAG`. It leaves the jobs of other workflows as they are."""
+    if not (hasattr(snakemake.workflow, "DAG") and all(hasattr(DAG, n) for n in _RELIED_ON)):
+        sys.exit(
+            f"vixtail: with Snakemake {snakemake.__version__}, a build cannot tell which results "
+            "are out of date. Use ./run snakemake, or install Snakemake 9.27."
+        )
+    snakemake.workflow.DAG = ManifestDAG
+
+
+class _ManifestReason(Reason):  # type: ignore[misc]
+    """Why a job runs. File times and Snakemake's own notes do not count."""
+
+    def clear(self) -> None:
+        super().clear()
+        self.cause: str | None = None
+
+    def __bool__(self) -> bool:
+        needed = self.cause or self.forced or self.missing_output or self.updated_input_run
+        return bool(needed) and not self.finished
+
+    def __str__(self) -> str:
+        return "Forced execution" if self.forced else self.cause or "An input is being rebuilt"
+
+    def get_names(self) -> list[str]:
+        own = "results missing or out of date" if self.cause else "an input is being rebuilt"
+        return ["forced" if self.forced else own]
+
+    def is_provenance_triggered(self) -> bool:
+        return False
+
+    # Snakemake would warn that it has no notes on the job.
+    no_metadata = outdated_metadata = property(lambda _: False, lambda *_: None)
+
+
+class ManifestDAG(DAG):  # type: ignore[misc]
+    """Runs a job unless the manifest shows its results to be current, and records those it runs."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        self._tracked: dict[Any, TrackedJob | None] = {}
+        self._verdicts: dict[Any, _ManifestReason] = defaultdict(_ManifestReason)
+        self._manifests: dict[Path, Manifest] = {}
+        self._spared = 0
+        super().__init__(*arguments, **options)
+        # A cluster's node runs the one job that it is given, and the submitting process records it.
+        self._is_main: bool = self.workflow.is_main_process
+        self._is_build = self._is_main and is_build(self.workflow)
+
+    async def init(self, *arguments: Any, **options: Any) -> None:
+        """Lock the folder, find the jobs, and mark what is out of date before any of them runs."""
+        plans = [rule.module_globals.get("plan") for rule in self.workflow.rules]
+        plan = next((plan for plan in plans if isinstance(plan, Plan)), None)
+        if plan and self._is_build:
+            plan.lock()
+        await super().init(*arguments, **options)
+        if plan and self._is_build:
+            for folder in {each.folder for each in map(self._track, self.jobs) if each}:
+                await self._mark_outdated(folder)
+            if any(self.needrun_jobs()):
+                plan.start(self.workflow.local_exec)
+
+    async def update_needrun(self, *arguments: Any, **options: Any) -> None:
+        """Judge each job by the manifest. Snakemake then adds the jobs that follow from those."""
+        for job in self.jobs:
+            if (tracked := self._track(job)) and not self.finished(job):
+                self._verdicts[job].cause = tracked.why_run(self._recorded(tracked))
+        await super().update_needrun(*arguments, **options)
+
+    def reason(self, job: Any) -> Any:
+        """Why the job runs. It is false if the job does not."""
+        return self._verdicts[job] if self._track(job) else super().reason(job)
+
+    async def finish(self, job: Any, *arguments: Any, **options: Any) -> Any:
+        """Record a job that has succeeded, and spare the jobs whose inputs it left the same."""
+        if self._is_build:
+            for tracked in filter(None, map(self._track, job if job.is_group() else [job])):
+                self._record(tracked)
+        more = await super().finish(job, *arguments, **options)
+        # Whoever forces a rule expects the rules after it to run as well.
+        if self._is_build and not (self.forcerules or self.forcefiles):
+            await self._spare_after(job)
+        return more
+
+    def __len__(self) -> int:
+        return super().__len__() - self._spared
+
+    async def _spare_after(self, job: Any) -> None:
+        for later in list(self.depending.get(job, ())):
+            tracked = self._track(later) if later in self.ready_jobs else None
+            if tracked and not tracked.why_run(self._recorded(tracked)):
+                self._spared += 1
+                self.register_running({later})
+                await super().finish(later)
+                await self._spare_after(later)
+
+    def _track(self, job: Any) -> TrackedJob | None:
+        if job not in self._tracked:
+            self._tracked[job] = (
+                TrackedJob.of(job) if self._is_main and not job.is_group() else None
+            )
+        return self._tracked[job]
+
+    def _manifest(self, folder: Path) -> Manifest:
+        if folder not in self._manifests:
+            self._manifests[folder] = Manifest.read_or_empty(folder)
+        return self._manifests[folder]
+
+    def _recorded(self, tracked: TrackedJob) -> Step | None:
+        step = self._manifest(tracked.folder).steps.get(tracked.name)
+        return step if step and step.outputs.keys() == set(tracked.outputs) else None
+
+    def _record(self, tracked: TrackedJob) -> None:
+        manifest = self._manifest(tracked.folder)
+        manifest.steps[tracked.name] = tracked.step()
+        for path in tracked.outputs:
+            manifest.outdated.pop(path, None)
+        self._write(tracked.folder)
+
+    async def _mark_outdated(self, folder: Path) -> None:
+        """Judge every result in the folder, since this build may stop early or make only some."""
+        planned = [each for each in map(self._track, self.jobs) if each and each.folder == folder]
+        manifest = Manifest(planned[0].study)
+        files = folder.rglob("*") if manifest.study else folder.glob("*")
+        for tracked in {*planned, *await self._makers(filter(Path.is_file, files))}:
+            paths = [p for p in tracked.outputs if tracked in planned or (folder / p).exists()]
+            if not paths or tracked.folder != folder:
+                continue
+            if recorded := self._recorded(tracked):
+                manifest.steps[tracked.name] = recorded
+            if reason := tracked.why_outdated(recorded):
+                manifest.outdated |= dict.fromkeys(paths, reason)
+        self._manifests[folder] = manifest
+        self._write(folder)
+
+    async def _makers(self, files: Iterable[Path]) -> list[TrackedJob]:
+        jobs = []
+        for file in files:
+            try:
+                jobs += await self.file2jobs(file.as_posix())
+            except (RuleException, WorkflowError):
+                continue  # a file of the user's
+        return list(filter(None, map(self._track, jobs)))
+
+    def _write(self, folder: Path) -> None:
+        try:
+            self._manifests[folder].write(folder)
+        except OSError as error:
+            sys.exit(f"vixtail: {folder / MANIFEST} cannot be written: {error.strerror}.")

@@ -1,0 +1,178 @@
+"""The manifest of a results folder: what each result was made from, and its checksum.
+
+It holds no time and no path of a machine, so equal builds write equal manifests. Everything here
+works from the folder alone. `vixtail.pipeline.dag` writes the manifest during a build.
+"""
+
+import hashlib
+import json
+import posixpath
+from dataclasses import asdict, dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path, PureWindowsPath
+from typing import Any, Literal, Self
+
+from vixtail.errors import InputError
+from vixtail.files import write_atomically
+
+MANIFEST = "manifest.json"
+_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Step:
+    """One run of a rule. Paths are relative to the folder."""
+
+    rule: str
+    #: A digest of the script, the modules and templates behind it, and the libraries' versions.
+    code: str
+    #: A digest of each setting that the rule is given.
+    settings: dict[str, str]
+    #: A digest of the files that it reads from outside the folder.
+    data: dict[str, str]
+    #: The SHA-256 checksum of each file.
+    inputs: dict[str, str]
+    outputs: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a result cannot be trusted. `reason` continues a sentence that starts with the file."""
+
+    problem: Literal["edited", "missing", "outdated"]
+    reason: str
+
+
+@dataclass
+class Manifest:
+    """The steps that made a folder's results, each under the name of its log."""
+
+    #: None for the folder that holds the studies and their comparison.
+    study: str | None = None
+    steps: dict[str, Step] = field(default_factory=dict)
+    #: The files that do not follow from the last build's data, settings or code, and why.
+    outdated: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        """The folder's manifest. Raises `InputError` if it is missing or damaged."""
+        path = folder / MANIFEST
+        if not path.is_file():
+            raise InputError(
+                f"{folder} has no {MANIFEST}, so nothing shows what its results were made from. "
+                "Either the file was removed or an earlier release built the folder. "
+                "Build the study again."
+            )
+        try:
+            content = json.loads(path.read_bytes())
+            if content["format"] > _FORMAT:
+                raise InputError(f"A later release wrote {path}. Upgrade vixtail to read it.")
+            steps = {name: Step(**step) for name, step in content["steps"].items()}
+            manifest = cls(content["study"], steps, content["outdated"])
+            manifest._check()
+        except InputError:
+            raise
+        except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
+            raise InputError(
+                f"{path} is damaged. Copy the folder again, or build the study again."
+            ) from None
+        return manifest
+
+    @classmethod
+    def read_or_empty(cls, folder: Path) -> Self:
+        """The folder's manifest, or else one that vouches for nothing."""
+        try:
+            return cls.read(folder)
+        except InputError:
+            return cls()
+
+    def write(self, folder: Path) -> None:
+        """Write the manifest, unless the file says the same already."""
+        path = folder / MANIFEST
+        text = json.dumps({"format": _FORMAT, **asdict(self)}, indent=1, sort_keys=True) + "\n"
+        if not (path.is_file() and path.read_bytes() == text.encode()):
+            write_atomically(path, text)
+
+    def checksums(self) -> dict[str, str]:
+        """The recorded checksum of each result."""
+        return {path: value for step in self.steps.values() for path, value in step.outputs.items()}
+
+    def in_order(self) -> dict[str, Step]:
+        """The steps, each after those that make its inputs."""
+        makers = {path: name for name, step in self.steps.items() for path in step.outputs}
+        graph = {
+            name: sorted({makers[path] for path in step.inputs if path in makers})
+            for name, step in sorted(self.steps.items())
+        }
+        return {name: self.steps[name] for name in TopologicalSorter(graph).static_order()}
+
+    def _check(self) -> None:
+        """A folder may come from anyone, so its manifest must not lead outside it."""
+        tables: list[Any] = [self.outdated]
+        for step in self.steps.values():
+            tables += [{"rule": step.rule, "code": step.code}, step.settings, step.data]
+            tables += [step.inputs, step.outputs]
+        texts = [self.study or "", *(value for table in tables for value in table.values())]
+        paths = map(PureWindowsPath, [*self.steps, *self.checksums(), *self.outdated])
+        if not all(isinstance(text, str) for text in texts) or any(
+            path.anchor or ".." in path.parts for path in paths
+        ):
+            raise ValueError
+        try:
+            self.in_order()
+        except CycleError:
+            raise ValueError from None
+
+
+def checksum(path: Path) -> str:
+    """The file's SHA-256 checksum, or an empty string if there is no such file."""
+    if not path.is_file():
+        return ""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def faults(folder: Path, manifest: Manifest) -> dict[str, Fault]:
+    """Each result that is missing, was edited or is out of date, in the order of the rules.
+
+    Contents decide and file times do not, since copying a folder changes those.
+    """
+    found: dict[str, Fault] = {}
+    current = _current_in_studies(folder, manifest) if manifest.study is None else {}
+    for step in manifest.in_order().values():
+        # An input from outside the folder is not sent along with it.
+        inputs = {path: value for path, value in step.inputs.items() if not path.startswith("../")}
+        changed = next((path for path in inputs if current.get(path) != inputs[path]), None)
+        for path, recorded in step.outputs.items():
+            reason = manifest.outdated.get(path) or (changed and _older(changed, current))
+            if not reason:
+                current[path] = recorded
+            if not (present := checksum(folder / path)):
+                found[path] = Fault("missing", "is missing")
+            elif present != recorded:
+                found[path] = Fault("edited", f"was edited after the rule {step.rule} made it")
+            elif reason:
+                found[path] = Fault("outdated", reason)
+    for path, reason in manifest.outdated.items():
+        unbuilt = Fault("missing", "is missing, because the last build did not finish")
+        found.setdefault(path, Fault("outdated", reason) if (folder / path).exists() else unbuilt)
+    return found
+
+
+def _older(source: str, current: dict[str, str]) -> str:
+    if source in current:
+        return f"is older than its input {source}"
+    return f"was made from {source}, which is out of date"
+
+
+def _current_in_studies(folder: Path, manifest: Manifest) -> dict[str, str]:
+    """The recorded checksums of the up-to-date results in the studies that a comparison reads."""
+    paths = [path for step in manifest.steps.values() for path in step.inputs if "/" in path]
+    current = {}
+    for name in {path.partition("/")[0] for path in paths} - {"", ".", ".."}:
+        study = Manifest.read_or_empty(folder / name)
+        found = faults(folder / name, study) if study.study else {}
+        for path, recorded in study.checksums().items():
+            if path not in found or found[path].problem == "edited":
+                current[posixpath.join(name, path)] = recorded
+    return current
