@@ -15,6 +15,7 @@ import snakemake.workflow
 from snakemake.dag import DAG
 from snakemake.exceptions import RuleException, WorkflowError
 from snakemake.jobs import Reason
+from snakemake.logging import logger
 
 from vixtail.pipeline.manifest import MANIFEST, Manifest, Step
 from vixtail.pipeline.plan import Plan, is_build
@@ -103,7 +104,12 @@ class ManifestDAG(DAG):  # type: ignore[misc]
         more = await super().finish(job, *arguments, **options)
         # Whoever forces a rule expects the rules after it to run as well.
         if self._is_build and not (self.forcerules or self.forcefiles):
+            before = self._spared
             await self._spare_after(job)
+            if spared := self._spared - before:
+                logger.info(f"Jobs skipped, since their inputs came out the same: {spared}")
+                if not any(self.needrun_jobs()):
+                    self.workflow.scheduler.progress()
         return more
 
     def __len__(self) -> int:

@@ -21,7 +21,7 @@ COMPARISON_FILES = ("comparison.csv", "comparison.pdf")
 
 
 def outdated_files(folder: Path) -> list[str]:
-    """The study's documents, and the comparison's, that the manifest does not show to be current."""
+    """The study's documents, and the comparison's, that cannot be shown to be current."""
     return _unproven(folder, HEADLINE_FILES) + outdated_comparison(folder)
 
 
