@@ -1,1 +1,1 @@
-"""The coming days in the series' own units, each figure with its backtest record."""
+"""The coming days in the series' own units, each figure with its backtest result."""

@@ -1,6 +1,7 @@
 """A series in, its whole outlook out. The pipeline and `vixtail forecast` both call this."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,17 +17,20 @@ from vixtail.outlook import wording
 from vixtail.outlook.levels import round_levels
 from vixtail.outlook.records import Records
 from vixtail.outlook.shape import Outlook, Request, Testing, Usual
-from vixtail.outlook.tables import Tables, named_horizons
+from vixtail.outlook.tables import TEN_DAYS, Tables, named_horizons
 from vixtail.outlook.trials import COLUMNS, IMPACT_LEVEL, Trials, run_trials
+from vixtail.outlook.verdict import judge
 
 _RECENT_YEARS = 5
+# The usual level is taken from at least so many days, if the series has them.
+_FEWEST_USUAL_DAYS = 250
 _POSITION = 1e6
 # A volatility index moves by more than this on an average day, and hardly any price does.
-_PRICE_MOVE = 0.04
+_VOLATILITY_INDEX_MOVE = 0.04
 
 
 class Built(NamedTuple):
-    """An outlook, and the past forecasts behind its records."""
+    """An outlook, and the past forecasts behind its backtest results."""
 
     outlook: Outlook
     trials: pd.DataFrame
@@ -39,14 +43,14 @@ def build_outlook(
     seed: int,
     estimates: Estimates | None = None,
 ) -> Built:
-    """Fit the requested model to all the closes, forecast, and try the same on past days.
+    """Fit the requested model to all the closes, forecast, and backtest each figure.
 
     Parameters
     ----------
     closes
         Positive closes by trading day, oldest first.
     design
-        What a shock is, the calendar, any covariates, and the years before the first trial.
+        What a shock is, the calendar, any covariates, and the years before the backtest begins.
     request
         The model, levels, position and horizons.
     seed
@@ -67,34 +71,35 @@ def build_outlook(
     def seen(horizons: list[int]) -> list[int]:
         return sorted({int(days) for days in horizons if days <= model.longest_horizon})
 
-    horizons = seen(list(named.values()))
-    # The opening sentence quotes the next day and the week, so their records are always shown.
-    chance_days = seen([*horizons[:2], *(request.chance_days or horizons)])
     year = 365 if named["week"] == 7 else 12 * month
+    horizons = seen(list(named.values()))
+    chance_days = seen([*horizons[:2], *(request.chance_days or horizons)])
     risk_days = seen([months // 12 * year + months % 12 * month for months in request.risk_months])
     if model.name == "historical":
         risk_days = [days for days in risk_days if days <= len(history)]
-    tried = [*horizons, *chance_days, *risk_days]
+    if request.brief:
+        horizons, chance_days, risk_days = [1], [1], []
+    tried = [*horizons, *chance_days, *risk_days, *([TEN_DAYS] if model.has_paths else [])]
     try:
         trials = run_trials(closes, design, model.name, tried, month, seed, estimates or {})
         untested = ""
     except TooFewData as error:
         trials = Trials(pd.DataFrame(columns=COLUMNS), [])
-        untested = f"No figure has a backtest record. {error}"
+        untested = f"No figure has been backtested. {error}"
     records = Records(trials.table)
     usual = _recent_years(closes.index[-len(history) - 1 :])
     tables = Tables(fitted, seed, records, history.impacts[-usual["days"] :])
 
     chances = [tables.shock_chance(days) for days in chance_days]
-    opening = [row for row in chances if row["horizon"] in horizons[:2]]
-    now, average = opening[0]["conditional"], opening[0]["unconditional"] or 0.0
+    now, average = chances[0]["conditional"], chances[0]["unconditional"] or 0.0
+    value = request.position or (-_POSITION if history.side == "up" else _POSITION)
+    position = tables.position(float(value), horizons) if model.has_paths else None
+    verdict, doubts = judge(fitted, chances[0], position, usual)
     reasons, last, decimals = wording.reasons(fitted), float(closes.iloc[-1]), _decimals(closes)
     outlook = Outlook(
-        headline=[
-            wording.how_risky(opening, usual, history.side, history.threshold),
-            wording.why(reasons, fitted),
-        ],
-        cautions=[],
+        headline=[f"{verdict['text']} {verdict['evidence']}", wording.why(reasons, fitted)],
+        verdict=verdict,
+        cautions=[*doubts, *([note] if note else []), *_advice(fitted, request)],
         model=model.name,
         label=model.label,
         description=model.description,
@@ -106,6 +111,7 @@ def build_outlook(
         decimals=decimals,
         week=history.schedule.week,
         calendar=history.schedule.calendar,
+        uses_bars=fitted.uses_bars,
         side=history.side,
         threshold=history.threshold,
         last_shock=f"{history.closes.index[history.shock_days[-1] + 1]:%F}",
@@ -126,32 +132,36 @@ def build_outlook(
         fan=None,
         ranges=[],
         levels=[],
-        position=None,
-        record=Testing(start=None, end=None, refits=0, tested=0, failed=0, text=untested),
+        position=position,
+        record=Testing(
+            start=None, end=None, refits=0, tested=0, failed=0, text=untested, caution=untested
+        ),
     )
-    if model.has_paths:
+    if model.has_paths and not request.brief:
         levels = request.levels or round_levels(tables.forecast(month), last, history.side)
-        position = request.position or (-_POSITION if history.side == "up" else _POSITION)
+        ordered = sorted(set(map(float, levels)), key=lambda x: (x < last, abs(x - last)))
         outlook["fan"] = tables.fan()
         outlook["ranges"] = [tables.range(days, decimals) for days in horizons]
-        ordered = sorted(set(map(float, levels)), key=lambda x: (x < last, abs(x - last)))
-        outlook["levels"] = [tables.level(level, horizons[1:]) for level in ordered]
-        outlook["position"] = tables.position(float(position), horizons)
+        outlook["levels"] = [tables.level(x, horizons[1:], bool(request.levels)) for x in ordered]
     if not untested:
-        outlook["record"] = wording.testing(trials, records.given)
-    outlook["cautions"] = _cautions(outlook, fitted)
+        given = [figure.record for figure in wording.tested_figures(outlook) if figure.record]
+        outlook["record"] = wording.testing(trials, given)
+    if outlook["record"]["failed"]:
+        outlook["record"]["caution"] = wording.failures(outlook)
+    if outlook["record"]["caution"]:
+        outlook["cautions"].append(outlook["record"]["caution"])
     return Built(outlook, trials.table)
 
 
 def _fit(closes: pd.Series, design: Design, name: str) -> tuple[Fitted, str]:
-    """The model or, as in the backtest, its stand-in with the reason."""
+    """The model or, as in the backtest, its fallback model with the reason."""
     kind = model_class(name)
     covariates = design.covariates if kind.takes_covariates else None
     try:
-        return Fitted.estimate(name, closes, design.options, covariates), ""
-    except FitError as error:
+        return Fitted.estimate(name, closes, design.options, covariates, bars=design.bars), ""
+    except (FitError, TooFewData) as error:
         fitted = Fitted.estimate(kind.stand_in, closes, design.options)
-        return fitted, f"{error} These figures are from the {kind.stand_in} model in its place."
+        return fitted, f"{error} These figures are from the fallback model, {kind.stand_in}."
 
 
 def _law_label(fitted: Fitted) -> str:
@@ -164,7 +174,8 @@ def _law_label(fitted: Fitted) -> str:
 
 
 def _recent_years(dates: pd.DatetimeIndex) -> Usual:
-    recent = dates[1:][dates[1:] > dates[-1] - pd.DateOffset(years=_RECENT_YEARS)]
+    days = int((dates > dates[-1] - pd.DateOffset(years=_RECENT_YEARS)).sum())
+    recent = dates[1:][-max(days, _FEWEST_USUAL_DAYS) :]
     months = round((dates[-1] - recent[0]).days / 30.44)
     span = f"{round(months / 12)} years" if months >= 22 else f"{months} months"
     return Usual(start=f"{recent[0]:%F}", days=len(recent), span=f"the last {span}")
@@ -177,24 +188,21 @@ def _decimals(closes: pd.Series) -> int:
     return max(0, 1 - math.floor(math.log10(move)))
 
 
-def _cautions(outlook: Outlook, fitted: Fitted) -> list[str]:
-    """What a reader must know before acting on the figures."""
-    model, history, record = fitted.model, fitted.history, outlook["record"]
-    cautions = [outlook["note"]] if outlook["note"] else []
-    if record["start"] is None:
-        cautions.append(record["text"])
-    elif record["failed"]:
-        cautions.append(wording.failures(outlook))
+def _advice(fitted: Fitted, request: Request) -> Iterator[str]:
+    """Where another model or side may have been meant."""
+    model, history = fitted.model, fitted.history
     if not model.has_paths:
         reach = ", one day ahead" if model.longest_horizon == 1 else ""
-        cautions.append(
-            f"The {model.name} model forecasts shocks alone{reach}, so it gives no range, levels "
-            f"or position. The {DEFAULT_MODEL} model does."
+        yield (
+            f"The {model.name} model forecasts shocks alone{reach}, so it gives no losses and no "
+            f"range of the close. The {DEFAULT_MODEL} model does."
         )
-    is_calm = np.abs(history.changes).mean() < _PRICE_MOVE
-    if history.side == "up" and is_calm and not reverts_to_mean(np.log(history.levels)):
-        cautions.append(
-            "This looks like a price, yet rises count as its shocks: --side down is probably "
-            "meant (shocks.side in a config)."
+    if history.side != "up" or request.side_is_chosen:
+        return
+    # A price and a yield look alike, and a rise is the risk in one of them.
+    moves_little = np.abs(history.changes).mean() < _VOLATILITY_INDEX_MOVE
+    if moves_little and not reverts_to_mean(np.log(history.levels)):
+        yield (
+            "Rises count as shocks here. If it is a fall that would hurt you, use --side down "
+            "(shocks.side in a config)."
         )
-    return cautions

@@ -9,6 +9,7 @@ from vixtail.errors import InputError
 from vixtail.forecasting.registry import DEFAULT_MODEL
 
 Direction = Literal["above", "below"]
+Grade = Literal["much riskier", "riskier", "usual", "calmer", "much calmer"]
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,12 @@ class Request:
     position: float | None = None
     #: Of the chance of a shock, besides a day and a week. By default, a month and a quarter.
     chance_days: Sequence[int] | None = None
-    #: Horizons of the VaR of the sum of the shocks.
+    #: Horizons of the VaR of the impact.
     risk_months: Sequence[int] = (1, 3, 12)
+    #: Whether to give only the next day and ten days, which is all that a list of series shows.
+    brief: bool = False
+    #: Whether the user chose the side of the shocks, and so needs no advice on it.
+    side_is_chosen: bool = False
 
     def __post_init__(self) -> None:
         for level in self.levels or ():
@@ -39,20 +44,21 @@ class Request:
 
 
 class TrackRecord(TypedDict):
-    """How a figure of the same kind did in the past."""
+    """The backtest result of a figure: how forecasts of the same kind did in the past."""
 
+    #: The number of past forecasts, and of the events or breaches that were observed.
     trials: int
     came: int
     expected: float
     p: float
-    #: None where the test is passed, but on too few trials to mean much.
+    #: None where the test is passed, but on too few forecasts to mean much.
     passes: bool | None
     text: str
     short: str
 
 
 class Figure(TypedDict):
-    """A number, as it is printed, and its record if it has one."""
+    """A number, as it is printed, and its backtest result if it has one."""
 
     value: float
     text: str
@@ -77,7 +83,7 @@ class ShockChance(Horizon):
 
 
 class ImpactRisk(Horizon):
-    """Of the sum of the shocks: as forecast, and as observed in recent windows."""
+    """Of the impact, which is the sum of the shocks: as forecast, and as observed in recent windows."""
 
     conditional_mean: float
     conditional_var: float
@@ -125,6 +131,8 @@ class Level(TypedDict):
     direction: Direction
     text: str
     chances: list[LevelChance]
+    #: False for a round level that was chosen for the user.
+    is_requested: bool
 
 
 class Losses(Horizon):
@@ -135,12 +143,23 @@ class Losses(Horizon):
     shortfall_975: Figure
 
 
+class UsualLosses(TypedDict):
+    """Of the position's daily losses in the recent years, as observed, in money."""
+
+    var_95: float
+    var_99: float
+    shortfall_975: float
+
+
 class Position(TypedDict):
     """A holding whose value moves in proportion to the series."""
 
     value: float
     text: str
     losses: list[Losses]
+    #: The horizon of the Basel rules.
+    ten_days: Losses
+    usual: UsualLosses
     #: On the figures that the simulation leaves rough, whose text ends in *. It may be empty.
     note: str
 
@@ -153,6 +172,19 @@ class Usual(TypedDict):
     span: str
 
 
+class Verdict(TypedDict):
+    """How the next trading day compares with a usual one."""
+
+    #: None if the model ignores the present, or if a caution rules out the grade that it gives.
+    grade: Grade | None
+    #: The next day's 95% VaR over the usual one. None without a position or a usual loss.
+    var_ratio: float | None
+    #: The grade as a sentence.
+    text: str
+    #: The figure behind the grade, as a sentence.
+    evidence: str
+
+
 class Reason(TypedDict):
     """The factor by which one group of the model's inputs moves the next day's odds of a shock."""
 
@@ -162,7 +194,7 @@ class Reason(TypedDict):
 
 
 class Testing(TypedDict):
-    """How the records were made, and how many of the figures failed."""
+    """How the backtest was made, and how many of the figures failed."""
 
     start: str | None
     end: str | None
@@ -170,17 +202,20 @@ class Testing(TypedDict):
     tested: int
     failed: int
     text: str
+    #: The last of the outlook's cautions, if a figure failed or none was tested; else empty.
+    caution: str
 
 
 class Outlook(TypedDict):
     """Every number and sentence that the PDF, the terminal and the web page show."""
 
     headline: list[str]
+    verdict: Verdict
     cautions: list[str]
     model: str
     label: str
     description: str
-    #: Always true: a fit that failed gives way to its stand-in, and `note` says so.
+    #: Always true: a fit that failed gives way to the fallback model, and `note` says so.
     converged: bool
     note: str
     #: Of the shocks' sizes.
@@ -191,7 +226,10 @@ class Outlook(TypedDict):
     decimals: int
     #: The trading week, as seven digits from Monday.
     week: str
+    #: Without one, the dates of the coming days allow for no holidays.
     calendar: str | None
+    #: Whether the model uses each day's high and low.
+    uses_bars: bool
     side: str
     threshold: float
     last_shock: str
@@ -205,7 +243,7 @@ class Outlook(TypedDict):
     covariates: list[str]
     horizons: list[Horizon]
     shock_chances: list[ShockChance]
-    #: Of the VaR and CVaR in `risk`.
+    #: Of the VaR and expected shortfall in `risk`.
     level: float
     risk: list[ImpactRisk]
     fan: Fan | None

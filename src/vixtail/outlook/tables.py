@@ -1,4 +1,4 @@
-"""The outlook's tables: each figure from the fitted model's forecast, beside its record."""
+"""The outlook's tables: each figure from the fitted model's forecast, with its backtest result."""
 
 import math
 from collections.abc import Iterable
@@ -15,6 +15,8 @@ from vixtail.outlook.trials import IMPACT_LEVEL
 from vixtail.risk.empirical import Empirical
 from vixtail.types import Floats
 
+#: The horizon of the Basel rules.
+TEN_DAYS = 10
 #: The trading days in a month, by those in a week.
 _MONTHS = {5: 21, 6: 26, 7: 30}
 # A horizon is compared with the recent years only if they hold so many windows end to end.
@@ -42,10 +44,14 @@ class Tables:
         self._forecasts: dict[int, Forecast] = {}
 
     def forecast(self, days: int) -> Forecast:
-        """That of the horizon. Up to a quarter they share their paths, and so agree."""
+        """That of the horizon. Up to a quarter they share their paths, and so agree.
+
+        Ten days have their own, so that a list of series gets the same figures without a quarter.
+        """
         if days not in self._forecasts:
             quarter = self._named["quarter"]
-            if 1 < days < quarter and isinstance(whole := self.forecast(quarter), PathForecast):
+            shares = 1 < days < quarter and days != TEN_DAYS
+            if shares and isinstance(whole := self.forecast(quarter), PathForecast):
                 self._forecasts[days] = whole.shortened(days)
             else:
                 self._forecasts[days] = self._fitted.forecast(days, self._seed)
@@ -70,7 +76,7 @@ class Tables:
         }
 
     def impact_risk(self, days: int) -> shape.ImpactRisk:
-        """Of the sum of the shocks."""
+        """Of the impact, which is the sum of the shocks."""
         now, past, level = self.forecast(days).impact, self._recent_totals(days), IMPACT_LEVEL
         var = now.value_at_risk(level)
         # The rank of a quantile is binomial.
@@ -112,7 +118,7 @@ class Tables:
         dates = whole.dates.strftime("%Y-%m-%d").tolist()
         return {"dates": dates, "q05": q05, "q25": q25, "q50": q50, "q75": q75, "q95": q95}
 
-    def level(self, level: float, horizons: Iterable[int]) -> shape.Level:
+    def level(self, level: float, horizons: Iterable[int], is_requested: bool = True) -> shape.Level:
         """The chances that some close passes the level."""
         direction: shape.Direction = "below" if level < self._last else "above"
         chances: list[shape.LevelChance] = []
@@ -126,35 +132,41 @@ class Tables:
             text = wording.percent(chance)
             chances.append({**self.horizon(days), "value": chance, "text": text, "record": record})
         text = f"{direction} {wording.plain(level)}"
-        return {"level": level, "direction": direction, "text": text, "chances": chances}
+        return {"level": level, "direction": direction, "text": text, "chances": chances, "is_requested": is_requested}
 
     def position(self, value: float, horizons: Iterable[int]) -> shape.Position:
-        """VaR and expected shortfall, in money."""
-        side, records = "long" if value > 0 else "short", self._records
-        losses: list[shape.Losses] = []
-        errors = []
-        for days in horizons:
-            loss = self.forecast(days).position(value)
-            var_95, var_99 = (
-                _amount(loss.value_at_risk(level), records.var(side, days, column, level))
-                for column, level in (("var_95", 0.95), ("var_99", 0.99))
-            )
-            record = records.shortfall(side, days, "975", 0.975)
-            shortfall = _amount(loss.expected_shortfall(0.975), record)
-            if (error := _shortfall_error(loss, 0.975)) > _ROUGH and days > 1:
-                errors.append(error)
-                shortfall["text"] = f"{wording.money(shortfall['value'], 2)}*"
-            losses.append(
-                {
-                    **self.horizon(days),
-                    "var_95": var_95,
-                    "var_99": var_99,
-                    "shortfall_975": shortfall,
-                }
-            )
-        text = f"a {side} position of {wording.plain(abs(value))}"
-        note = wording.roughness(max(errors)) if errors else ""
-        return {"value": value, "text": text, "losses": losses, "note": note}
+        """VaR and expected shortfall, in money, at these horizons and at ten days."""
+        rows = [self._losses(value, days) for days in [*horizons, TEN_DAYS]]
+        *losses, ten_days = (row for row, _ in rows)
+        error = max(error for _, error in rows)
+        recent = self._fitted.history.changes[-len(self._recent) :]
+        observed = Sample(-value * np.expm1(recent))
+        return {
+            "value": value,
+            "text": f"a {wording.direction(value)} position of {wording.plain(abs(value))}",
+            "losses": losses,
+            "ten_days": ten_days,
+            "usual": {
+                "var_95": observed.value_at_risk(0.95),
+                "var_99": observed.value_at_risk(0.99),
+                "shortfall_975": observed.expected_shortfall(0.975),
+            },
+            "note": wording.roughness(error) if error > _ROUGH else "",
+        }
+
+    def _losses(self, value: float, days: int) -> tuple[shape.Losses, float]:
+        """The row, and the relative standard error that the simulation leaves in its shortfall."""
+        side, records = wording.direction(value), self._records
+        loss = self.forecast(days).position(value)
+        var_95 = _amount(loss.value_at_risk(0.95), records.var(side, days, "var_95", 0.95))
+        var_99 = _amount(loss.value_at_risk(0.99), records.var(side, days, "var_99", 0.99))
+        record = records.shortfall(side, days, "975", 0.975)
+        shortfall = _amount(loss.expected_shortfall(0.975), record)
+        error = _shortfall_error(loss, 0.975) if days > 1 else 0.0
+        if error > _ROUGH:
+            shortfall["text"] = f"{wording.money(shortfall['value'], 2)}*"
+        horizon = self.horizon(days)
+        return {**horizon, "var_95": var_95, "var_99": var_99, "shortfall_975": shortfall}, error
 
     def _recent_totals(self, days: int) -> Sample | None:
         if len(self._recent) < _FEWEST_WINDOWS * days:

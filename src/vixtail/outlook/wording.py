@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,15 @@ from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.schedule import DAY_FEATURES
 from vixtail.outlook.records import FEWEST_TRIALS, SIGNIFICANCE
-from vixtail.outlook.shape import Horizon, Outlook, Reason, ShockChance, Testing, TrackRecord, Usual
+from vixtail.outlook.shape import Horizon, Losses, Outlook, Position, Reason, ShockChance, Testing, TrackRecord, Usual
 from vixtail.outlook.trials import Trials
 
-# The least ratio of the rate of shocks to its recent one that earns each verdict.
-_VERDICTS = {
-    2: "much riskier than",
-    1.25: "riskier than",
-    0.8: "about as risky as",
-    0.5: "calmer than",
-    0: "much calmer than",
+Loss = Literal["var_95", "var_99", "shortfall_975"]
+#: The name in a sentence of each of a position's figures.
+LOSSES: dict[Loss, str] = {
+    "var_95": "95% VaR",
+    "var_99": "99% VaR",
+    "shortfall_975": "expected shortfall",
 }
 # A smaller factor on the odds is not worth a reader's attention.
 _LEAST_FACTOR = 1.1
@@ -29,8 +29,8 @@ _DAYS_AHEAD = {
     "event": "a scheduled event",
     "after_holiday": "a holiday ahead",
     "after_weekend": "a weekend ahead",
-    "weekend_day": "its falling on a weekend",
-    "before_weekend": "its being the week's last",
+    "weekend_day": "a Saturday or Sunday ahead",
+    "before_weekend": "the week's last trading day ahead",
 }
 
 
@@ -53,9 +53,22 @@ def money(amount: float, digits: int = 3) -> str:
     return plain(float(f"{amount:.{digits}g}"))
 
 
+def loss_share(share: float) -> str:
+    """A loss as a percentage of the position, with two digits, or three from 10%."""
+    return f"{money(100 * share, 3 if abs(share) >= 0.0995 else 2)}%"
+
+
+def direction(position: float) -> str:
+    """The word for a position of this value: long or short."""
+    return "long" if position > 0 else "short"
+
+
 def roughness(error: float) -> str:
     """The note on shortfalls whose relative standard error is up to `error`."""
-    return f"A figure with * rests on a few extreme paths: its standard error is up to {error:.0%}."
+    return (
+        "A figure with * is rough, because it rests on a few extreme simulated paths. "
+        f"Its standard error is up to {error:.0%}."
+    )
 
 
 def plain(number: float) -> str:
@@ -70,41 +83,37 @@ def day(date: str | pd.Timestamp) -> str:
     return f"{when.day} {when.month_name()} {when.year}"
 
 
-def how_risky(chances: Sequence[ShockChance], usual: Usual, side: str, threshold: float) -> str:
-    """The first sentence, from the chances of the next day and, if the model sees it, the week."""
-    first, last = chances[0], chances[-1]
-    verdicts = [_verdict(first), _verdict(last)]
-    if first is last:
-        opening = f"The next day looks {verdicts[0]} {usual['span']}"
-    elif verdicts[0] == verdicts[1]:
-        opening = f"The coming days look {verdicts[0]} {usual['span']}"
-    else:
-        opening = (
-            f"The next day looks {verdicts[0]} {usual['span']}, "
-            f"and the coming week {verdicts[1].rpartition(' ')[0]}"
-        )
-    rise, fall = (f"{100 * abs(math.expm1(size)):.3g}%" for size in (threshold, -threshold))
+def weekday(date: str) -> str:
+    """A date near at hand, as in "Monday 7 July"."""
+    when = pd.Timestamp(date)
+    return f"{when.day_name()} {when.day} {when.month_name()}"
+
+
+def short_day(date: str) -> str:
+    """A date for a column's heading, as in "7 Jul"."""
+    when = pd.Timestamp(date)
+    return f"{when.day} {when.month_name()[:3]}"
+
+
+def close(value: float) -> str:
+    """A close, without the digits that a vendor's rounding errors add."""
+    return money(value, 7)
+
+
+def shock(side: str, threshold: float) -> str:
+    """What a shock is, as in "a rise of 11.6% or more in one day"."""
+    rise, fall = (f"{money(100 * abs(math.expm1(size)))}%" for size in (threshold, -threshold))
     moves = {"up": f"rise of {rise}", "down": f"fall of {fall}"}
-    move = moves.get(side) or " or a ".join(moves.values())
-    when = pd.Timestamp(first["date"])
-    sentence = (
-        f"{opening}: the chance of a shock (a day's {move} or more) is {first['text']} on "
-        f"{when.day_name()} {when.day} {when.month_name()}, against "
-        f"{share(first['unconditional'])} of days in that time"
-    )
-    if first is not last:
-        sentence += f", and {last['text']} within the week, against {share(last['unconditional'])}"
-    return f"{sentence}."
+    return f"a {moves.get(side) or ' or a '.join(moves.values())} or more in one day"
 
 
-def _verdict(chance: ShockChance) -> str:
-    now, usual = (
-        -math.log1p(-min(value or 0, 0.999))
-        for value in (chance["conditional"], chance["unconditional"])
+def how_risky(chances: Sequence[ShockChance], usual: Usual, side: str, threshold: float) -> str:
+    """The next day's chance of a shock against the usual one, as a sentence."""
+    first = chances[0]
+    return (
+        f"The chance of a shock ({shock(side, threshold)}) is {first['text']}, against "
+        f"{share(first['unconditional'])} of days in {usual['span']}."
     )
-    # Recent years without a shock are no reason to call a remote chance risky.
-    ratio = max(now, 1e-3) / max(usual, 1e-3)
-    return next(words for least, words in _VERDICTS.items() if ratio >= least)
 
 
 def reasons(fitted: Fitted) -> list[Reason]:
@@ -116,7 +125,7 @@ def reasons(fitted: Fitted) -> list[Reason]:
     texts = {
         "activity": "the size of recent moves",
         "direction": "the direction of recent moves",
-        "level": "the level",
+        "level": "the level of the series",
         "calendar": next((text for name, text in _DAYS_AHEAD.items() if flags[name]), ordinary),
         "covariates": "the market's recent moves",
     }
@@ -125,13 +134,14 @@ def reasons(fitted: Fitted) -> list[Reason]:
 
 
 def why(found: Sequence[Reason], fitted: Fitted) -> str:
-    """The second sentence."""
+    """What raises or lowers the next day's chance of a shock, as a sentence."""
     if not found:
         quiet = len(fitted.history) - 1 - int(fitted.history.shock_days[-1])
-        ago = f"{quiet:,} trading day{'' if quiet == 1 else 's'} before" if quiet else "with"
+        days = f"{quiet:,} trading day{'' if quiet == 1 else 's'}"
+        ago = f"{days} before the last close" if quiet else "on the last day"
         return (
-            f"The {fitted.model.name} model does not split its forecast into reasons; "
-            f"the latest shock came {ago} the last close."
+            f"The {fitted.model.name} model does not split its forecast into reasons. "
+            f"The latest shock was {ago}."
         )
     strong = [
         r for r in found[:_MOST_REASONS] if abs(math.log(r["factor"])) >= math.log(_LEAST_FACTOR)
@@ -147,27 +157,27 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
         shown = f"{factor:,.{1 if factor > 1 else 2}f}" if factor >= 0.01 else f"{factor:.1g}"
         verb = "raised" if factor > 1 else "lowered"
         parts.setdefault(verb, []).append(f"{reason['text']} (×{shown})")
-    clauses = ", and ".join(f"{verb} by {_listing(texts)}" for verb, texts in parts.items())
-    return f"Compared with the model's average day, the next day's odds are {clauses}."
+    clauses = ", and ".join(f"{verb} by {listing(texts)}" for verb, texts in parts.items())
+    return f"Compared with an average day, the next day's odds of a shock are {clauses}."
 
 
 def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
-    """How the records were made."""
+    """How the backtest was made."""
     start, end = trials.table["start"].min(), trials.table["end"].max()
-    refits, stand_ins = len(trials.notes), sum(map(bool, trials.notes))
+    refits, fallbacks = len(trials.notes), sum(map(bool, trials.notes))
     text = (
-        f"Records are of forecasts made from the past alone, from {day(start)} to {day(end)}, "
-        f"with {refits} fit{'' if refits == 1 else 's'} of the model."
+        f"The backtest repeats these forecasts from {day(start)} to {day(end)}, each from earlier "
+        f"data alone. The model was fitted {'once' if refits == 1 else f'{refits} times'}"
     )
-    if stand_ins:
-        text += f" A simpler model stood in for {stand_ins} of them, which failed."
+    if fallbacks:
+        text += f", and the fallback model was used after {fallbacks} of those fits failed"
     text += (
-        f" Each is tested at {SIGNIFICANCE:.0%}, so up to one sound figure in "
+        f". Each figure is tested at the {SIGNIFICANCE:.0%} level, so up to one sound figure in "
         f"{1 / SIGNIFICANCE:.0f} fails by chance."
     )
     verdicts = [record["passes"] for record in given]
     if None in verdicts:
-        text += f" One with fewer than {FEWEST_TRIALS} trials says little."
+        text += f" With fewer than {FEWEST_TRIALS} past forecasts, a figure can fail but not pass."
     return Testing(
         start=f"{start:%F}",
         end=f"{end:%F}",
@@ -175,38 +185,80 @@ def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
         tested=len(verdicts),
         failed=verdicts.count(False),
         text=text,
+        caution="",
     )
 
 
-def failures(outlook: Outlook) -> str:
-    """Names the figures that failed their test, or the first few."""
-    figures: list[tuple[Horizon, str, TrackRecord | None]] = [
-        (chance, "chance of a shock", chance["record"]) for chance in outlook["shock_chances"]
-    ]
-    for row in outlook["position"]["losses"] if outlook["position"] else []:
-        figures += [
-            (row, "VaR 95%", row["var_95"]["record"]),
-            (row, "VaR 99%", row["var_99"]["record"]),
-            (row, "shortfall", row["shortfall_975"]["record"]),
-        ]
-    figures += [(span, "range", span["record"]) for span in outlook["ranges"]]
+class Tested(NamedTuple):
+    """A figure's horizon, its name in a sentence, and its backtest result."""
+
+    when: Horizon
+    what: str
+    record: TrackRecord | None
+
+    @property
+    def failed(self) -> bool:
+        """Whether the figure failed its test."""
+        return self.record is not None and self.record["passes"] is False
+
+    @property
+    def fault(self) -> str:
+        """The way in which a figure that failed was wrong."""
+        assert self.record is not None
+        # The test of expected shortfall looks for understatement alone.
+        understated = self.record["came"] > self.record["expected"] or "shortfall" in self.what
+        words = ("wide", "narrow") if "range" in self.what else ("high", "low")
+        return f"too {words[understated]}"
+
+    def __str__(self) -> str:
+        name = self.when["name"]
+        when = "the next day" if self.when["horizon"] == 1 else name
+        return f"the {self.what} for {when if name[0].isdigit() or ' ' in when else f'a {name}'}"
+
+
+def tested_figures(outlook: Outlook) -> list[Tested]:
+    """Every figure of the outlook, those of the position first."""
+    position, figures = outlook["position"], []
+    for row in loss_rows(position) if position else []:
+        figures += [Tested(row, name, row[key]["record"]) for key, name in LOSSES.items()]
+    figures += [Tested(row, "chance of a shock", row["record"]) for row in outlook["shock_chances"]]
+    figures += [Tested(row, "range of the close", row["record"]) for row in outlook["ranges"]]
     for level in outlook["levels"]:
-        figures += [(c, f"chance {level['text']}", c["record"]) for c in level["chances"]]
+        what = f"chance of a close {level['text']}"
+        figures += [Tested(chance, what, chance["record"]) for chance in level["chances"]]
     for risk in outlook["risk"]:
         figures += [
-            (risk, "VaR of the shocks' sum", risk["var_record"]),
-            (risk, "shortfall of the shocks' sum", risk["cvar_record"]),
+            Tested(risk, "impact's VaR", risk["var_record"]),
+            Tested(risk, "impact's expected shortfall", risk["cvar_record"]),
         ]
-    names = [
-        f"the {when['name']}'{'' if when['name'].endswith('s') else 's'} {what}"
-        for when, what, record in figures
-        if record and record["passes"] is False
-    ]
-    tested = outlook["record"]["tested"]
-    count = f"{len(names)} of {tested} figure{'' if tested == 1 else 's'}"
+    return figures
+
+
+def loss_rows(position: Position) -> list[Losses]:
+    """The position's losses at every horizon, ten days among them."""
+    rows = {row["horizon"]: row for row in [position["ten_days"], *position["losses"]]}
+    return [rows[days] for days in sorted(rows)]
+
+
+def faults(failed: Sequence[Tested]) -> str:
+    """Names the figures that failed and the way in which they did, or the first few."""
+    names = [f"{figure} ({figure.fault})" for figure in failed]
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
-    return f"{count} failed the backtest: {_listing(names)}."
+    return listing(names)
+
+
+def failures(outlook: Outlook) -> str:
+    """The sentence on all the figures that failed their test."""
+    failed = [figure for figure in tested_figures(outlook) if figure.failed]
+    tested = outlook["record"]["tested"]
+    count = f"{len(failed)} of {tested} figure{'' if tested == 1 else 's'}"
+    return f"{count} failed the backtest: {faults(failed)}."
+
+
+def years(start: str, end: str) -> str:
+    """The years that a backtest covers, from its first and last dates."""
+    return start[:4] if start[:4] == end[:4] else f"{start[:4]} to {end[:4]}"
 
 
 def longer_failures(outlook: Outlook, scores: pd.DataFrame) -> list[str]:
@@ -231,9 +283,10 @@ def longer_failures(outlook: Outlook, scores: pd.DataFrame) -> list[str]:
                 and (own.loc[own["horizon"] == row["horizon"], test] < SIGNIFICANCE).any()
             ):
                 names.append(f"the {row['name']}'s {what}")
-    return [f"The study's full backtest rejects {_listing(names)}."] if names else []
+    return [f"The study's full backtest rejects {listing(names)}."] if names else []
 
 
-def _listing(items: Sequence[str]) -> str:
+def listing(items: Sequence[str]) -> str:
+    """The items as in a sentence: "a, b and c"."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,230 @@
+"""What a reader sees of an outlook, in order. The terminal, the PDF and the page only set it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from vixtail.outlook import wording
+from vixtail.outlook.shape import Horizon, Level, Outlook, Position, TrackRecord
+
+#: Stands after a figure that failed its backtest.
+MARK = "!"
+_LOSS_LABELS: dict[wording.Loss, str] = {
+    "var_95": "Value at risk (VaR), 95%",
+    "var_99": "Value at risk (VaR), 99%",
+    "shortfall_975": "Expected shortfall, 97.5%",
+}
+#: The opening table has the next day, a week and a month.
+_OPENING_HORIZONS = 3
+
+
+class Cell(NamedTuple):
+    """A figure as it is printed, and its backtest result."""
+
+    text: str = ""
+    record: TrackRecord | None = None
+
+    @property
+    def failed(self) -> bool:
+        """Whether the figure failed its test."""
+        return self.record is not None and self.record["passes"] is False
+
+
+class Row(NamedTuple):
+    """A label, and a cell for each column."""
+
+    label: str
+    cells: list[Cell]
+
+
+class Column(NamedTuple):
+    """A heading, with its horizon's last day in words and as a date. Both may be empty."""
+
+    name: str
+    until: str = ""
+    date: str = ""
+
+
+class Table(NamedTuple):
+    """The title stands over the rows' labels."""
+
+    title: str
+    columns: list[Column]
+    rows: list[Row]
+
+
+class Layout(NamedTuple):
+    """The opening, from `verdict` to `terms`, and then the details."""
+
+    verdict: str
+    evidence: str
+    cautions: list[str]
+    table: Table
+    backtest: str
+    #: The definitions that the opening needs, a sentence each.
+    terms: list[str]
+    #: The model and what it uses.
+    source: str
+    details: list[Table]
+    #: The paragraphs that explain the details.
+    notes: list[str]
+
+
+def lay_out(outlook: Outlook) -> Layout:
+    """The sentences and tables of an outlook, or of a study's `outlook.json`."""
+    table = _opening_table(outlook)
+    return Layout(
+        verdict=outlook["verdict"]["text"],
+        evidence=outlook["verdict"]["evidence"],
+        cautions=[text for text in outlook["cautions"] if text != outlook["record"]["caution"]],
+        table=table,
+        backtest=_backtest_line(outlook, table),
+        terms=list(_terms(outlook, table)),
+        source=_source(outlook),
+        details=list(_details(outlook)),
+        notes=list(_notes(outlook)),
+    )
+
+
+def _opening_table(outlook: Outlook) -> Table:
+    horizons, position = outlook["horizons"][:_OPENING_HORIZONS], outlook["position"]
+    rows: list[Row] = []
+
+    def add(label: str, cells: Mapping[int, Cell], usual: str = "") -> None:
+        rows.append(Row(label, [Cell(usual), *_row(label, cells, horizons).cells]))
+
+    for key in ("var_95", "shortfall_975") if position else ():
+        assert position
+        add(_LOSS_LABELS[key], _losses(position, key), wording.money(position["usual"][key]))
+    add("Chance of a shock", _chances(outlook), wording.share(outlook["average_intensity"]))
+    for level in outlook["levels"]:
+        if level["is_requested"]:
+            add(f"Chance of a close {level['text']}", _level_chances(level))
+    columns = [Column(each.name, date=each.date) for each in _columns(outlook, horizons)]
+    title = f"For {position['text']}" if position else ""
+    return Table(title, [Column("Usual day"), *columns], rows)
+
+
+def _backtest_line(outlook: Outlook, table: Table) -> str:
+    testing = outlook["record"]
+    if testing["start"] is None or testing["end"] is None:
+        return testing["text"]
+    shown = [cell for row in table.rows for cell in row.cells[1:] if cell.text]
+    passed = sum(bool(cell.record and cell.record["passes"]) for cell in shown)
+    failed = [figure for figure in wording.tested_figures(outlook) if figure.failed]
+    here = [figure for figure in failed if any(figure.record is cell.record for cell in shown)]
+    count = f"{passed} of these {len(shown)} forecasts"
+    if passed == len(shown):
+        count = "this forecast" if passed == 1 else f"all {passed} of these forecasts"
+    line = f"Backtest on {wording.years(testing['start'], testing['end'])}: {count} passed"
+    if untested := len(shown) - passed - len(here):
+        line += f", and {untested} had too little history to test"
+    line += f". Failed ({MARK}): {wording.faults(here)}." if here else "."
+    if others := len(failed) - len(here):
+        line += f" In the details, {others} other{'' if others == 1 else 's'} failed."
+    return line
+
+
+def _terms(outlook: Outlook, table: Table) -> Iterator[str]:
+    if position := outlook["position"]:
+        yield "The 95% VaR is the loss that has a 5% chance of being exceeded."
+        yield "Expected shortfall (also called CVaR) is the average loss in the worst 2.5% of cases."
+        if any(cell.text.endswith("*") for row in table.rows for cell in row.cells):
+            yield position["note"]
+    yield f"A shock is {wording.shock(outlook['side'], outlook['threshold'])}."
+    if outlook["record"]["start"]:
+        yield "The backtest compares past forecasts with what was then observed."
+
+
+def _source(outlook: Outlook) -> str:
+    inputs = ["the closes", *(["the daily highs and lows"] if outlook["uses_bars"] else [])]
+    inputs += ["the market index"] if outlook["covariates"] else []
+    model = f"{outlook['model']} model{', the fallback,' if outlook['note'] else ''}"
+    return f"The {model} made these forecasts from {wording.listing(inputs)}."
+
+
+def _details(outlook: Outlook) -> Iterator[Table]:
+    def table(
+        title: str, horizons: Sequence[Horizon], rows: Mapping[str, Mapping[int, Cell]]
+    ) -> Table:
+        body = [_row(label, cells, horizons) for label, cells in rows.items()]
+        counts = [_forecast_count(column) for column in zip(*(r.cells for r in body), strict=True)]
+        if outlook["record"]["start"]:
+            body.append(Row("Past forecasts tested", counts))
+        return Table(title, _columns(outlook, horizons), body)
+
+    if position := outlook["position"]:
+        losses = {label: _losses(position, key) for key, label in _LOSS_LABELS.items()}
+        yield table(f"Loss on {position['text']}", wording.loss_rows(position), losses)
+    chances = outlook["shock_chances"]
+    usual = {row["horizon"]: Cell(wording.share(row["unconditional"])) for row in chances}
+    rows = {"Chance of at least one": _chances(outlook), f"In {outlook['usual']['span']}": usual}
+    yield table("Shocks", chances, rows)
+    if ranges := outlook["ranges"]:
+        rows = {"90% range at the end": {r["horizon"]: Cell(r["text"], r["record"]) for r in ranges}}
+        rows |= {f"Any close {each['text']}": _level_chances(each) for each in outlook["levels"]}
+        yield table("The close", ranges, rows)
+    if risks := outlook["risk"]:
+        var, shortfall, level = {}, {}, f"{outlook['level']:.0%}"
+        for risk in risks:
+            days = risk["horizon"]
+            var[days] = Cell(f"{risk['conditional_var']:#.3g}", risk["var_record"])
+            shortfall[days] = Cell(f"{risk['conditional_cvar']:#.3g}", risk["cvar_record"])
+        rows = {f"Value at risk (VaR), {level}": var, f"Expected shortfall, {level}": shortfall}
+        yield table("Impact (the sum of the shocks)", risks, rows)
+
+
+def _notes(outlook: Outlook) -> Iterator[str]:
+    position, testing = outlook["position"], outlook["record"]
+    meanings = []
+    if position:
+        meanings.append("The position is taken to move in proportion to the series.")
+        gains = [row for row in wording.loss_rows(position) if row["var_95"]["value"] < 0]
+        meanings += ["A negative loss is a gain."] if gains else []
+        meanings += [position["note"]] if position["note"] else []
+    if outlook["risk"]:
+        meanings.append("The impact adds up the shocks as changes in the logarithm; it is no loss.")
+    if not outlook["calendar"]:
+        meanings.append("Dates are approximate, since no exchange's calendar was given.")
+    if meanings:
+        yield " ".join(meanings)
+    if testing["start"]:
+        levels = (
+            " A level is tested on the past levels that were given the same chance."
+            if outlook["levels"]
+            else ""
+        )
+        yield (
+            "A backtest result such as 9 / 5.1 means that 9 shocks or breaches were observed where "
+            "5.1 were expected. For expected shortfall, ×1.09 means that the observed one was 1.09 "
+            f"times the forecast.{levels} {MARK} marks a failed test. {testing['text']}"
+        )
+    yield f"{outlook['headline'][1]} {outlook['label']} model: {outlook['description']}"
+
+
+def _columns(outlook: Outlook, horizons: Iterable[Horizon]) -> list[Column]:
+    about = "" if outlook["calendar"] else "about "
+    return [
+        Column(each["name"].capitalize(), about + wording.short_day(each["date"]), each["date"])
+        for each in horizons
+    ]
+
+
+def _row(label: str, cells: Mapping[int, Cell], horizons: Iterable[Horizon]) -> Row:
+    return Row(label, [cells.get(each["horizon"], Cell()) for each in horizons])
+
+
+def _losses(position: Position, key: wording.Loss) -> dict[int, Cell]:
+    rows = wording.loss_rows(position)
+    return {row["horizon"]: Cell(row[key]["text"], row[key]["record"]) for row in rows}
+
+
+def _chances(outlook: Outlook) -> dict[int, Cell]:
+    return {row["horizon"]: Cell(row["text"], row["record"]) for row in outlook["shock_chances"]}
+
+
+def _level_chances(level: Level) -> dict[int, Cell]:
+    return {row["horizon"]: Cell(row["text"], row["record"]) for row in level["chances"]}
+
+
+def _forecast_count(column: Iterable[Cell]) -> Cell:
+    return Cell(f"{max((cell.record['trials'] for cell in column if cell.record), default=0):,}")
