@@ -45,8 +45,8 @@
     const traces = [
       line("Close", past, closes, INK, { width: 1.2 }),
       curve("Median", "q50"),
-      ...band("5 in 10", "25", "75", 0.3),
-      ...band("9 in 10", "05", "95", 0.15),
+      ...band("50% range", "25", "75", 0.3),
+      ...band("90% range", "05", "95", 0.15),
     ];
     draw("fan", traces, {
       xaxis: axis("", { type: "date", tickformat: "%b\n%Y", hoverformat: "%-d %B %Y" }),

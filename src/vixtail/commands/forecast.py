@@ -1,4 +1,4 @@
-"""`vixtail forecast`: the outlook on the terminal."""
+"""`vixtail forecast`: the outlook of one series, or the current risk of many, on the terminal."""
 
 import argparse
 import atexit
@@ -7,27 +7,49 @@ import os
 import sys
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from vixtail.commands.options import SIDE_HELP, SIDES, Commands, add_reading_options
-from vixtail.data.sources import READ_OPTIONS
+from vixtail.commands.options import (
+    SIDE_HELP,
+    SIDES,
+    Commands,
+    add_cleaning_options,
+    add_reading_options,
+    cleaning_options,
+    core_count,
+)
+from vixtail.data.sources import READ_OPTIONS, symbol_of
+from vixtail.errors import InputError, VixtailError
+
+if TYPE_CHECKING:
+    from vixtail.outlook.shape import Request
+    from vixtail.settings import Settings
 
 
 def register(commands: Commands) -> None:
     """Add the command to the parser."""
-    about = "print the outlook for the coming days"
     forecast = commands.add_parser(
         "forecast",
-        help=about,
-        description=f"{about.capitalize()}, each figure with its backtest record.",
+        help="say how risky the coming days are, for one series or many",
+        description="Say how risky the next trading day is, what a position could lose, and how "
+        "such forecasts did in a backtest. Several files get one row each, the riskiest first.",
         epilog="example: vixtail forecast brent.csv --side down --level 60 --position 250000",
     )
     forecast.set_defaults(command=_forecast)
     add = forecast.add_argument
-    add("file", nargs="?", type=Path, metavar="FILE", help="daily closes (default: the VIX)")
-    add("--json", action="store_true", help="print JSON alone, with the keys of outlook.json")
-    add("--model", metavar="NAME", help="any entrant of the backtest (default: adaptive)")
+    add("files", nargs="*", type=Path, metavar="FILE", help="daily closes (default: the VIX)")
+    form = forecast.add_mutually_exclusive_group().add_argument
+    form("--details", action="store_true", help="add every figure and the backtest's counts")
+    form("--json", action="store_true", help="print JSON: the outlook, or a list of rows")
+    form("--csv", action="store_true", help="print CSV, with one row for each file")
+    add("--model", metavar="NAME", help="a model's name, or module:Class (default: adaptive)")
     add("--side", choices=SIDES, help=SIDE_HELP)
-    add("--quantile", type=float, metavar="Q", help="the shock threshold (default: 0.95)")
+    add(
+        "--quantile",
+        type=float,
+        metavar="Q",
+        help="a shock is a daily move beyond this quantile (default: 0.95)",
+    )
     add(
         "--level",
         action="append",
@@ -35,15 +57,24 @@ def register(commands: Commands) -> None:
         dest="levels",
         metavar="X",
         help="give the chance of a close above X, or below it if X is under the last close. "
-        "Repeat it for more (default: round levels)",
+        "Repeat it for more",
     )
     add(
         "--position",
         type=float,
         metavar="VALUE",
-        help="in money, negative if short (default: a million on the side that shocks hurt)",
+        help="the value of your holding, negative if short (default: a million, short if the "
+        "side is up and long otherwise)",
     )
     add("--refresh", action="store_true", help="download today's data first")
+    add(
+        "--cores",
+        type=core_count,
+        default="all",
+        metavar="N",
+        help="how many files to work on at once (default: all cores)",
+    )
+    add_cleaning_options(forecast)
     add_reading_options(forecast)
 
 
@@ -51,34 +82,69 @@ def _forecast(options: argparse.Namespace) -> None:
     # The matrices are small, so more threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imported here since the other commands need no pandas or scipy.
-    from vixtail.data.sources import symbol_of
-    from vixtail.outlook.terminal import as_text
-    from vixtail.pipeline.forecast import forecast, forecast_settings, warn
-    from vixtail.pipeline.results import to_json
+    from vixtail.outlook.shape import Request
+    from vixtail.pipeline.forecast import forecast_settings, warn
 
     def chosen(*keys: str) -> dict[str, object]:
         return {key: getattr(options, key) for key in keys}
 
     given = {
-        "series": chosen(*READ_OPTIONS, "file", "start", "end"),
+        "series": chosen(*READ_OPTIONS, "start", "end") | {"file": next(iter(options.files), None)},
+        "cleaning": cleaning_options(options),
         "shocks": chosen("side", "quantile"),
         "outlook": chosen("model", "levels", "position"),
     }
     settings = forecast_settings(given)
+    request = Request(**settings["outlook"], side_is_chosen=options.side is not None)
+    # Python's last collection of all that was imported would take a twentieth of the time.
+    atexit.register(gc.freeze)
     with warnings.catch_warnings():
         warnings.showwarning = warn
-        outlook = forecast(settings, options.refresh)
+        (_many if len(options.files) > 1 or options.csv else _one)(options, settings, request)
+
+
+def _one(options: argparse.Namespace, settings: "Settings", request: "Request") -> None:
+    from vixtail.outlook.terminal import as_text
+    from vixtail.pipeline.forecast import forecast, warn
+    from vixtail.pipeline.results import to_json
+
+    outlook = forecast(settings, options.refresh, request)
     if options.json:
         for caution in outlook["cautions"]:
             warn(caution)
-        # The scores under `backtest` need every entrant's walk, which only the pipeline makes.
-        text = to_json({**outlook, "backtest": None})
+        # The scores under `backtest` compare every model, which only a study does.
+        _print(to_json({**outlook, "backtest": None}))
     else:
-        name = options.file.name if options.file else symbol_of(settings["series"])
-        text = as_text(outlook, name) + "\n"
+        name = options.files[0].name if options.files else symbol_of(settings["series"])
+        _print(as_text(outlook, name, options.details) + "\n")
+
+
+def _many(options: argparse.Namespace, settings: "Settings", request: "Request") -> None:
+    from vixtail.outlook.overview import as_table
+    from vixtail.pipeline import forecast_many as many
+
+    if not options.files:
+        raise InputError("--csv gives a row for each FILE, and none is given. Use --json.")
+    if options.levels or options.details:
+        option = "--level" if options.levels else "--details"
+        raise InputError(f"{option} is for the outlook of one series. Give one FILE, and no --csv.")
+    outcomes = many.forecast_many(options.files, settings, request, options.refresh, options.cores)
+    rows = many.rows_of(outcomes)
+    for remark in many.remarks_of(outcomes, with_cautions=options.json or options.csv):
+        print(remark, file=sys.stderr)
+    if options.json:
+        _print(many.rows_as_json(rows))
+    elif options.csv:
+        _print(many.rows_as_csv(rows))
+    elif rows:
+        _print(as_table(rows, options.position) + "\n")
+    if failure := many.failure_of(outcomes):
+        raise VixtailError(failure)
+
+
+def _print(text: str) -> None:
     # JSON stays JSON, and text legible, on a terminal that has only ASCII.
     if (sys.stdout.encoding or "").lower() != "utf-8":
         text = text.replace("×", "x").encode("ascii", "replace").decode()
     sys.stdout.write(text)
-    # Python's last collection of all that was imported would take a twentieth of the time.
-    atexit.register(gc.freeze)
+    sys.stdout.flush()  # so that it comes before any message on standard error

@@ -35,6 +35,11 @@ class Row(NamedTuple):
     label: str
     cells: list[Cell]
 
+    @property
+    def is_tested(self) -> bool:
+        """Whether any of its figures has a backtest result."""
+        return any(cell.record for cell in self.cells)
+
 
 class Column(NamedTuple):
     """A heading, with its horizon's last day in words and as a date. Both may be empty."""
@@ -53,8 +58,9 @@ class Table(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """The opening, from `verdict` to `terms`, and then the details."""
+    """The opening, from `close` to `source`, and then the details."""
 
+    close: str
     verdict: str
     evidence: str
     cautions: list[str]
@@ -73,6 +79,7 @@ def lay_out(outlook: Outlook) -> Layout:
     """The sentences and tables of an outlook, or of a study's `outlook.json`."""
     table = _opening_table(outlook)
     return Layout(
+        close=wording.close(outlook["close"]),
         verdict=outlook["verdict"]["text"],
         evidence=outlook["verdict"]["evidence"],
         cautions=[text for text in outlook["cautions"] if text != outlook["record"]["caution"]],

@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from vixtail.outlook import wording
 from vixtail.outlook.layout import MARK, Cell, Table, lay_out
 from vixtail.outlook.shape import Outlook
 
@@ -16,7 +15,7 @@ def as_text(outlook: Outlook, name: str, details: bool = False) -> str:
     """The verdict, a small table and the backtest's result, for the series called `name`."""
     layout = lay_out(outlook)
     blocks = [
-        [f"{name}: last close {wording.close(outlook['close'])} on {outlook['date']}"],
+        [f"{name}: last close {layout.close} on {outlook['date']}"],
         [layout.verdict, layout.evidence, *(f"Caution: {text}" for text in layout.cautions)],
         _table(layout.table, with_backtest=False),
         [layout.backtest],
@@ -65,6 +64,6 @@ def _table(table: Table, with_backtest: bool) -> str:
         lines.append(["", *(marked(column.until) for column in table.columns)])
     for row in table.rows:
         lines.append([f"  {row.label}", *(marked(cell.text, cell.failed) for cell in row.cells)])
-        if with_backtest and any(cell.record for cell in row.cells):
+        if with_backtest and row.is_tested:
             lines.append(["    backtest", *map(result, row.cells)])
     return aligned(lines)

@@ -1,15 +1,11 @@
 """`vixtail forecast`: a study's outlook, from its data and settings but without the workflow."""
 
 import sys
-from datetime import date
 from typing import cast
 
 import pandas as pd
 
 from vixtail.data import sources
-from vixtail.data.cleaning import clean
-from vixtail.data.quality import flag_warnings, flags
-from vixtail.data.read import Reading
 from vixtail.data.window import window_between
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.forecasting.registry import model_class
@@ -18,6 +14,7 @@ from vixtail.outlook.shape import Outlook, Request
 from vixtail.pipeline.age import age_warning, remedy_for
 from vixtail.pipeline.backtesting import design_of
 from vixtail.pipeline.config import load_yaml, merged
+from vixtail.pipeline.loading import LoadedSeries, load_series
 from vixtail.pipeline.params import walk_settings
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.settings import Settings, SourceSettings
@@ -44,60 +41,44 @@ def forecast_settings(given: Record) -> Settings:
     return settings
 
 
-def forecast(settings: Settings, refresh: bool) -> Outlook:
+def forecast(settings: Settings, refresh: bool, request: Request | None = None) -> Outlook:
     """The outlook that a study with these settings would have. Warnings go to standard error."""
-    series, calendar = settings["series"], settings["cleaning"]["calendar"]
-    request = Request(**settings["outlook"])
-    wants_market = model_class(request.model).takes_covariates
+    source, request = settings["series"], request or Request(**settings["outlook"])
+    model_class(request.model)  # a misspelt name is refused before anything is downloaded
     # Asked first, since reading the series may fill the cache.
-    may_download = refresh or not (series["file"] or sources.is_at_hand(sources.symbol_of(series)))
-    if refresh and not series["file"]:
-        sources.refresh(sources.symbol_of(series))
-    reading = sources.obtain(series).reading
-    source = _within(reading, series)
-    closes = clean(source, calendar, fill_weekdays=False, clip=0, end=None).closes
-    for note in reading.notes if series["file"] else []:
+    may_download = refresh or not (source["file"] or sources.is_at_hand(sources.symbol_of(source)))
+    series = load_series(settings, refresh)
+    for note in series.notes:
         print(note, file=sys.stderr)
-    for warning in reading.warnings:
+    for warning in series.warnings:
         warn(warning)
-    for warning in flag_warnings(flags(closes)):
-        warn(warning)
-
-    market = None
-    if wants_market and series["market"]:
-        market = _market(series["market"], series["bundled"], source, may_download, refresh)
-    design = design_of(walk_settings(settings), closes, market)
-    outlook = build_outlook(closes, design, request, settings["seed"]).outlook
-    remedy = remedy_for(series, "add --refresh")
-    if old := age_warning(closes.index.date.tolist(), calendar, remedy):
+    market = market_closes(source, request.model, may_download, refresh)
+    outlook = outlook_of(series, market, settings, request)
+    days, remedy = series.closes.index.date.tolist(), remedy_for(source, "add --refresh")
+    if old := age_warning(days, settings["cleaning"]["calendar"], remedy):
         warn(old)
     return outlook
 
 
-def warn(message: Warning | str, *_: object, **__: object) -> None:
-    """Print one line on standard error. It can stand in for `warnings.showwarning`."""
-    print(f"Warning: {message}", file=sys.stderr)
+def outlook_of(
+    series: LoadedSeries, market: pd.Series | None, settings: Settings, request: Request
+) -> Outlook:
+    """The outlook of a series. As in a study, the market counts if it covers half of the days."""
+    covariates = None
+    if market is not None:
+        market = market.loc[series.source.index[0] : series.source.index[-1]]
+        covariates = market.to_frame("market") if 2 * len(market) >= len(series.source) else None
+    design = design_of(walk_settings(settings), series.closes, covariates, series.bars)
+    return build_outlook(series.closes, design, request, settings["seed"]).outlook
 
 
-def _within(reading: Reading, series: SourceSettings) -> pd.Series:
-    window = window_between(series["start"], series["end"])
-    closes = _between(reading, *window)
-    if closes.empty:
-        raise InputError(
-            f"The series runs from {reading.dates[0]} to {reading.dates[-1]}, so it has no closes "
-            "between --start and --end. Change those."
-        )
-    return closes
-
-
-def _between(reading: Reading, start: date, end: date) -> pd.Series:
-    return reading.to_series()[[start <= day <= end for day in reading.dates]]
-
-
-def _market(
-    symbol: str, bundled: bool, source: pd.Series, may_download: bool, refresh: bool
-) -> pd.DataFrame | None:
-    """The covariate, as the pipeline takes it. Nobody is kept waiting for it unasked."""
+def market_closes(
+    source: SourceSettings, model: str, may_download: bool, refresh: bool
+) -> pd.Series | None:
+    """The market's closes, if the model uses them. Nobody is kept waiting for them unasked."""
+    symbol, bundled = source["market"], source["bundled"]
+    if not (model_class(model).takes_covariates and symbol):
+        return None
     if not (bundled or may_download or sources.is_at_hand(symbol)):
         return None
     try:
@@ -108,9 +89,12 @@ def _market(
         if not sources.is_at_hand(symbol):
             return None
     try:
-        reading = sources.obtain_symbol(symbol, bundled).reading
+        return sources.obtain_symbol(symbol, bundled).reading.to_series()
     except (DataUnavailable, InputError) as error:
         warn(f"The forecast does without the market. {error}")
         return None
-    market = _between(reading, source.index[0].date(), source.index[-1].date())
-    return market.to_frame("market") if 2 * len(market) >= len(source) else None
+
+
+def warn(message: Warning | str, *_: object, **__: object) -> None:
+    """Print one line on standard error. It can replace `warnings.showwarning`."""
+    print(f"Warning: {message}", file=sys.stderr)
