@@ -7,9 +7,10 @@ from vixtail.errors import InputError, TooFewData
 from vixtail.figures import page
 from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.jumps.families import Fit
+from vixtail.outlook.layout import lay_out
 from vixtail.pipeline.job import Job, run
 from vixtail.pipeline.paths import WORKFLOW
-from vixtail.pipeline.results import plain, read_result
+from vixtail.pipeline.results import SKIPPED, plain, read_result
 from vixtail.reporting.web import MOST_BYTES, render_page
 from vixtail.risk.law_table import law_table
 from vixtail.types import Record
@@ -29,6 +30,7 @@ def main(job: Job) -> None:
         "fan": results["outlook"].get("fan"),
         "explorer": plain(explorer(job)),
     }
+    results["layout"] = None if SKIPPED in results["outlook"] else lay_out(results["outlook"])
     tables = forecasts(job)
     for most in MOST_NUMBERS:
         views = page.forecast_views(tables, most)

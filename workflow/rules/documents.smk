@@ -190,9 +190,9 @@ rule render_outlook:
     params:
         context=context("series", "outlook"),
         templates=report_files("outlook.tex.j2", "outlook/*", "shared/*"),
-        code=code("render"),
+        code=code("render_outlook"),
     script:
-        "../../scripts/render.py"
+        "../../scripts/render_outlook.py"
 
 
 rule typeset:

@@ -42,7 +42,7 @@ def register(commands: Commands) -> None:
     form("--details", action="store_true", help="add every figure and the backtest's counts")
     form("--json", action="store_true", help="print JSON: the outlook, or a list of rows")
     form("--csv", action="store_true", help="print CSV, with one row for each file")
-    add("--model", metavar="NAME", help="a model's name, or module:Class (default: adaptive)")
+    add("--model", metavar="NAME", help="a model, or your own as module:Class (default: adaptive)")
     add("--side", choices=SIDES, help=SIDE_HELP)
     add(
         "--quantile",

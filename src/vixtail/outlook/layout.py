@@ -15,6 +15,7 @@ _LOSS_LABELS: dict[wording.Loss, str] = {
 }
 #: The opening table has the next day, a week and a month.
 _OPENING_HORIZONS = 3
+_DAYS_WITHOUT_YEAR = 100
 
 
 class Cell(NamedTuple):
@@ -127,14 +128,14 @@ def _backtest_line(outlook: Outlook, table: Table) -> str:
         line += f", and {untested} had too little history to test"
     line += f". Failed ({MARK}): {wording.faults(here)}." if here else "."
     if others := len(failed) - len(here):
-        line += f" In the details, {others} other{'' if others == 1 else 's'} failed."
+        line += f" Of the other figures, in the details, {others} failed."
     return line
 
 
 def _terms(outlook: Outlook, table: Table) -> Iterator[str]:
     if position := outlook["position"]:
         yield "The 95% VaR is the loss that has a 5% chance of being exceeded."
-        yield "Expected shortfall (also called CVaR) is the average loss in the worst 2.5% of cases."
+        yield "Expected shortfall (or CVaR) is the average loss in the worst 2.5% of cases."
         if any(cell.text.endswith("*") for row in table.rows for cell in row.cells):
             yield position["note"]
     yield f"A shock is {wording.shock(outlook['side'], outlook['threshold'])}."
@@ -167,7 +168,9 @@ def _details(outlook: Outlook) -> Iterator[Table]:
     rows = {"Chance of at least one": _chances(outlook), f"In {outlook['usual']['span']}": usual}
     yield table("Shocks", chances, rows)
     if ranges := outlook["ranges"]:
-        rows = {"90% range at the end": {r["horizon"]: Cell(r["text"], r["record"]) for r in ranges}}
+        rows = {
+            "90% range at the end": {r["horizon"]: Cell(r["text"], r["record"]) for r in ranges}
+        }
         rows |= {f"Any close {each['text']}": _level_chances(each) for each in outlook["levels"]}
         yield table("The close", ranges, rows)
     if risks := outlook["risk"]:
@@ -210,10 +213,13 @@ def _notes(outlook: Outlook) -> Iterator[str]:
 
 def _columns(outlook: Outlook, horizons: Iterable[Horizon]) -> list[Column]:
     about = "" if outlook["calendar"] else "about "
-    return [
-        Column(each["name"].capitalize(), about + wording.short_day(each["date"]), each["date"])
-        for each in horizons
-    ]
+    columns = []
+    for each in horizons:
+        until = about + wording.short_day(
+            each["date"], with_year=each["horizon"] > _DAYS_WITHOUT_YEAR
+        )
+        columns.append(Column(each["name"].capitalize(), until, each["date"]))
+    return columns
 
 
 def _row(label: str, cells: Mapping[int, Cell], horizons: Iterable[Horizon]) -> Row:

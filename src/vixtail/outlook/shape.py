@@ -83,7 +83,7 @@ class ShockChance(Horizon):
 
 
 class ImpactRisk(Horizon):
-    """Of the impact, which is the sum of the shocks: as forecast, and as observed in recent windows."""
+    """Of the sum of the shocks: as forecast, and as observed in recent windows."""
 
     conditional_mean: float
     conditional_var: float

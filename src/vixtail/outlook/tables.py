@@ -118,7 +118,9 @@ class Tables:
         dates = whole.dates.strftime("%Y-%m-%d").tolist()
         return {"dates": dates, "q05": q05, "q25": q25, "q50": q50, "q75": q75, "q95": q95}
 
-    def level(self, level: float, horizons: Iterable[int], is_requested: bool = True) -> shape.Level:
+    def level(
+        self, level: float, horizons: Iterable[int], is_requested: bool = True
+    ) -> shape.Level:
         """The chances that some close passes the level."""
         direction: shape.Direction = "below" if level < self._last else "above"
         chances: list[shape.LevelChance] = []
@@ -132,7 +134,13 @@ class Tables:
             text = wording.percent(chance)
             chances.append({**self.horizon(days), "value": chance, "text": text, "record": record})
         text = f"{direction} {wording.plain(level)}"
-        return {"level": level, "direction": direction, "text": text, "chances": chances, "is_requested": is_requested}
+        return {
+            "level": level,
+            "direction": direction,
+            "text": text,
+            "chances": chances,
+            "is_requested": is_requested,
+        }
 
     def position(self, value: float, horizons: Iterable[int]) -> shape.Position:
         """VaR and expected shortfall, in money, at these horizons and at ten days."""

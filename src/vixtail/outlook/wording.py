@@ -11,7 +11,17 @@ from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.schedule import DAY_FEATURES
 from vixtail.outlook.records import FEWEST_TRIALS, SIGNIFICANCE
-from vixtail.outlook.shape import Horizon, Losses, Outlook, Position, Reason, ShockChance, Testing, TrackRecord, Usual
+from vixtail.outlook.shape import (
+    Horizon,
+    Losses,
+    Outlook,
+    Position,
+    Reason,
+    ShockChance,
+    Testing,
+    TrackRecord,
+    Usual,
+)
 from vixtail.outlook.trials import Trials
 
 Loss = Literal["var_95", "var_99", "shortfall_975"]
@@ -89,10 +99,10 @@ def weekday(date: str) -> str:
     return f"{when.day_name()} {when.day} {when.month_name()}"
 
 
-def short_day(date: str) -> str:
+def short_day(date: str, with_year: bool = False) -> str:
     """A date for a column's heading, as in "7 Jul"."""
     when = pd.Timestamp(date)
-    return f"{when.day} {when.month_name()[:3]}"
+    return f"{when.day} {when.month_name()[:3]}" + (f" {when.year}" if with_year else "")
 
 
 def close(value: float) -> str:

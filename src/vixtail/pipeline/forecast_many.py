@@ -56,7 +56,7 @@ def forecast_many(
             try:
                 outcome.row = row(outcome)
             except (VixtailError, OSError) as error:
-                outcome.error = str(error)
+                outcome.error = str(error).removeprefix(f"{outcome.file}: ")
             except Exception as error:  # a fault of ours must not cost the other rows either
                 outcome.error = f"The forecast failed unexpectedly: {error!r}"
         outcome.remarks += [f"Warning: {warning.message}" for warning in caught]
@@ -83,7 +83,9 @@ def rows_as_csv(rows: Sequence[SeriesRisk]) -> str:
     """The rows with a header. A list becomes one cell, with spaces between its items."""
     header = list(dict.fromkeys(["name", "file", *SeriesRisk.__annotations__]))
     cells = ([dict(row)[key] for key in header] for row in rows)
-    return to_csv(header, ([" ".join(c) if isinstance(c, list) else c for c in row] for row in cells))
+    return to_csv(
+        header, ([" ".join(c) if isinstance(c, list) else c for c in row] for row in cells)
+    )
 
 
 def remarks_of(outcomes: Sequence[Outcome], with_cautions: bool) -> Iterator[str]:
@@ -96,7 +98,9 @@ def remarks_of(outcomes: Sequence[Outcome], with_cautions: bool) -> Iterator[str
                 remarks.append((outcome.name, _without_name(text, outcome.file)))
     total = sum(outcome.row is not None for outcome in outcomes)
     for text, names in shared(remarks).items():
-        yield f"{some_of(names, total)}: {text}"
+        kind, _, rest = text.partition(": ")
+        kind, rest = (kind, rest) if kind == "Warning" else ("Note", text)
+        yield f"{kind} for {some_of(names, total)}: {rest}"
 
 
 def failure_of(outcomes: Sequence[Outcome]) -> str:
