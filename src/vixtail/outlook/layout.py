@@ -162,7 +162,7 @@ def _details(outlook: Outlook) -> Iterator[Table]:
 
     if position := outlook["position"]:
         losses = {label: _losses(position, key) for key, label in _LOSS_LABELS.items()}
-        yield table(f"Loss on {position['text']}", wording.loss_rows(position), losses)
+        yield table("Loss on the position", wording.loss_rows(position), losses)
     chances = outlook["shock_chances"]
     usual = {row["horizon"]: Cell(wording.share(row["unconditional"])) for row in chances}
     rows = {"Chance of at least one": _chances(outlook), f"In {outlook['usual']['span']}": usual}
