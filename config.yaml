@@ -1,8 +1,11 @@
 # The studies and every modelling choice. A study may override any section below `studies`.
 # workflow/schemas/config.schema.yaml gives the range of each value.
+#
+# A study is one series with its settings. A shock is a day whose change in the logarithm of the
+# close reaches a high quantile, and the impact of a period is the sum of its shocks.
 
 build: paper # the study, or list of studies, that the default target builds
-fallback: { paper: sample } # built in its place when a study's data cannot be had
+fallback: { paper: sample } # built instead when a study's data is not available
 
 studies:
   paper:
@@ -61,7 +64,7 @@ series:
   name: null # for titles; null is the symbol or the file's name
   start: null
   end: null
-  market: SPX # shown beside the series if it can be had; null for none
+  market: SPX # shown beside the series if it is available; null for none
   fingerprint: null # expected SHA-256 of the closes; a difference is reported
   # Needed only where a file is ambiguous:
   column: null
@@ -76,8 +79,8 @@ cleaning:
   calendar: none # an exchange's code, such as nyse or XLON; see docs/calendars.md
   drop_closed_days: true # drop the rows dated on a day when that exchange was closed
   closes_only: false # true ignores a file's highs and lows
-  fill_weekdays: false # fill Monday to Friday forward, for the shock models
-  clip: 0 # share of the levels pulled in at each end, for the shock models
+  fill_weekdays: false # give a weekday without a close the last one, for the models of shocks
+  clip: 0 # share of the closes that is winsorised at each end, for the models of shocks
   days_per_year: null # the days that make a "year"; null counts them in the data
 
 volatility:
@@ -85,17 +88,17 @@ volatility:
   max_ma: 2
 
 shocks:
-  quantile: 0.95
-  side: up # up, down or both
+  quantile: 0.95 # of the daily moves; a move at least this large is a shock
+  side: up # the moves that can be shocks: up, down or both
 
-jumps:
+jumps: # the distribution of the shocks' sizes
   families: [exponential, gamma, lognormal, pareto, weibull] # fitted to the sizes; also gpd, gev
-  law: best # the headline's law: the family with the lowest AIC, or a name
-  excess_families: [exponential, gamma, lognormal, weibull, gpd, pareto] # from the threshold up
+  law: best # the family behind the main results; best is the one with the lowest AIC
+  excess_families: [exponential, gamma, lognormal, weibull, gpd, pareto] # fitted to size − threshold
 
 risk:
   draws: 10000 # years in the simulation that is shown beside the exact figures
-  levels: [0.95, 0.99, 0.999]
+  levels: [0.95, 0.99, 0.999] # of the VaR and the expected shortfall
 
 regimes:
   periods: null # a list as in the paper study; null splits the series by calendar years
@@ -117,8 +120,8 @@ sensitivity:
   quantiles: [0.90, 0.925, 0.95, 0.975, 0.99]
   clips: [0, 0.0005, 0.005]
 
-arrivals:
-  models: # mutual enters only the backtest, and only where series.market can be had
+arrivals: # the models of when shocks occur; see docs/arrivals.md
+  models: # mutual is used only in the backtest, and only if series.market is available
     [poisson, hawkes, marked-hawkes, regime-switching, shot-noise, contagion, renewal, mutual, glm, neural]
 
 mutual: # the series' shocks and the falls of series.market, exciting each other
@@ -127,14 +130,15 @@ mutual: # the series' shocks and the falls of series.market, exciting each other
   paths: 20000 # simulated years
 
 backtest:
+  models: [] # your own, as module:Class, beside the built-in ones; see docs/extending.md
   training_years: 5 # fewer where the series is short; see docs/backtest.md
-  horizons: [21, 63, 252] # trading days in a window
-  position_days: [1, 10] # further windows, over which only positions and peaks are scored
-  law: pareto # named in advance, since the headline's law was chosen with the test days in view
+  horizons: [21, 63, 252] # trading days over which the impact is forecast
+  position_days: [1, 10] # further horizons, for positions and for the highest and lowest close
+  law: pareto # of the shocks' sizes; fixed in advance, since jumps.law is chosen on the test days too
 
 outlook: # see docs/outlook.md
-  model: adaptive # any model that sees beyond a day; best picks the arrival model with the lowest log loss
-  levels: null # closes whose chance of being passed is wanted; null chooses round ones
+  model: adaptive # a name or module:Class; best is the arrival model with the lowest log loss
+  levels: null # closes for which to give the chance of being passed; null chooses round ones
   position: null # in money, negative if short; null is a million on the side that shocks hurt
   chance_days: null # for the chance of a shock, besides a day and a week; null is a month and a quarter
   risk_months: [1, 3, 12] # for the VaR of the sum of the shocks
@@ -176,9 +180,9 @@ tradable: # a portfolio that can be bought, with the risk aversion and cash rate
   cash: true
   bounds: [0, 1] # of each weight; null for no bound
   standard_errors: 1 # how far each mean may be from its estimate
-  level: 0.95 # of the daily CVaR
+  level: 0.95 # of the daily expected shortfall
   radius: 1 # of the Wasserstein ball, in standard errors of each asset's mean
-  cvar_limit: equal # a share of capital, or that of equal weights; null minimises the worst CVaR
+  cvar_limit: equal # a share of capital, or that of equal weights; null minimises the worst case
   training_years: 3
   rebalance_days: 63
   cost: 0.001 # share of each amount traded
@@ -191,7 +195,7 @@ options: # on the series' close; see docs/derivatives.md
 swaps: # variance swaps on the series
   days: 21
   corridor: null # [low, high] in the series' units, either may be null; null is from the first close up
-  implied: null # a Cboe index of the series' own volatility, shown beside the strike if it can be had
+  implied: null # a Cboe index of the series' own volatility, shown for comparison if it is available
 
 hedging: # an exposure that follows the series' forecast risk, with the cash rate above
   assets: [] # up to three files of closes, as { file: fund.csv, name: Fund }; each is hedged alone

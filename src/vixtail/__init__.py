@@ -1,38 +1,50 @@
 """Tail risk of a daily series.
 
-`read`, `fit` and `load` go from a series to a fitted model and its forecasts. `Compound` goes from
-arrivals and a jump law to the distribution of their total.
+`read` and `fit` go from a file to a fitted model and its forecasts, `backtest` tests models on past
+days, and `plot` draws the results. `Forecaster` is the base class for a model of your own.
+`Compound` gives the distribution of the sum of the shocks under a model that you specify.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from vixtail.exports import lazy_exports
 
 if TYPE_CHECKING:
-    from vixtail import arrivals
-    from vixtail.data.interface import read_bars
-    from vixtail.forecasting.fitted import fit
-    from vixtail.risk.compound import Compound
-    from vixtail.storage import load, read
+    from . import (
+        applications,
+        arrivals,
+        backtest,
+        errors,
+        forecasting,
+        jumps,
+        risk,
+        uncertainty,
+        volatility,
+    )
+    from .data.interface import read_bars
+    from .forecasting.fitted import fit
+    from .forecasting.forecaster import Forecaster
+    from .plotting import plot
+    from .risk.compound import Compound
+    from .storage import load, read
+else:
+    __getattr__, __dir__ = lazy_exports(__name__)
 
-__all__ = ["Compound", "arrivals", "fit", "load", "read", "read_bars"]
-
-_HOMES = {
-    "Compound": "vixtail.risk.compound",
-    "fit": "vixtail.forecasting.fitted",
-    "load": "vixtail.storage",
-    "read": "vixtail.storage",
-    "read_bars": "vixtail.data.interface",
-}
-
-
-def __getattr__(name: str) -> Any:
-    # Loaded on first use: every job imports this package, and most need none of these.
-    if name in _HOMES:
-        return getattr(import_module(_HOMES[name]), name)
-    if name == "arrivals":
-        return import_module("vixtail.arrivals")
-    raise AttributeError(f"module 'vixtail' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+__all__ = [
+    "Compound",
+    "Forecaster",
+    "applications",
+    "arrivals",
+    "backtest",
+    "errors",
+    "fit",
+    "forecasting",
+    "jumps",
+    "load",
+    "plot",
+    "read",
+    "read_bars",
+    "risk",
+    "uncertainty",
+    "volatility",
+]

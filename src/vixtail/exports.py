@@ -3,8 +3,6 @@
 Every job and command imports some of our packages, and most need few of their names.
 """
 
-import ast
-import inspect
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -21,6 +19,9 @@ def lazy_exports(package: str) -> tuple[Callable[[str], Any], Callable[[], list[
 
     def __getattr__(name: str) -> Any:
         if name in module.__all__:
+            import ast
+            import inspect
+
             for node in ast.walk(ast.parse(inspect.getsource(module))):
                 if isinstance(node, ast.ImportFrom) and name in [each.name for each in node.names]:
                     home = import_module(f".{node.module or name}", package)

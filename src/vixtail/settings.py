@@ -107,6 +107,7 @@ class MutualSettings(TypedDict, total=False):
 
 
 class BacktestSettings(TypedDict):
+    models: NotRequired[list[str]]
     training_years: int
     horizons: list[int]
     position_days: list[int]

@@ -114,6 +114,7 @@ properties:
           <<: *section
           properties:
             training_years: { type: integer, minimum: 1 }
+            models: { type: array, uniqueItems: true, maxItems: 20, items: { type: string } }
             law: { type: string }
             horizons: { <<: *list, maxItems: 4, items: { type: integer, minimum: 2, maximum: 366 } }
             position_days:

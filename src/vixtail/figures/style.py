@@ -2,12 +2,15 @@
 
 import io
 import textwrap
+from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.dates as mdates
+import matplotlib.style
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 
@@ -27,33 +30,52 @@ _COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY)
 _DASHES = ("-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)))
 TEXT_WIDTH_INCHES = 6.3
 
-mpl.rcdefaults()
-mpl.rcParams.update(
-    {
-        "font.family": ["STIXGeneral", "DejaVu Sans"],
-        "font.size": 9,
-        "text.parse_math": False,
-        "axes.titlesize": 9,
-        "axes.titlelocation": "left",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.linewidth": 0.6,
-        "axes.formatter.useoffset": False,
-        "xtick.major.width": 0.6,
-        "ytick.major.width": 0.6,
-        "lines.linewidth": 1.1,
-        "lines.markersize": 4,
-        "figure.labelsize": 9,
-        "legend.frameon": False,
-        "legend.fontsize": 8.5,
-        "pdf.fonttype": 42,
-    }
-)
+_STYLE: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 9,
+    "text.parse_math": False,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "figure.labelsize": 9,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "pdf.fonttype": 42,
+}
+
+
+def styled() -> AbstractContextManager[None]:
+    """Make figures within this. It ignores matplotlib's global settings, and then restores them."""
+    return mpl.style.context(["default", _STYLE])
+
+
+class StyledFigure(Figure):
+    """Keeps the style when it is drawn later, and shows in a notebook without pyplot."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with styled():
+            super().draw(renderer)
+
+    def savefig(self, *file: Any, **options: Any) -> None:
+        with styled():
+            super().savefig(*file, **options)
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
 
 
 def panels(height: float, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:
     """A figure as wide as the text and `height` inches tall, with its axes."""
-    figure = Figure((TEXT_WIDTH_INCHES, height), layout="constrained")
+    figure = StyledFigure((TEXT_WIDTH_INCHES, height), layout="constrained")
     FigureCanvasPdf(figure)
     return figure, figure.subplots(rows, columns, **options)
 
@@ -110,7 +132,7 @@ def log_axis(axes: Axes, which: str, steps: tuple[float, ...] = (1,)) -> None:
 
 def placeholder(reason: str) -> Figure:
     """Stands in the file of a figure whose stage was skipped."""
-    figure = Figure((TEXT_WIDTH_INCHES, 0.8))
+    figure = StyledFigure((TEXT_WIDTH_INCHES, 0.8))
     figure.text(0.5, 0.5, textwrap.fill(printable(reason), 100), ha="center", va="center")
     return figure
 

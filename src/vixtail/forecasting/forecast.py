@@ -1,5 +1,6 @@
 """What a fitted model expects of the coming days."""
 
+import html
 import math
 from functools import cached_property
 from numbers import Real
@@ -14,10 +15,11 @@ from vixtail.forecasting.model import Model
 from vixtail.forecasting.registry import model_classes
 from vixtail.forecasting.sample import Sample
 from vixtail.forecasting.shock_models.base import DailyModel
+from vixtail.forecasting.summary import summarise
 from vixtail.types import Floats
 
-# One day ahead nothing is simulated. The law is taken at the middles of cells of probability that
-# narrow towards the tails, and whose edges include the usual levels of VaR.
+# One day ahead nothing is simulated. The quantiles are taken at the middles of cells of probability
+# that narrow towards the tails, and whose edges include the usual levels of VaR.
 _OUTER = np.linspace(6.1, 14, 80)
 _EDGES = np.union1d(
     expit(np.concatenate([-_OUTER, np.linspace(-6, 6, 1201), _OUTER])),
@@ -60,20 +62,20 @@ class Forecast:
 
     def __init__(self, model: Model, history: History, days: int, impact: Sample) -> None:
         self.model, self.days, self.impact = model.name, days, impact
-        self._model, self._history = model, history
+        self._model, self.history = model, history
 
     @cached_property
     def shock_chance(self) -> float:
         if self.days == 1:
-            return self._model.next_probability(self._history)
+            return self._model.next_probability(self.history)
         if isinstance(self._model, DailyModel):
-            return 1 - float(self._model.quiet_probabilities(self._history, self.days)[-1])
+            return 1 - float(self._model.quiet_probabilities(self.history, self.days)[-1])
         return float(self.impact.sf(0))
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
-        """The dates of the coming trading days."""
-        return pd.DatetimeIndex(self._history.coming_days(self.days), name="date")
+        """The coming trading days. Without a `calendar` in the fit, they ignore holidays."""
+        return pd.DatetimeIndex(self.history.coming_days(self.days), name="date")
 
     @property
     def changes(self) -> Floats:
@@ -137,12 +139,24 @@ class Forecast:
         """
         if not (isinstance(value, Real) and math.isfinite(value)):
             raise InputError(f"The position must be a finite value, not {value!r}.")
-        return Sample(value * (1 - self.close.values / self._history.levels[-1]), self.weights)
+        return Sample(value * (1 - self.close.values / self.history.levels[-1]), self.weights)
+
+    def summary(self) -> str:
+        """The chance of a shock, the range of the close and the risk of a position, as text.
+
+        Printing the forecast shows the same.
+
+        Returns
+        -------
+        str
+        """
+        return summarise(self, self._model.has_paths)
 
     def __repr__(self) -> str:
-        return (
-            f"<{self.model} forecast to {self.dates[-1]:%F}: {self.shock_chance:.1%} for a shock>"
-        )
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self.summary())}</pre>"
 
     @cached_property
     def _log_growth(self) -> Floats:
@@ -154,7 +168,7 @@ class Forecast:
 
     def _closes(self, log_growth: Floats) -> Floats:
         held = np.clip(log_growth, -_FURTHEST, _FURTHEST, dtype=float)
-        return self._history.levels[-1] * np.exp(held)
+        return self.history.levels[-1] * np.exp(held)
 
 
 class PathForecast(Forecast):
@@ -175,4 +189,4 @@ class PathForecast(Forecast):
 
     def shortened(self, days: int) -> "PathForecast":
         """The same paths over their first `days` days."""
-        return PathForecast(self._model, self._history, self._changes[:days], self.weights)
+        return PathForecast(self._model, self.history, self._changes[:days], self.weights)

@@ -24,7 +24,7 @@ class Sample:
     weights
         The probability of each value. By default they are equal.
     has_finite_mean
-        False if the values were drawn from a law whose mean is infinite.
+        False if the values were drawn from a distribution whose mean is infinite.
 
     Examples
     --------
@@ -183,7 +183,7 @@ class Sample:
         return self.quantile(level)
 
     def expected_shortfall(self, level: float) -> float:
-        """CVaR: the mean of the largest 1 − level of outcomes.
+        """The expected shortfall: the mean of the largest 1 − level of outcomes.
 
         Parameters
         ----------
@@ -193,7 +193,8 @@ class Sample:
         Returns
         -------
         float
-            VaR + E[(X − VaR)⁺] / (1 − level), infinite unless `has_finite_mean`.
+            VaR + E[(X − VaR)⁺] / (1 − level) (Rockafellar and Uryasev, 2002). It is infinite
+            unless `has_finite_mean`.
 
         Raises
         ------
@@ -211,7 +212,7 @@ class Sample:
 
     def __repr__(self) -> str:
         low, median, high = self.quantile([0.05, 0.5, 0.95])
-        return f"<median {median:.4g}, 90% from {low:.4g} to {high:.4g}>"
+        return f"<distribution with median {median:.5g}, and 90% from {low:.5g} to {high:.5g}>"
 
     @cached_property
     def _ordered(self) -> tuple[Floats, Floats]:

@@ -1,0 +1,79 @@
+"""`vixtail.plot`: the library's results, drawn with the code of the documents' figures."""
+
+import textwrap
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from vixtail.errors import InputError
+from vixtail.figures.forecast import BANDS, draw_fan, draw_tail
+from vixtail.figures.style import panels, styled
+from vixtail.forecasting.forecast import Forecast, PathForecast
+from vixtail.forecasting.sample import Sample
+from vixtail.forecasting.summary import opening_lines
+
+# The documents' figures are small, so a screen needs more dots than matplotlib's default.
+_DOTS_PER_INCH = 150
+_TITLE_WIDTH = 110
+
+
+def plot(result: Forecast) -> Figure:
+    """Draw a forecast, the result of a backtest, or a check of a VaR.
+
+    The figure shows by itself as the last line of a notebook's cell, and its `savefig` writes it to
+    a file. It is not registered with pyplot, and matplotlib's settings are left as they were.
+
+    Parameters
+    ----------
+    result
+        What `Fitted.forecast`, `backtest.run` or `backtest.check_var` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If `result` is none of those.
+
+    Examples
+    --------
+    >>> import vixtail
+    >>> from arch.data import vix
+    >>> month = vixtail.fit(vix.load()["vix"]).forecast(days=21, rng=7)
+    >>> vixtail.plot(month).savefig("month.png")
+    """
+    with styled(), mpl.rc_context({"figure.dpi": _DOTS_PER_INCH}):
+        if isinstance(result, Forecast):
+            figure = _draw_forecast(result)
+        else:
+            raise InputError(
+                "vixtail.plot draws what fitted.forecast(), backtest.run() or backtest.check_var() "
+                f"returns, and was given an object of type {type(result).__name__}."
+            )
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def _draw_forecast(forecast: Forecast) -> Figure:
+    title = [part for line in opening_lines(forecast) for part in textwrap.wrap(line, _TITLE_WIDTH)]
+    figure, axes = panels(2.6 + 0.15 * len(title))
+    if isinstance(forecast, PathForecast):
+        days = [Sample(closes, forecast.weights) for closes in forecast.paths.T]
+        bands = [day.quantile(list(BANDS.values())) for day in days]
+        draw_fan(axes, forecast.history.closes, pd.DataFrame(bands, forecast.dates, list(BANDS)))
+        axes.set_ylabel("Close")
+        if not forecast.history.schedule.calendar:
+            axes.set_xlabel("The coming dates are approximate, since no calendar was given.")
+    else:
+        impact = forecast.impact
+        sums = np.linspace(0, max(impact.quantile(0.999), 2 * forecast.history.threshold), 400)
+        marks = {f"{level:.0%} VaR": impact.value_at_risk(level) for level in (0.95, 0.99)}
+        draw_tail(axes, pd.Series(impact.sf(sums), sums), marks)
+    axes.set_title("\n".join(title))
+    figure.legend(loc="outside lower center", ncols=4)
+    return figure
