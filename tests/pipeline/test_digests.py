@@ -10,7 +10,10 @@ def parsed_imports(path):
     names = []
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom):
-            assert node.level == 0, "the digests do not follow relative imports"
+            if node.level:
+                # Lazy exports are not run with their package; see tests/test_exports.py.
+                assert path.name == "__init__.py", "the digests do not follow relative imports"
+                continue
             names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
         elif isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
