@@ -24,28 +24,28 @@ def intensities(probabilities: pd.DataFrame, models: pd.DataFrame) -> Figure:
     varying = models[models["model"].isin(probabilities.columns) & (models["model"] != "poisson")]
     if varying.empty:
         raise TooFewData("No model with a varying rate was fitted.")
-    figure, cells = grid(len(varying), 3, 0.8)
+    figure, cells = grid(len(varying), 4, 0.8)
     for axes, model in zip(cells, varying.itertuples(), strict=True):
         axes.plot(100 * probabilities[model.model], color=BLUE, linewidth=0.4)
         axes.axhline(100 * probabilities["poisson"].iloc[0], color=RED, linewidth=0.7, ls="--")
         axes.set_title(model.label)
-        date_axis(axes, most_ticks=5)
+        date_axis(axes, most_ticks=4)
     cells[0].set_ylim(bottom=0)
-    figure.supylabel("Chance of a shock (% a day)")
+    figure.supylabel("Probability of a shock (%)")
     return figure
 
 
 def rescaling(residuals: pd.DataFrame, models: pd.DataFrame) -> Figure:
     """The CDF of each model's rescaled waits less the exponential's, with the 95% KS band."""
     labels, groups = models.set_index("model")["label"], residuals.groupby("model", sort=False)
-    figure, cells = grid(len(groups), 5, 0.95)
+    figure, cells = grid(len(groups), 5, 0.8)
     for axes, (name, own) in zip(cells, groups, strict=True):
         expected, band = -np.expm1(-np.sort(own["residual"])), 1.36 / len(own) ** 0.5
         axes.axhspan(-band, band, color=PALE, linewidth=0)
         axes.plot(expected, (np.arange(len(own)) + 0.5) / len(own) - expected, color=BLUE, lw=0.8)
         axes.set(title=wrapped(labels[name]), xticks=(0, 0.5, 1))
-    figure.supxlabel("Exponential CDF at the rescaled wait")
-    figure.supylabel("Observed less expected")
+    figure.supxlabel("Exponential CDF at the rescaled waiting time")
+    figure.supylabel("Observed minus expected")
     return figure
 
 
@@ -56,7 +56,7 @@ def states(probabilities: pd.DataFrame) -> Figure:
     figure, axes = panels(1.3)
     axes.plot(probabilities["filtered"], color=GREY, linewidth=0.4, label="Filtered")
     axes.plot(probabilities["smoothed"], color=RED, linewidth=0.7, label="Smoothed")
-    axes.set(ylabel="Chance of stress", ylim=(0, 1.02))
+    axes.set(ylabel="Probability", ylim=(0, 1.02))
     date_axis(axes)
     figure.legend(loc="outside upper left", ncols=2)
     return figure
@@ -64,7 +64,7 @@ def states(probabilities: pd.DataFrame) -> Figure:
 
 def sample_path(path: pd.DataFrame) -> Figure:
     """The intensity, the count and the total along one path."""
-    figure, row = panels(1.55, 1, 3)
+    figure, row = panels(1.4, 1, 3)
     titles = {"intensity": "Intensity", "count": "Count", "total": "Total"}
     for axes, (column, title) in zip(row, titles.items(), strict=True):
         axes.plot(path["time"], path[column], color=BLUE, linewidth=0.8)

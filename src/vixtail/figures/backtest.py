@@ -4,6 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from vixtail.errors import TooFewData
+from vixtail.figures.forecasts import gains as gains
+from vixtail.figures.forecasts import years as years
 from vixtail.figures.style import (
     BLACK,
     BLUE,
@@ -13,47 +15,9 @@ from vixtail.figures.style import (
     SKY,
     date_axis,
     grid,
-    line,
     panels,
     wrapped,
 )
-
-
-def gains(saved: pd.DataFrame, scores: pd.DataFrame) -> Figure:
-    """The log loss that each model has saved against the reference, which comes first."""
-    reference, *rivals = saved.columns
-    if not rivals:
-        raise TooFewData("The reference model has no rival.")
-    figure, axes = panels(2.7)
-    labels = scores.set_index("model")["label"]
-    axes.axhline(0, color=GREY, linewidth=0.6, label=labels[reference])
-    leader = saved[rivals].iloc[-1].idxmax()
-    for index, name in enumerate(rivals):
-        style = line(index) | {"linewidth": 0.7}
-        if name == leader:
-            style = {"color": BLACK, "linewidth": 1.4}
-        axes.plot(saved[name], label=labels[name], **style)
-    axes.set_ylabel("Log loss saved (nats)")
-    date_axis(axes)
-    figure.legend(loc="outside lower center", ncols=4)
-    return figure
-
-
-def years(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
-    """Each year's total impact, under the VaR that each model gave before the year began."""
-    figure, axes = panels(2.3)
-    labels = scores.set_index("model")["label"]
-    models = windows.groupby("model", sort=False)
-    for index, (name, own) in enumerate(models):
-        edges = pd.to_datetime([*own["start"], own["end"].iloc[-1]])
-        heights = [*own["var"], own["var"].iloc[-1]]
-        axes.step(edges, heights, where="post", label=f"{labels[name]} VaR", **line(index))
-    lengths = edges[1:] - edges[:-1]
-    axes.bar(edges[:-1] + lengths / 2, own["observed"], 0.7 * lengths, color=PALE, label="Observed")
-    axes.set_ylabel("A year's total impact")
-    date_axis(axes)
-    figure.legend(loc="outside upper left", ncols=3)
-    return figure
 
 
 def pit(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:

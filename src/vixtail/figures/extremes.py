@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from vixtail.figures.style import BLACK, BLUE, RED, log_axis, panels
 
 _MODELS = (
-    ("episodes", "Episodes (GPD)", BLUE, "o-"),
+    ("episodes", "Cluster peaks (GPD)", BLUE, "o-"),
     ("gpd", "Single days (GPD)", BLACK, "x:"),
     ("gev", "Block maxima (GEV)", RED, "s--"),
 )

@@ -3,17 +3,17 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from vixtail.figures.style import BLACK, BLUE, GREY, PALE, RED, line, log_axis, panels
+from vixtail.figures.style import BLACK, BLUE, GREY, PALE, RED, log_axis, panels, wrapped
 
 SIZE = "Shock size (log change)"
 
 
 def sizes(observed: pd.Series, density: pd.DataFrame, law: str) -> Figure:
     """A histogram with the fitted density."""
-    figure, axes = panels(2.1)
+    figure, axes = panels(1.8)
     bins = max(10, min(40, len(observed) // 4))
     axes.hist(observed, bins, density=True, color=PALE, edgecolor="white", label="Observed")
-    axes.plot(density["size"], density["density"], color=BLUE, label=f"Fitted {law} law")
+    axes.plot(density["size"], density["density"], color=BLUE, label=f"Fitted {law} density")
     axes.plot(observed, [0] * len(observed), "|", color=BLACK, markeredgewidth=0.4, clip_on=False)
     axes.set(xlabel=SIZE, ylabel="Density")
     axes.legend()
@@ -21,29 +21,29 @@ def sizes(observed: pd.Series, density: pd.DataFrame, law: str) -> Figure:
 
 
 def excess_fits(curves: pd.DataFrame, fits: pd.DataFrame) -> Figure:
-    """Q–Q and log-log survival plots of the laws that start at the threshold."""
-    figure, (quantiles, tails) = panels(3.0, 1, 2)
-    size = curves["size"]
-    quantiles.plot(size, size, color=GREY, linewidth=0.6)
-    tails.plot(size, curves["survival"], ".", color=BLACK, markersize=3, label="Observed")
-    for index, fit in enumerate(fits[fits["converged"]].itertuples()):
-        quantiles.plot(size, curves[f"{fit.family}_quantile"], **line(index))
-        label = fit.label[0].upper() + fit.label[1:]
-        tails.plot(size, curves[f"{fit.family}_survival"], label=label, **line(index))
-    quantiles.set(title="Quantiles", xlabel="Observed size (log change)", ylabel="Fitted size")
-    steps = (1, 1.5, 2, 3, 5, 7) if size.max() < 12 * size.min() else (1, 3)
-    for axes, which in ((quantiles, "x"), (quantiles, "y"), (tails, "x")):
-        log_axis(axes, which, steps)
+    """A Q–Q plot above a log-log survival plot, for each distribution fitted to the excesses."""
+    fits, size = fits[fits["converged"]], curves["size"]
+    figure, cells = panels(2.7, 2, max(len(fits), 1), sharex=True, sharey="row", squeeze=False)
+    for (quantiles, tails), fit in zip(cells.T, fits.itertuples(), strict=False):
+        quantiles.plot(size, size, color=GREY, linewidth=0.6)
+        quantiles.plot(size, curves[f"{fit.family}_quantile"], ".", color=BLUE, markersize=2)
+        quantiles.set_title(wrapped(fit.label[0].upper() + fit.label[1:], 12))
+        tails.plot(size, curves["survival"], ".", color=BLACK, markersize=2)
+        tails.plot(size, curves[f"{fit.family}_survival"], color=BLUE, linewidth=0.9)
+    quantiles, tails = cells[:, 0]
+    steps = (1, 2, 5) if size.max() < 12 * size.min() else (1,)
+    log_axis(quantiles, "y", steps)
+    log_axis(tails, "x", steps)
     log_axis(tails, "y")
-    tails.set(title="Survival", xlabel=SIZE, ylabel="Share of shocks that are larger")
-    tails.set_ylim(curves["survival"].min() / 4, 1.2)
-    figure.legend(loc="outside lower center", ncols=4)
+    quantiles.set_ylabel("Fitted size")
+    tails.set(ylabel="Share larger", ylim=(curves["survival"].min() / 4, 1.3))
+    figure.supxlabel("Observed size (log change)")
     return figure
 
 
 def threshold_plots(curves: pd.DataFrame, threshold: float, count: int) -> Figure:
     """The Hill and mean-excess plots, with the study's threshold marked."""
-    figure, (hill, excess) = panels(2.3, 1, 2)
+    figure, (hill, excess) = panels(1.9, 1, 2)
     for axes, x, y, mark in (
         (hill, "k", "hill", count),
         (excess, "threshold", "mean_excess", threshold),

@@ -11,7 +11,7 @@ _CURVES = {"all": ("All paths", BLUE, "o-"), "quiet": ("Paths with no shock", RE
 def smiles(prices: pd.DataFrame) -> Figure:
     """A panel for each expiry, with a band of two standard errors."""
     expiries = prices.groupby("days")
-    figure, grid = panels(2.2, columns=len(expiries), sharey=True, squeeze=False)
+    figure, grid = panels(1.9, columns=len(expiries), sharey=True, squeeze=False)
     for axes, (days, table) in zip(grid[0], expiries, strict=True):
         for name, rows in table.groupby("paths"):
             label, colour, shape = _CURVES[str(name)]
@@ -21,7 +21,7 @@ def smiles(prices: pd.DataFrame) -> Figure:
             axes.fill_between(
                 moneyness, centre - band, centre + band, color=colour, alpha=0.2, lw=0
             )
-        axes.set(title=f"{days} days", xlabel="Strike over forward")
+        axes.set(title=f"{days} days", xlabel="Strike / forward")
         axes.locator_params(axis="x", nbins=4)
     grid[0, 0].set(ylabel="Implied volatility (%)", ylim=(0, None))
     # The first expiry has the most paths with no shock, so it has every curve.

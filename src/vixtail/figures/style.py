@@ -94,9 +94,9 @@ def grid(count: int, columns: int, row_height: float) -> tuple[Figure, list[Axes
     return figure, cells[:count]
 
 
-def wrapped(title: str) -> str:
-    """A title that fits a quarter of the width."""
-    return textwrap.fill(title, 20)
+def wrapped(title: str, width: int = 20) -> str:
+    """A title in lines of `width` characters, which by default fit a quarter of the page."""
+    return textwrap.fill(title, width)
 
 
 def line(index: int) -> dict[str, Any]:
