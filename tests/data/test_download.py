@@ -2,6 +2,7 @@
 
 import contextlib
 import gzip
+import logging
 import os
 import select
 import shutil
@@ -18,6 +19,7 @@ import certifi
 import pytest
 
 from vixtail.data import transfer
+from vixtail.data.addresses import without_secrets
 from vixtail.data.download import Source, default_sources, fetch_history
 from vixtail.data.transfer import Patience
 from vixtail.errors import DataUnavailable, InputError
@@ -408,3 +410,118 @@ def test_a_cache_that_cannot_be_written(tmp_path):
 def test_a_symbol_is_a_plain_name(tmp_path, symbol):
     with pytest.raises(InputError, match="not a Cboe symbol"):
         fetch_history(symbol, tmp_path)
+
+
+LONG = history(600)
+IN_2062 = b"01/03/2062,21.25\n"
+
+
+def without(rows):
+    return b"".join(row for n, row in enumerate(LONG.splitlines(True)) if n not in rows)
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (without(range(1, 301)), "lacks 300 of the 600 cached days, from 2024-01-01"),
+        (without(range(200, 203)), "lacks 3 of"),
+        (without(range(50, 600, 50)), "lacks 11 of"),
+        (LONG + IN_2062, "a close dated 2062-01-03"),
+        (LONG.replace(b".25", b"00.25"), "far from the cached ones on 600 of 600 days"),
+    ],
+    ids=["start", "middle", "scattered", "future", "another series"],
+)
+def test_a_bad_download_does_not_replace_a_good_cache(server, tmp_path, body, cause):
+    server.script = [reply(LONG), reply(body)]
+    cached = fetch_history("VIX", tmp_path)
+    with pytest.raises(DataUnavailable, match=f"{cause}.*cached copy is kept"):
+        fetch_history("VIX", tmp_path, refresh=True)
+    assert [path.read_bytes() for path in tmp_path.glob("*.csv")] == [LONG]
+    assert fetch_history("VIX", tmp_path) == cached
+
+
+def test_a_correction_is_accepted(server, tmp_path):
+    corrected = without([100]).replace(b",25.25", b",35.25")
+    server.script = [reply(LONG), reply(corrected)]
+    fetch_history("VIX", tmp_path)
+    assert fetch_history("VIX", tmp_path, refresh=True).path.read_bytes() == corrected
+
+
+def test_a_first_download_with_a_future_date_is_not_cached(server, tmp_path):
+    server.script = [reply(GOOD + IN_2062)]
+    with pytest.raises(DataUnavailable, match="2062"):
+        fetch_history("VIX", tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_cache_with_a_future_date_is_never_used_and_is_replaced(server, tmp_path, monkeypatch):
+    (tmp_path / "VIX.cboe.csv").write_bytes(GOOD + IN_2062)
+    with monkeypatch.context() as offline:
+        offline.setenv("VIXTAIL_OFFLINE", "1")
+        with pytest.raises(DataUnavailable, match=r"VIX\.cboe\.csv is not used.*2062"):
+            fetch_history("VIX", tmp_path)
+    assert fetch_history("VIX", tmp_path).path.read_bytes() == GOOD
+
+
+def test_the_advice_on_a_wrong_cache_works(server, tmp_path):
+    (wrong := tmp_path / "VIX.cboe.csv").write_bytes(LONG)
+    with pytest.raises(DataUnavailable) as refusal:
+        fetch_history("VIX", tmp_path, refresh=True)
+    assert f"delete {wrong} and run again" in str(refusal.value)
+    wrong.unlink()
+    assert fetch_history("VIX", tmp_path, refresh=True).path.read_bytes() == GOOD
+
+
+def stored(folder):
+    return "".join(path.name + path.read_text() for path in folder.iterdir())
+
+
+def test_a_mirrors_secrets_are_sent_but_not_stored(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("VIXTAIL_CBOE_URL", server.url.replace("//", "//me:secret@") + "?t=secret")
+    found = fetch_history("VIX", tmp_path)
+    assert server.paths == ["/VIX_History.csv?t=secret"]
+    assert server.headers[0]["Authorization"] == "Basic bWU6c2VjcmV0"
+    assert found.origin == f"{server.url}/VIX_History.csv"
+    assert "secret" not in stored(tmp_path) + repr(default_sources("VIX"))
+
+
+def test_secrets_that_an_earlier_release_stored_are_removed(server, tmp_path):
+    for symbol in ("VIX", "SPX"):
+        (tmp_path / f"{symbol}.cboe.csv").write_bytes(GOOD)
+        (tmp_path / f"{symbol}.cboe.url").write_text("http://me:secret@localhost/a?t=secret\n")
+    assert fetch_history("VIX", tmp_path).origin == "http://localhost/a"
+    assert "secret" not in stored(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("address", "answer"),
+    [
+        ("http://me:secret@{}?t=secret", lambda handler: None),
+        ("http://{}?t=secret", reply(b"Date,Close\n2024-01-02,bad secret\n")),
+        ("http://{}?t=secret", reply(status=429, headers={"Retry-After": 999})),
+        ("http://{}", reply(status=302, headers={"Location": "odd://localhost/?t=secret"})),
+        ("me:secret@{}", reply(GOOD)),
+        ("http://localhost:secret/x@{}", reply(GOOD)),
+    ],
+    ids=["retried", "echoed", "wait", "redirected", "no scheme", "unescaped"],
+)
+def test_no_failure_shows_a_secret(server, tmp_path, caplog, address, answer):
+    server.script = [answer]
+    source = Source("cboe", address.format(f"127.0.0.1:{server.server_port}"))
+    with caplog.at_level(logging.DEBUG), pytest.raises(DataUnavailable) as failure:
+        fetch_history("VIX", tmp_path, sources=[source], patience=NO_PAUSES, waits=tmp_path)
+    assert "secret" not in str(failure.value) + caplog.text + stored(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("url", "shown"),
+    [
+        ("https://u:p@ss@host:8/a.csv#key", "https://host:8/a.csv"),
+        ("https://token@[::1]:8/a.csv;key=1", "https://[::1]:8/a.csv"),
+        ("https://host/a.csv?id=VIXCLS&key=1", "https://host/a.csv?id=VIXCLS"),
+        ("https://u:12/34@host/a.csv", "a mirror"),
+        ("https://u:pass#word/a.csv", "a mirror"),
+    ],
+)
+def test_an_address_is_shown_without_its_secrets(url, shown):
+    assert without_secrets(url) == without_secrets(shown) == shown

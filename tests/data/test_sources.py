@@ -4,7 +4,6 @@ import pytest
 from arch.data import vix
 
 from vixtail.data import sources
-from vixtail.data.download import History
 from vixtail.errors import DataUnavailable, InputError
 
 
@@ -82,12 +81,11 @@ def test_the_stamp_follows_the_content_of_series_and_market(folder, name):
     assert stamps[0] != stamps[1] == stamps[2] != stamps[3]
 
 
-def test_a_refresh_restamps_only_studies_with_an_open_end(monkeypatch):
+def test_the_cache_stamps_only_studies_with_an_open_end():
     studies = settings(), settings(end="2024-01-20")
-    before = [sources.stamp(study) for study in studies]
+    assert [sources.stamp(study) for study in studies] == [[None], []]
     cached = write(sources.CACHE / "VIX.cboe.csv")
-    assert [sources.stamp(study) for study in studies] == before
-    monkeypatch.setattr(sources, "fetch_history", lambda *_, **__: History(cached, "a mirror"))
-    assert sources.refresh("VIX") == "a mirror"
-    assert sources.stamp(studies[0]) != before[0]
-    assert sources.stamp(studies[1]) == before[1]
+    first = sources.stamp(studies[0])
+    cached.write_text(cached.read_text() + "2024-03-01,20\n")
+    assert [None] != first != sources.stamp(studies[0])
+    assert sources.stamp(studies[1]) == []

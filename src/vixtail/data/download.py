@@ -7,14 +7,15 @@ import re
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from pathlib import Path
 
+from vixtail.data.addresses import FRED_QUERY, file_at, without_secrets
 from vixtail.data.read import Reading, read_content, read_series
+from vixtail.data.succession import conflict, future_date
 from vixtail.data.table import shown
 from vixtail.data.transfer import LIBRARY_AGENT, ROBOT_AGENT, Patience, TransferError, fetch
 from vixtail.errors import DataUnavailable, InputError
-from vixtail.files import write_atomically
+from vixtail.files import describe_os_error, write_atomically
 
 CBOE_URL = "https://cdn.cboe.com/api/global/us_indices/daily_prices"
 FRED_URL = "https://fred.stlouisfed.org/graph"
@@ -26,12 +27,12 @@ class Source:
     """A place to ask: a name for the cache file and messages, and the file's full URL."""
 
     name: str
-    url: str
+    url: str = field(repr=False)  # it may hold a password
 
 
 @dataclass(frozen=True)
 class History:
-    """A cached file and the URL that it came from."""
+    """A cached file and the URL that it came from, without any password or token."""
 
     path: Path
     origin: str
@@ -41,11 +42,11 @@ class History:
 
 def default_sources(symbol: str) -> list[Source]:
     """Cboe, and for VIX also FRED, at the base URLs that the environment may replace."""
-    cboe = (os.environ.get("VIXTAIL_CBOE_URL") or CBOE_URL).rstrip("/")
-    fred = (os.environ.get("VIXTAIL_FRED_URL") or FRED_URL).rstrip("/")
-    sources = [Source("cboe", f"{cboe}/{symbol}_History.csv")]
+    cboe = os.environ.get("VIXTAIL_CBOE_URL") or CBOE_URL
+    fred = os.environ.get("VIXTAIL_FRED_URL") or FRED_URL
+    sources = [Source("cboe", file_at(cboe, f"{symbol}_History.csv"))]
     if symbol == "VIX":
-        sources.append(Source("fred", f"{fred}/fredgraph.csv?id=VIXCLS"))
+        sources.append(Source("fred", file_at(fred, "fredgraph.csv", FRED_QUERY)))
     return sources
 
 
@@ -55,9 +56,9 @@ def is_offline() -> bool:
 
 
 def cached_history(symbol: str, cache: Path) -> History | None:
-    """The readable copy in the cache that reaches furthest, if any. Opens no connection."""
+    """The usable copy in the cache that reaches furthest, if any. Opens no connection."""
     symbol = _checked(symbol)
-    return _best_copy(symbol, cache, default_sources(symbol))[0]
+    return _best(_copies(symbol, cache, default_sources(symbol)))
 
 
 def fetch_history(
@@ -72,29 +73,33 @@ def fetch_history(
     """The cached history of a symbol, downloaded first if it is absent or ``refresh`` is set.
 
     Raises ``DataUnavailable``, and leaves the cache as it was, when no source sends a readable
-    file that reaches at least as far as the cached one. A wait that a source asks for is noted in
-    the folder ``waits``, and no call with that folder asks the source again before it is over.
+    file that keeps the cached history and has no date in the future. A wait that a source asks for
+    is noted in the folder ``waits``, and no call with that folder asks again before it is over.
     """
     symbol = _checked(symbol)
     sources = default_sources(symbol) if sources is None else sources
-    cached, cached_end = _best_copy(symbol, cache, sources)
-    if cached and not refresh:
+    copies = _copies(symbol, cache, sources)
+    if (cached := _best(copies)) and not refresh:
         return cached
     if is_offline():
-        raise _unavailable(symbol, "VIXTAIL_OFFLINE is set", "Unset it", cached)
-    answers, fix = [], "Retry later"
+        raise _unavailable(symbol, "VIXTAIL_OFFLINE is set", "Unset it", copies)
+    answers, fix, disputed = [], "Retry later", []
     for source in sources:
         try:
             with _honouring_waits(source, patience, waits):
-                content = _download(source, patience, cached_end)
+                content, reading = _download(source, patience)
         except TransferError as error:
             answers.append(f"{source.name} {error}")
             # Cboe answers 403, not 404, for a file that it does not have.
             if symbol != "VIX" and re.search("HTTP 40[34]", str(error)):
                 fix = f"Check that Cboe has an index {symbol}"
-        else:
+            continue
+        faults = {c.path: fault for c, old in copies.items() if (fault := conflict(reading, old))}
+        if not faults:
             return _store(content, _cache_file(symbol, cache, source), source.url)
-    raise _unavailable(symbol, "; ".join(answers) or "it has no source", fix, cached)
+        answers.append(f"{source.name} sent {next(iter(faults.values()))}")
+        disputed += faults
+    raise _unavailable(symbol, "; ".join(answers) or "it has no source", fix, copies, disputed)
 
 
 def _checked(symbol: str) -> str:
@@ -108,26 +113,39 @@ def _cache_file(symbol: str, cache: Path, source: Source) -> Path:
     return cache / f"{symbol}.{source.name}.csv"
 
 
-def _best_copy(symbol: str, cache: Path, sources: Sequence[Source]) -> tuple[History | None, date]:
-    """The copy that ends last, the earlier source's on a tie, with its last day."""
-    best, best_end = None, date.min
+def _copies(symbol: str, cache: Path, sources: Sequence[Source]) -> dict[History, Reading]:
+    """The cached files that can be read."""
+    _remove_stored_secrets(cache)
+    copies = {}
     for source in sources:
-        path = _cache_file(symbol, cache, source)
-        try:
+        path, url = _cache_file(symbol, cache, source), source.url
+        with contextlib.suppress(OSError, ValueError):
+            url = path.with_suffix(".url").read_text("utf-8").strip()
+        with contextlib.suppress(InputError):  # absent, or damaged since it was written
             reading = read_series(path)
-        except InputError:  # absent, or damaged since it was written
-            continue
-        if (end := reading.dates[-1]) > best_end:
-            record = path.with_suffix(".url")
-            origin = record.read_text("utf-8").strip() if record.is_file() else source.url
-            best, best_end = History(path, origin, reading), end
-    return best, best_end
+            copies[History(path, without_secrets(url), reading)] = reading
+    return copies
+
+
+def _remove_stored_secrets(cache: Path) -> None:
+    """Earlier releases stored each URL whole."""
+    for path in cache.glob("*.*.url"):
+        with contextlib.suppress(OSError, ValueError):
+            url = path.read_text("utf-8").strip()
+            if path.with_suffix(".csv").exists() and without_secrets(url) != url:
+                write_atomically(path, f"{without_secrets(url)}\n")
+
+
+def _best(copies: dict[History, Reading]) -> History | None:
+    """The copy that ends last, but not in the future; the earlier source's on a tie."""
+    usable = [copy for copy, reading in copies.items() if not future_date(reading)]
+    return max(usable, key=lambda copy: copies[copy].dates[-1], default=None)
 
 
 @contextlib.contextmanager
 def _honouring_waits(source: Source, patience: Patience, waits: Path | None) -> Iterator[None]:
     """Carry a Retry-After over to other symbols, jobs and runs."""
-    host = re.sub(r"\W+", "-", source.url.partition("//")[2].partition("/")[0].rpartition("@")[2])
+    host = re.sub(r"\W+", "-", without_secrets(source.url).partition("//")[2].partition("/")[0])
     note = waits / f"{source.name}.{host}.wait" if waits else None
     left = 0.0
     with contextlib.suppress(OSError, ValueError):  # no note, or a damaged one
@@ -145,35 +163,49 @@ def _honouring_waits(source: Source, patience: Patience, waits: Path | None) -> 
         raise
 
 
-def _download(source: Source, patience: Patience, cached_end: date) -> bytes:
+def _download(source: Source, patience: Patience) -> tuple[bytes, Reading]:
     content = fetch(source.url, patience, ROBOT_AGENT if source.name == "cboe" else LIBRARY_AGENT)
     try:
-        end = read_content(content).dates[-1]
+        reading = read_content(content)
     except InputError as error:
         # The rest of the message is advice for someone who owns the file.
         reason = str(error).split(". ")[0].rstrip(".")
-        raise TransferError(f"sent no usable data ({reason})") from None
-    if end < cached_end:
-        raise TransferError(f"sent data that ends on {end}, before the cached {cached_end}")
-    return content
+        # The reason may quote the reply, and the reply may quote the request.
+        is_public = without_secrets(source.url) == source.url
+        raise TransferError(f"sent no usable data{f' ({reason})' if is_public else ''}") from None
+    if fault := future_date(reading):
+        raise TransferError(f"sent {fault}")
+    return content, reading
 
 
 def _store(content: bytes, path: Path, url: str) -> History:
+    origin = without_secrets(url)
     try:
-        # The URL is kept because a later run may have other mirrors set.
-        write_atomically(path.with_suffix(".url"), url + "\n")
         write_atomically(path, content)
+        # The URL is kept because a later run may have other mirrors set.
+        write_atomically(path.with_suffix(".url"), f"{origin}\n")
     except OSError as error:
         raise DataUnavailable(
-            f"The download cannot be saved in {path.parent} ({error.strerror}). "
-            "Make that folder writable and retry."
+            f"The download cannot be saved in {path.parent}, which must be a writable folder. "
+            f"{describe_os_error(error)}"
         ) from None
-    return History(path, url)
+    return History(path, origin)
 
 
-def _unavailable(symbol: str, cause: str, fix: str, cached: History | None) -> DataUnavailable:
-    kept = " The cached copy is kept." if cached else ""
-    return DataUnavailable(
-        f"{symbol} could not be downloaded: {cause}.{kept} {fix}, or put {symbol}_History.csv "
-        "in a folder named by VIXTAIL_DATA_DIR."
-    )
+def _unavailable(
+    symbol: str, cause: str, fix: str, copies: dict[History, Reading], disputed: Sequence[Path] = ()
+) -> DataUnavailable:
+    sentences = [f"{symbol} could not be downloaded: {cause}."]
+    sentences += [
+        f"The cached {copy.path.name} is not used, since it has {fault}. A good download takes "
+        "its place."
+        for copy, reading in copies.items()
+        if (fault := future_date(reading))
+    ]
+    if _best(copies):
+        sentences.append("The cached copy is kept.")
+    sentences.append(f"{fix}, or put {symbol}_History.csv in a folder named by VIXTAIL_DATA_DIR.")
+    if disputed:
+        files = " and ".join(str(path.absolute()) for path in dict.fromkeys(disputed))
+        sentences.append(f"If it is the cached copy that is wrong, delete {files} and run again.")
+    return DataUnavailable(" ".join(sentences))

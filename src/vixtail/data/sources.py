@@ -10,7 +10,6 @@ from pathlib import Path
 from vixtail.data.download import fetch_history
 from vixtail.data.read import Reading, read_series
 from vixtail.errors import DataUnavailable, InputError
-from vixtail.files import write_atomically
 from vixtail.settings import SourceSettings
 from vixtail.types import Record
 
@@ -36,7 +35,7 @@ def local_file(symbol: str) -> Path | None:
 def is_at_hand(symbol: str) -> bool:
     """Whether the data folder, or else the cache, has a file for the symbol."""
     path = local_file(symbol)
-    return path.is_file() if path else any(CACHE.glob(f"{symbol.upper()}.*.csv"))
+    return path.is_file() if path else bool(_cached_files(symbol))
 
 
 def locate(symbol: str) -> tuple[Path, str]:
@@ -98,26 +97,23 @@ def refresh(symbol: str) -> str:
     """Download a symbol again, unless a data folder stands in for that. Returns its origin."""
     if local_file(symbol):
         return locate(symbol)[1]
-    history = fetch_history(symbol, CACHE, refresh=True, waits=CACHE)
-    write_atomically(_refresh_marker(symbol), _digest(history.path))
-    return history.origin
-
-
-def _refresh_marker(symbol: str) -> Path:
-    # Studies watch this and not the cache itself, which also changes when they first fill it.
-    return CACHE / f"{symbol}.refreshed"
+    return fetch_history(symbol, CACHE, refresh=True, waits=CACHE).origin
 
 
 def stamp(series: SourceSettings) -> list[str | None]:
     """Changes whenever the study's data may have, and needs no connection to compute."""
-    paths = [Path(series["file"])] if series["file"] else []
+    files = [[Path(series["file"])]] if series["file"] else []
     for symbol in (None if series["file"] else series["symbol"], series["market"]):
         if symbol and not series["bundled"]:
             if path := local_file(symbol):
-                paths.append(path)
+                files.append([path])
             elif series["end"] is None:
-                paths.append(_refresh_marker(symbol))
-    return [_digest(path) if path.is_file() else None for path in paths]
+                files.append(_cached_files(symbol))
+    return [" ".join(_digest(path) for path in paths if path.is_file()) or None for paths in files]
+
+
+def _cached_files(symbol: str) -> list[Path]:
+    return sorted(CACHE.glob(f"{symbol.upper()}.*.csv"))
 
 
 def _digest(path: Path) -> str:

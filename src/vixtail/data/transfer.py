@@ -1,10 +1,13 @@
 """Fetching one URL completely, within a bounded time."""
 
 import http.client
+import logging
 import math
 import os
+import ssl
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from email.utils import mktime_tz, parsedate_tz
 from typing import Any, Self
@@ -102,7 +105,7 @@ def fetch(url: str, patience: Patience, user_agent: str = LIBRARY_AGENT) -> byte
                 raise _refusal(reply)
             time.sleep(wait)
 
-    with requests.Session() as session:
+    with requests.Session() as session, _unlogged():
         session.mount("http://", adapter)
         session.mount("https://", adapter)
         session.headers["User-Agent"] = user_agent
@@ -114,6 +117,17 @@ def fetch(url: str, patience: Patience, user_agent: str = LIBRARY_AGENT) -> byte
             raise TransferError(f"did not finish within {patience.total:g} s") from None
         except (OSError, ValueError, faults.HTTPError) as error:
             raise _described(error) from None
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """urllib3 logs each retry with its URL, which may hold a token."""
+    log = logging.getLogger("urllib3")
+    usual, log.propagate = log.propagate, False
+    try:
+        yield
+    finally:
+        log.propagate = usual
 
 
 def _fetch(
@@ -182,7 +196,16 @@ def _described(error: BaseException) -> TransferError:
         return TransferError(
             f"has a certificate that is not trusted ({reason}; name your own in SSL_CERT_FILE)"
         )
-    return TransferError(f"could not be reached ({' '.join(str(causes[-1]).split())[:120]})")
+    # Only the system's own errors are quoted. The libraries' may repeat the URL and its secrets.
+    cause = causes[-1]
+    if type(cause).__module__ in ("builtins", ssl.__name__) and isinstance(cause, OSError):
+        return TransferError(f"could not be reached ({' '.join(str(cause).split())[:120]})")
+    if isinstance(error, ValueError):
+        return TransferError(
+            "has an address that cannot be used (check the mirror and the proxy: each starts with "
+            "http:// or https://, and signs in a password are percent-encoded)"
+        )
+    return TransferError(f"could not be reached ({type(cause).__name__})")
 
 
 def _causes(error: BaseException) -> Iterator[BaseException]:
