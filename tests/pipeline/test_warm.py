@@ -1,9 +1,12 @@
+import os
+import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from vixtail.pipeline import warm
+from vixtail.pipeline import startup, warm
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs start cold elsewhere")
 
@@ -57,3 +60,33 @@ def test_a_module_is_imported_once_for_all_jobs_and_none_sees_anothers_changes(s
     )
     assert first == again == "False\n"
     assert later == "True\n"
+
+
+def test_a_server_that_dies_before_it_starts_the_job_leaves_it_to_python(stand_in, tmp_path):
+    (tmp_path / "job.py").write_text("print('ran')")
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as listener:
+        listener.bind(address := str(tmp_path / "s"))
+        listener.listen()
+        command = [*stand_in[:-1], address, tmp_path / "job.py"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as job:
+            listener.accept()[0].close()
+            assert job.stdout.read() == b"ran\n"
+
+
+@pytest.mark.parametrize("start", ["quick", "cold", "cannot run", "no socket"])
+def test_a_job_starts_whether_or_not_snakemake_quotes_the_interpreter(tmp_path, monkeypatch, start):
+    (folder := tmp_path / "my envs").mkdir()
+    (python := folder / "python").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
+    python.chmod(0o700)
+    monkeypatch.setattr(sys, "executable", str(python))
+    monkeypatch.setenv("PATH", os.environ["PATH"])  # so that it is put back
+    monkeypatch.setenv("VIXTAIL_COLD_START", "1" if start == "cold" else "")
+    if start == "cannot run":
+        monkeypatch.setattr(Path, "chmod", lambda *_: None)
+    if start == "no socket":
+        monkeypatch.setattr(socket.socket, "bind", lambda *_: (tmp_path / "absent").stat())
+    startup.choose_interpreter(local=True)
+    (tmp_path / "job.py").write_text("import sys; print('serve' in sys.orig_argv)")
+    for word in (sys.executable, f"'{sys.executable}'"):
+        said = subprocess.check_output(f"{word} job.py", shell=True, cwd=tmp_path, text=True)
+        assert said == f"{start == 'quick'}\n"

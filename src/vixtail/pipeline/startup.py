@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from typing import TextIO
 from vixtail.pipeline import warm
 
 LOCK = Path(".snakemake", "vixtail.lock")
+_ONE_WORD = re.compile(r"[\w+:./\\-]+" if sys.platform == "win32" else r"[\w+:./-]+", re.ASCII)
 
 
 def take_lock() -> TextIO:
@@ -38,11 +40,28 @@ def take_lock() -> TextIO:
 
 
 def choose_interpreter(local: bool) -> None:
-    """Set the command that starts each script. Snakemake pastes `sys.executable` into a shell."""
-    command = [sys.executable]
+    """Set `sys.executable`, with which Snakemake starts each script.
+
+    Snakemake pastes it into a shell, quoted or not, so it is always one word that needs no quotes.
+    """
+    program = sys.executable
     # Forking after these imports is not safe on macOS.
     if local and sys.platform == "linux" and not os.environ.get("VIXTAIL_COLD_START"):
-        with contextlib.suppress(OSError):  # without a socket the jobs are only slower
-            command = warm.start()
-    quote = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    sys.executable = quote(command)
+        # Without the quick start the jobs are only slower.
+        with contextlib.suppress(OSError, subprocess.SubprocessError):
+            program = _quick_start()
+    if not _ONE_WORD.fullmatch(program):
+        folder, program = os.path.split(program)
+        os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
+    sys.executable = program
+
+
+def _quick_start() -> str:
+    """A program that takes Python's arguments and hands scripts to the server in `warm`."""
+    *command, address = warm.start()
+    launcher = Path(address).with_name("vixtail-python")
+    launcher.write_bytes(os.fsencode(f'#!/bin/sh\nexec {shlex.join([*command, address])} "$@"\n'))
+    launcher.chmod(0o700)
+    # A temporary folder may be mounted so that nothing in it can run.
+    subprocess.run([launcher, "-S", "-c", ""], check=True, capture_output=True)
+    return str(launcher)

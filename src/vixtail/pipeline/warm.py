@@ -16,10 +16,18 @@ _LIBRARIES = (
     *("matplotlib.figure", "matplotlib.backends.backend_pdf", "statsmodels.tsa.stattools"),
 )
 _LARGEST_REQUEST = 2**18
+_STARTED = b"S"
+_KILLED = (
+    "vixtail: a job was killed, which usually means that memory ran out. "
+    "Use fewer cores, or allow more memory."
+)
 
 
 def start() -> list[str]:
-    """Start a server that ends with this process. Returns the command that stands in for Python."""
+    """Start a server that ends with this process. Returns the command that stands in for Python.
+
+    Its last word is the server's socket, in a private folder that lasts as long as the server.
+    """
     import atexit
     import subprocess
     import tempfile
@@ -45,6 +53,7 @@ def start() -> list[str]:
 
 
 def _serve(listener: socket.socket) -> None:
+    import contextlib
     import gc
     import importlib
     import select
@@ -59,7 +68,8 @@ def _serve(listener: socket.socket) -> None:
         if sys.stdin in ready:
             return  # the pipe closes when the parent ends, however it does
         if not ready:
-            importlib.import_module(waiting.pop(0))
+            with contextlib.suppress(Exception):  # a job that needs it reports the fault
+                importlib.import_module(waiting.pop(0))
             continue
         with listener.accept()[0] as connection:
             request, streams, *_ = socket.recv_fds(connection, _LARGEST_REQUEST, 3)
@@ -74,6 +84,7 @@ def _serve(listener: socket.socket) -> None:
                     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
                     gc.enable()
                     _take_place(connection, streams, folder, environment)
+                    connection.send(_STARTED)
                     connection.send(bytes([_run_script(script)]))
                 finally:
                     os._exit(0)
@@ -135,15 +146,27 @@ def _run_script(script: str) -> int:
 
 
 def _stand_in(address: str, arguments: list[str]) -> None:
-    """Have the server run a script; run Python itself for anything else, or without a server."""
-    request = json.dumps([arguments[0], os.path.realpath("."), dict(os.environ)]).encode()
-    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as connection:
-        suitable = len(arguments) == 1 and len(request) < _LARGEST_REQUEST // 2
-        if suitable and connection.connect_ex(address) == 0:
-            socket.send_fds(connection, [request], [0, 1, 2])
-            status = connection.recv(1)
-            sys.exit(status[0] if status else "vixtail: a job was killed. Is memory short?")
-    os.execv(sys.executable, [sys.executable, *arguments])
+    """Have the server run a script; run Python itself for whatever the server does not start."""
+    connection = None
+    if len(arguments) == 1 and not arguments[0].startswith("-"):
+        connection = _hand_over(address, arguments[0])
+    if connection is None:
+        os.execv(sys.executable, [sys.executable, *arguments])
+    status = connection.recv(1)
+    sys.exit(status[0] if status else _KILLED)
+
+
+def _hand_over(address: str, script: str) -> socket.socket | None:
+    request = json.dumps([script, os.path.realpath("."), dict(os.environ)]).encode()
+    if len(request) > _LARGEST_REQUEST // 2:
+        return None
+    try:
+        connection = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        connection.connect(address)
+        socket.send_fds(connection, [request], [0, 1, 2])
+        return connection if connection.recv(1) == _STARTED else None
+    except OSError:
+        return None
 
 
 if __name__ == "__main__":
