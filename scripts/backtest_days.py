@@ -1,9 +1,11 @@
 """Walk-forward forecasts of the next day, on trading days, and their scores."""
 
-from vixtail.backtest.forecasts import Questions, entrants, walk_forward
-from vixtail.backtest.holding_scores import score_holdings
-from vixtail.backtest.scores import cumulative_gains, score_days
+from vixtail.backtest.engine import Questions, entered_models, walk
+from vixtail.backtest.holding_scores import holding_table
+from vixtail.backtest.scores import cumulative_gains, impact_scores
+from vixtail.backtest.scoring import score
 from vixtail.backtest.standings import daily_winner, score_table
+from vixtail.backtest.table import to_days, to_holdings
 from vixtail.pipeline.backtesting import log_failures, study_design
 from vixtail.pipeline.job import Job, run
 from vixtail.pipeline.parallel import ordered_map
@@ -13,33 +15,36 @@ from vixtail.result_types import BacktestResult
 def main(job: Job) -> None:
     closes = job.series("closes")
     design = study_design(job, closes)
-    models = entrants(job.params.models, design)
+    models = entered_models(job.params.models, design)
     left_out = [name for name in job.params.models if name not in models]
     for name in left_out:
         job.log.info("The %s model is left out, since the study has no market.", name)
     with ordered_map(job.threads) as map_folds:
-        walk = walk_forward(closes, design, models, Questions(holding_horizons=[1]), map_folds)
-    log_failures(job, walk.refits)
-    days, failed = walk.days, walk.refits[~walk.refits["converged"]]
-    table = score_table(score_days(days))
-    table["failed_refits"] = [(failed["model"] == name).sum() for name in table["model"]]
+        found = walk(closes, design, models, Questions([], [1], seed=job.params.seed), map_folds)
+    log_failures(job, found.refits)
+    forecasts, days = found.forecasts, to_days(found.forecasts)
+    scores = score(forecasts, found.labels).scores
+    table = score_table(impact_scores(forecasts, scores), found.labels)
+    table["failed_refits"] = [found.fallbacks[name][0] for name in table["model"]]
     result: BacktestResult = {
         "training_years": design.training_years,
         "start": days["date"].min(),
         "days": days["date"].nunique(),
         "shocks": int(table["shocks"].iloc[0]),
-        "refits": walk.refits["date"].nunique(),
-        "failed_refits": len(failed),
+        "refits": found.refits["date"].nunique(),
+        "failed_refits": int(table["failed_refits"].sum()),
         "covariates": design.covariates is not None,
         "left_out": ", ".join(left_out),
         **daily_winner(table),
     }
     job.write(
         forecasts=days,
-        refits=walk.refits,
-        estimates=walk.estimates,
+        holdings=to_holdings(forecasts),
+        refits=found.refits,
+        estimates=found.estimates,
         scores=table,
-        next_day=score_holdings(walk.holdings),
+        # Which model is best is known only once the benchmarks have joined.
+        next_day=holding_table(forecasts, scores).drop(columns=["best", "worse"]),
         gains=cumulative_gains(days),
         result=result,
     )

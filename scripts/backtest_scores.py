@@ -1,21 +1,21 @@
-"""Every score and test of every entrant."""
+"""Every score and verdict of every model."""
 
-import pandas as pd
-
-from vixtail.backtest.holding_scores import score_holdings
-from vixtail.backtest.scores import score_all
+from vixtail.backtest.holding_scores import holding_table
+from vixtail.backtest.scores import impact_scores
 from vixtail.backtest.standings import score_table
+from vixtail.pipeline.backtesting import stored_backtest
 from vixtail.pipeline.job import Job, run
-from vixtail.risk.annual import LEVEL
 
 
 def main(job: Job) -> None:
-    days = pd.concat([job.table("daily_forecasts"), job.table("benchmark_forecasts")]).reset_index()
-    scores = score_all(days, job.table("windows"), LEVEL, job.rng)
+    found = stored_backtest(job)
+    scores = impact_scores(found.forecasts, found.scores)
     job.write(
+        all_scores=found.scores,
+        verdicts=found.verdicts,
         scores=scores,
-        table=score_table(scores),
-        holding_scores=score_holdings(job.table("holdings")),
+        table=score_table(scores, found.labels),
+        holding_scores=holding_table(found.forecasts, found.scores),
     )
 
 

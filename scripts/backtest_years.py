@@ -1,17 +1,22 @@
-"""The walk-forward record of a yearly VaR, for the paper's model and the default forecaster."""
+"""The walk-forward backtest of a yearly VaR, for the paper's model and the default one."""
 
-from vixtail.backtest.forecasts import Questions
-from vixtail.backtest.years import yearly_record
-from vixtail.pipeline.backtesting import study_design
+from vixtail.backtest.engine import Questions
+from vixtail.backtest.table import to_holdings, to_windows
+from vixtail.backtest.years import walk_years, year_length
+from vixtail.pipeline.backtesting import stored_forecasts, study_design
 from vixtail.pipeline.job import Job, run
-from vixtail.risk.annual import LEVEL
 
 
 def main(job: Job) -> None:
-    closes, days = job.series("closes"), round(job.record("data")["days_per_year"])
-    questions = Questions(level=LEVEL, seed=job.params.seed, estimates=job.record("estimates"))
-    windows, record = yearly_record(closes, study_design(job, closes), days, questions)
-    job.write(windows=windows, record=record)
+    closes = job.series("closes")
+    design = study_design(job, closes)
+    days = year_length(design.options.training(closes, None).schedule.week)
+    questions = Questions(seed=job.params.seed, estimates=job.record("estimates"))
+    known = stored_forecasts(job, "daily_forecasts")
+    found, result = walk_years(closes, design, days, questions, known)
+    job.write(
+        windows=to_windows(found.forecasts), holdings=to_holdings(found.forecasts), record=result
+    )
 
 
 run(main, optional=True)

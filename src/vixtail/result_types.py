@@ -112,13 +112,14 @@ class CompoundResult(AnnualFigures, RateIntervals):
 
 
 class DailyWinner(TypedDict):
-    """The entrant with the lowest log loss. It has no p-value if it is the reference itself."""
+    """The model with the lowest log loss. It has no p-value if it is the reference itself."""
 
     best: str
     label: str
     gain: float
     p: float | None
     bonferroni_p: float | None
+    significant: bool
     rivals: int
     better: int
 
@@ -137,7 +138,7 @@ class BacktestResult(DailyWinner):
 
 
 class Breaches(TypedDict):
-    """How often a model's yearly VaR was passed. With too few windows there is no test."""
+    """How often a model's yearly VaR was breached. A verdict is None on too few windows."""
 
     label: str
     windows: int
@@ -145,6 +146,10 @@ class Breaches(TypedDict):
     expected: float
     kupiec_p: float | None
     passes: bool | None
+    shortfall_ratio: float | None
+    shortfall_p: float | None
+    shortfall_passes: bool | None
+    crps: float
 
 
 class ComingYear(TypedDict):
@@ -157,7 +162,10 @@ class ComingYear(TypedDict):
 
 
 class BreachesAndComingYear(Breaches, ComingYear):
-    """The record of a model that also gives a figure for the coming year."""
+    """The default model, with its figure for the coming year and its gain over the paper's."""
+
+    crps_gain: float
+    crps_dm_p: float | None
 
 
 class YearsResult(TypedDict):
@@ -167,5 +175,7 @@ class YearsResult(TypedDict):
     level: float
     start: str
     end: str
+    #: The model with the lower CRPS.
+    best: str
     poisson: Breaches
     adaptive: BreachesAndComingYear

@@ -114,11 +114,12 @@ def test_the_traffic_light_has_the_basel_zones():
     assert zones == ["green"] * 5 + ["yellow"] * 5 + ["red"] * 2
 
 
-def test_too_few_years_are_counted_and_not_tested():
+def test_too_few_years_can_fail_but_not_pass():
     windows, record = yearly_record(CLOSES, Design(ShockRule(0.95), 0, 1), 252, Questions())
     own = windows.query("model == 'poisson'")
     assert record["poisson"]["breaches"] == (own["observed"] > own["var"]).sum()
-    assert (record["poisson"]["windows"], record["poisson"]["passes"]) == (2, None)
+    assert [record["poisson"][key] for key in ("windows", "breaches", "passes")] == [2, 2, False]
+    assert all(record[model]["passes"] is not True for model in ("poisson", "adaptive"))
     assert record["adaptive"]["cvar"] > record["adaptive"]["var"] > 0
 
 

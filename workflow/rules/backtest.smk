@@ -1,4 +1,29 @@
-# The walk-forward test, on trading days only.
+# The walk-forward backtest, on trading days only. No forecast is made twice: a later rule takes
+# over those of an earlier one.
+
+from vixtail.pipeline.config import backtest_models
+from vixtail.pipeline.user_models import source_digests
+
+# The inputs of a rule that reads the study's full backtest.
+BACKTEST_TABLES = {
+    "daily_forecasts": "results/{study}/backtest/daily_forecasts.csv",
+    "benchmark_forecasts": "results/{study}/backtest/benchmark_forecasts.csv",
+    "refits": "results/{study}/backtest/refits.csv",
+    "benchmark_refits": "results/{study}/backtest/benchmark_refits.csv",
+    "windows": "results/{study}/backtest/windows.csv",
+    "holdings": "results/{study}/backtest/holdings.csv",
+    "estimates": "results/{study}/backtest/estimates.json",
+}
+
+
+def named_models(wildcards):
+    """Those that the study names for its backtest."""
+    return backtest_models(plan.settings(wildcards.study))
+
+
+def named_models_code(wildcards):
+    """Changes with the files of a user's own models."""
+    return source_digests(named_models(wildcards))
 
 
 rule backtest_days:
@@ -16,6 +41,7 @@ rule backtest_days:
         ),
         estimates="results/{study}/backtest/estimates.json",
         next_day="results/{study}/backtest/next_day.csv",
+        holdings="results/{study}/backtest/next_day_holdings.csv",
         gains="results/{study}/backtest/gains.csv",
         result="results/{study}/backtest/backtest.json",
     log:
@@ -25,8 +51,10 @@ rule backtest_days:
     resources:
         **LONG,
     params:
-        models=setting("arrivals", "models"),
+        models=named_models,
+        model_code=named_models_code,
         design=walk_design,
+        seed=setting("seed"),
         code=code("backtest_days"),
     script:
         "../../scripts/backtest_days.py"
@@ -37,14 +65,15 @@ rule backtest_years:
     input:
         closes="results/{study}/data/closes.csv",
         market="results/{study}/data/market.csv",
-        data="results/{study}/data/data.json",
+        daily_forecasts="results/{study}/backtest/daily_forecasts.csv",
         estimates="results/{study}/backtest/estimates.json",
     output:
         windows="results/{study}/backtest/years.csv",
+        holdings="results/{study}/backtest/year_holdings.csv",
         record="results/{study}/backtest/years.json",
     log:
         "results/{study}/logs/backtest_years.log",
-    priority: EARLY
+    priority: FIRST
     threads: 1
     resources:
         **SHORT,
@@ -57,11 +86,15 @@ rule backtest_years:
 
 
 rule backtest_windows:
-    """Forecasts of the total impact over windows and of positions, with three benchmarks."""
+    """Forecasts of the total impact over windows and of positions, with the benchmarks."""
     input:
         closes="results/{study}/data/closes.csv",
         market="results/{study}/data/market.csv",
         estimates="results/{study}/backtest/estimates.json",
+        daily_forecasts="results/{study}/backtest/daily_forecasts.csv",
+        next_day_holdings="results/{study}/backtest/next_day_holdings.csv",
+        years="results/{study}/backtest/years.csv",
+        year_holdings="results/{study}/backtest/year_holdings.csv",
     output:
         windows="results/{study}/backtest/windows.csv",
         holdings="results/{study}/backtest/holdings.csv",
@@ -74,7 +107,8 @@ rule backtest_windows:
     resources:
         **LONG,
     params:
-        models=setting("arrivals", "models"),
+        models=named_models,
+        model_code=named_models_code,
         horizons=setting("backtest", "horizons"),
         position_days=setting("backtest", "position_days"),
         design=walk_design,
@@ -87,10 +121,7 @@ rule backtest_windows:
 rule backtest_scores:
     """Scores, calibration tests and the model confidence set at every horizon."""
     input:
-        daily_forecasts="results/{study}/backtest/daily_forecasts.csv",
-        benchmark_forecasts="results/{study}/backtest/benchmark_forecasts.csv",
-        windows="results/{study}/backtest/windows.csv",
-        holdings="results/{study}/backtest/holdings.csv",
+        **BACKTEST_TABLES,
     output:
         holding_scores=exhibit(
             "results/{study}/backtest/holding_scores.csv",
@@ -101,7 +132,13 @@ rule backtest_scores:
         table=exhibit(
             "results/{study}/backtest/score_table.csv",
             "8 Backtest",
-            "Every score of every entrant at every horizon.",
+            "Every score of every model at every horizon.",
+        ),
+        all_scores="results/{study}/backtest/all_scores.csv",
+        verdicts=exhibit(
+            "results/{study}/backtest/verdicts.csv",
+            "8 Backtest",
+            "Every test of every model, on all days and on stormy ones.",
         ),
     log:
         "results/{study}/logs/backtest_scores.log",
@@ -110,6 +147,7 @@ rule backtest_scores:
     resources:
         **SHORT,
     params:
+        design=walk_design,
         seed=setting("seed"),
         code=code("backtest_scores"),
     script:

@@ -1,45 +1,132 @@
-"""Tests of whether the tail of a forecast was as heavy as it claimed."""
+"""The statistics that say whether a forecast's tail was as heavy as it claimed.
+
+`vixtail forecast` needs these, so the module does without scipy.stats, which is slow to import.
+"""
+
+import math
+from typing import Any
 
 import numpy as np
-from scipy import stats
-from scipy.special import xlogy
+from numpy.typing import ArrayLike
+from scipy.special import bdtr, bdtrc, chdtrc, gammaln, stdtr, xlogy
 
 from vixtail.types import Booleans, Floats
 
-
-def kupiec(breaches: Booleans, level: float) -> float:
-    """The likelihood-ratio test that VaR is breached with probability 1 − level."""
-    return float(stats.chi2.sf(_coverage_ratio(breaches, level), 1))
+# The Basel zones begin where a true VaR would have at most so many breaches with these chances.
+_YELLOW, _RED = 0.95, 0.9999
 
 
-def christoffersen(breaches: Booleans, level: float) -> tuple[float, float]:
-    """The tests that breaches are independent, and that they are also as frequent as claimed."""
-    before, after = breaches[:-1], breaches[1:]
-    ratio = 2 * (_best_fit(after[before]) + _best_fit(after[~before]) - _best_fit(after))
-    joint = ratio + _coverage_ratio(breaches, level)
-    return float(stats.chi2.sf(ratio, 1)), float(stats.chi2.sf(joint, 2))
+def count_test(observed: int, chances: ArrayLike) -> float:
+    """Twice the smaller tail of the number of independent events that have these chances.
+
+    With equal chances this is the exact binomial form of Kupiec's (1995) test.
+    """
+    chances = np.asarray(chances, dtype=float)
+    if len(chances) and np.ptp(chances) == 0:
+        n, chance = len(chances), chances[0]
+        tails = bdtr(observed, n, chance), bdtrc(observed - 1, n, chance)
+    else:
+        counts = np.ones(1)
+        for chance in chances:
+            # Only the counts up to the observed one are needed.
+            counts = np.convolve(counts, (1 - chance, chance))[: observed + 1]
+        tails = counts.sum(), 1 - counts[:observed].sum()
+    return float(np.clip(2 * min(tails), 0, 1))
+
+
+def repeats(breaches: Booleans) -> int:
+    """The breaches that come straight after another."""
+    return int(np.count_nonzero(breaches[1:] & breaches[:-1]))
+
+
+def independence_test(breaches: Booleans) -> float:
+    """The chance of so many `repeats` or more, if the same breaches fell in a random order.
+
+    This is the runs test of Wald and Wolfowitz (1940), an exact counterpart of Christoffersen's
+    (1998) test of independence. Of the orders of k breaches in n days, C(k − 1, r − 1)
+    C(n − k + 1, r) have r runs, and so k − r repeats.
+    """
+    n, k = len(breaches), int(breaches.sum())
+    if not repeats(breaches):
+        return 1.0
+    runs = np.arange(1, k - repeats(breaches) + 1)
+    orders = _log_choose(k - 1, runs - 1) + _log_choose(n - k + 1, runs)
+    return min(1.0, float(np.exp(orders - _log_choose(n, k)).sum()))
+
+
+def shortfall_ratio(observed: Floats, var: Floats, shortfall: Floats, level: float) -> float | None:
+    """The mean of (VaR + (y − VaR)⁺ / (1 − level)) / ES, after Acerbi and Székely (2019).
+
+    It is near 1 for true forecasts, and above 1 if ES is too low. It is None unless every ES is
+    positive and finite.
+    """
+    if not (np.isfinite(shortfall) & (shortfall > 0)).all():
+        return None
+    return float(np.mean((var + np.maximum(observed - var, 0) / (1 - level)) / shortfall))
 
 
 def du_escanciano(pits: Floats, level: float) -> float:
-    """The one-sided test that expected shortfall is not understated, with its exact null law.
+    """Du and Escanciano's (2017) one-sided test that expected shortfall is not understated.
 
-    The statistic is Σ (u − level)⁺ / (1 − level) over the PITs u. Under a true forecast it is a sum
-    of Binomial(n, 1 − level) uniforms, whatever the tail of the totals.
+    The statistic is Σ (u − level)⁺ / (1 − level) over the probability integral transforms u. Under
+    a true forecast it is a sum of Binomial(n, 1 − level) uniforms, so the p-value is exact.
     """
-    statistic = np.maximum(pits - level, 0).sum() / (1 - level)
+    n, chance = len(pits), 1 - level
+    statistic = float(np.maximum(pits - level, 0).sum()) / chance
     if statistic == 0:
         return 1.0
-    counts = np.arange(1, min(len(pits), stats.binom.isf(1e-12, len(pits), 1 - level) + 1) + 1)
-    weights = stats.binom.pmf(counts, len(pits), 1 - level)
-    return float(weights @ stats.irwinhall.sf(statistic, counts.astype(int)))
+    # `above` is the chance that k uniforms exceed each x, by Irwin and Hall's recursion in k.
+    x = statistic - np.arange(math.floor(statistic) + 1)
+    above, p = np.zeros(len(x)), 0.0
+    for k in range(1, n + 1):
+        above = (x * above + (k - x) * np.append(above[1:], 1)) / k
+        weight = math.exp(_log_choose(n, k) + k * math.log(chance) + (n - k) * math.log(level))
+        p += weight * above[0]
+        if k > n * chance and weight <= 1e-13 * p:
+            break
+    return min(1.0, float(p))
+
+
+def mcneil_frey(observed: Floats, shortfall: Floats) -> float:
+    """McNeil and Frey's (2000) one-sided test that breaches do not exceed ES on average.
+
+    It takes the days of two or more breaches, and needs no forecast distribution. The p-value is
+    that of Student's t on (y − ES) / ES.
+    """
+    residuals = observed / shortfall - 1
+    error = max(float(residuals.std(ddof=1)) / math.sqrt(len(residuals)), 1e-12)
+    return float(stdtr(len(residuals) - 1, -residuals.mean() / error))
+
+
+def uniformity_test(pits: Floats) -> float:
+    """The Kolmogorov–Smirnov test that the probability integral transforms are uniform."""
+    from scipy.stats import kstest
+
+    return float(kstest(pits, "uniform").pvalue)
 
 
 def traffic_light(breaches: Booleans, level: float) -> str:
     """The Basel zone. In 250 days at 99%, up to 4 breaches are green and 10 or more are red."""
-    at_most = stats.binom.cdf(breaches.sum(), len(breaches), 1 - level)
-    if at_most < 0.95 or not breaches.any():
+    at_most = bdtr(int(breaches.sum()), len(breaches), 1 - level)
+    if at_most < _YELLOW or not breaches.any():
         return "green"
-    return "yellow" if at_most < 0.9999 else "red"
+    return "yellow" if at_most < _RED else "red"
+
+
+def kupiec(breaches: Booleans, level: float) -> float:
+    """Kupiec's (1995) likelihood-ratio test, for large samples. Verdicts use `count_test`."""
+    return float(chdtrc(1, max(0, _coverage_ratio(breaches, level))))
+
+
+def christoffersen(breaches: Booleans, level: float) -> tuple[float, float]:
+    """Christoffersen's (1998) tests of independence, and of that and the rate together.
+
+    They are for large samples. Verdicts use `independence_test` and `count_test`.
+    """
+    before, after = breaches[:-1], breaches[1:]
+    ratio = max(0, 2 * (_best_fit(after[before]) + _best_fit(after[~before]) - _best_fit(after)))
+    joint = ratio + max(0, _coverage_ratio(breaches, level))
+    return float(chdtrc(1, ratio)), float(chdtrc(2, joint))
 
 
 def _coverage_ratio(breaches: Booleans, level: float) -> float:
@@ -52,3 +139,7 @@ def _best_fit(breaches: Booleans) -> float:
 
 def _log_likelihood(breaches: Booleans, probability: float) -> float:
     return float(xlogy(breaches.sum(), probability) + xlogy((~breaches).sum(), 1 - probability))
+
+
+def _log_choose(n: int, k: Any) -> Any:
+    return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtr
 
+from vixtail.backtest.significance import SIGNIFICANCE
 from vixtail.types import Floats
 
 _BOOTSTRAP_DRAWS = 2000
@@ -14,9 +15,10 @@ _SAME = 1e-6
 
 
 def diebold_mariano(reference: Floats, losses: Floats) -> tuple[float, float]:
-    """The statistic, positive where `losses` are lower, and its two-sided p-value.
+    """Diebold and Mariano's (1995) statistic, positive if `losses` are lower, and its p-value.
 
-    The variance is Newey and West's with ⌊4 (n / 100)^(2/9)⌋ lags, and the null law is Student's t.
+    The test is two-sided, on Student's t. The variance is Newey and West's (1987), with
+    ⌊4 (n / 100)^(2/9)⌋ lags.
     """
     from statsmodels.stats.sandwich_covariance import S_hac_simple
 
@@ -26,13 +28,13 @@ def diebold_mariano(reference: Floats, losses: Floats) -> tuple[float, float]:
     error = math.sqrt(S_hac_simple(gains - gains.mean()).item()) / len(gains)
     # A gain that never varies has no error; the floor keeps the statistic finite.
     statistic = float(gains.mean() / max(error, _SAME * abs(gains.mean())))
-    return statistic, float(2 * stats.t.sf(abs(statistic), len(gains) - 1))
+    return statistic, float(2 * stdtr(len(gains) - 1, -abs(statistic)))
 
 
 def confidence_set(losses: pd.DataFrame, rng: np.random.Generator) -> dict[str, float]:
-    """Each column's p-value in the model confidence set of Hansen, Lunde and Nason.
+    """Each column's p-value in the model confidence set of Hansen, Lunde and Nason (2011).
 
-    The set at 90% confidence holds the models with a p-value above 0.1.
+    A model whose p-value is significant is worse than the best.
     """
     from arch.bootstrap import MCS
 
@@ -44,7 +46,7 @@ def confidence_set(losses: pd.DataFrame, rng: np.random.Generator) -> dict[str, 
     distinct = list(dict.fromkeys(representatives.values()))
     if len(distinct) == 1:
         return dict.fromkeys(representatives, 1.0)
-    test = MCS(losses[distinct], size=0.1, reps=_BOOTSTRAP_DRAWS, seed=rng)
+    test = MCS(losses[distinct], size=SIGNIFICANCE, reps=_BOOTSTRAP_DRAWS, seed=rng)
     test.compute()
     return {name: float(test.pvalues["Pvalue"][like]) for name, like in representatives.items()}
 

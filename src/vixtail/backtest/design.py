@@ -1,4 +1,4 @@
-"""The rules of the walk forward: when models are refitted, and what they may then see."""
+"""The rules of the walk-forward backtest: when models are refitted, and what they may then see."""
 
 import math
 from collections.abc import Iterator
@@ -10,13 +10,13 @@ from vixtail.errors import InputError, TooFewData
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.history import History
 from vixtail.forecasting.options import Options
+from vixtail.forecasting.registry import ModelSpec
 from vixtail.shocks import FEWEST_SHOCKS, ShockRule
 from vixtail.types import Record
 
 #: The model that every other is compared with.
 REFERENCE = "poisson"
 FEWEST_TEST_DAYS = 60
-#: A series with more test years than this is refitted every second year, or third, and so on.
 MOST_REFITS = 40
 
 
@@ -41,7 +41,7 @@ class Fold:
         """The first day's date, under which the refit's estimates are stored."""
         return f"{self.dates[self.start]:%F}"
 
-    def fit(self, model: str, estimates: Record | None = None) -> Fitted:
+    def fit(self, model: ModelSpec, estimates: Record | None = None) -> Fitted:
         """As `vixtail.fit` on the training days, then updated to the fold's last day."""
         closes = self.observed.head(self.stop).closes
         known = closes.iloc[: self.start + 1]
@@ -52,7 +52,7 @@ class Fold:
 
 
 @dataclass(frozen=True)
-class Design:
+class WalkForward:
     """An expanding window that starts with `training_years` and is refitted every year.
 
     Parameters
@@ -63,12 +63,16 @@ class Design:
         The years before the first forecast.
     clip, calendar, covariates, events, law
         As in `vixtail.fit`.
+    bars
+        Each day's high, low and close, if they are known.
+    most_refits
+        With more test years than this, refits are two years apart, or three, and so on.
 
     Examples
     --------
     >>> from arch.data import vix
     >>> closes = vix.load()["vix"].dropna()
-    >>> design = Design(ShockRule(0.95), clip=0, training_years=3)
+    >>> design = WalkForward(ShockRule(0.95), clip=0, training_years=3)
     >>> [f"{fold.dates[fold.start]:%F}" for fold in design.folds(closes)]
     ['2017-01-03', '2018-01-03', '2019-01-03']
     """
@@ -81,6 +85,7 @@ class Design:
     events: tuple[str, ...] = ()
     law: str = "pareto"
     bars: pd.DataFrame | None = field(default=None, compare=False)
+    most_refits: int = MOST_REFITS
 
     @property
     def options(self) -> Options:
@@ -88,8 +93,8 @@ class Design:
         rule = self.rule
         return Options(rule.side, rule.quantile, self.calendar, self.events, self.law, self.clip)
 
-    def with_law(self, law: str) -> "Design":
-        """The same design, with another law for the sizes of shocks."""
+    def with_law(self, law: str) -> "WalkForward":
+        """The same design, with another distribution for the sizes of shocks."""
         return replace(self, law=law)
 
     def folds(self, levels: pd.Series) -> Iterator[Fold]:
@@ -117,8 +122,12 @@ class Design:
             refits = pd.date_range(first, index[-1], freq=pd.DateOffset(years=1))
             starts = sorted(set(index[1:].searchsorted(refits).tolist()))
             if starts and len(index) - 1 - starts[0] >= FEWEST_TEST_DAYS:
-                return starts[:: math.ceil(len(starts) / MOST_REFITS)]
+                return starts[:: math.ceil(len(starts) / self.most_refits)]
         raise TooFewData(
             f"The backtest needs {12 * self.training_years:g} months of training and then "
             f"{FEWEST_TEST_DAYS} days to score. Use a longer series."
         )
+
+
+#: The name in earlier releases.
+Design = WalkForward

@@ -1,28 +1,72 @@
-"""What one window's outcome says of its forecast, reduced to numbers that fit a table row."""
+"""What an outcome says of its forecast, reduced to numbers that fit a row of a table."""
 
 import math
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from vixtail.risk.empirical import Empirical
 from vixtail.types import Floats, Record
 
 # Upper ends, in thresholds, of the classes of the log score. A last class holds the rest.
 _CLASS_ENDS = np.array([0, 2, 4, 8, 16])
+# A level that a sum of weights meets but for rounding counts as met.
+_ROUNDING = 1e-12
 
 
-def judge_sample(
+@cache
+def column(measure: str, level: float) -> str:
+    """The column of a measure at a level, such as var_975."""
+    return f"{measure}_{100 * level:g}".replace(".", "")
+
+
+def judge(
+    ordered: Floats,
+    weights: Floats,
+    observed: Floats,
+    draws: Floats,
+    var_levels: Sequence[float],
+    shortfall_level: float,
+) -> dict[str, Floats]:
+    """VaR, expected shortfall and the `pit` of forecasts that each have a row of sorted losses.
+
+    The measures are those of `Sample`, for many forecasts at once.
+    """
+    cumulative = np.cumsum(weights)
+    ranks = {level: cumulative.searchsorted(level - _ROUNDING) for level in var_levels}
+    rank = ranks[shortfall_level]
+    excess = (ordered[:, rank:] - ordered[:, [rank]]) @ weights[rank:]
+    return {
+        "observed": observed,
+        **{column("var", level): ordered[:, rank].copy() for level, rank in ranks.items()},
+        column("shortfall", shortfall_level): ordered[:, rank] + excess / (1 - shortfall_level),
+        "pit": pit(ordered, weights, observed, draws),
+    }
+
+
+def pit(ordered: Floats, weights: Floats, observed: Floats, draws: Floats) -> Floats:
+    """The probability integral transform: each outcome's rank in its row of sorted values.
+
+    The outcome counts as one more value, and the uniform `draws` break ties. So the result is
+    uniform under a true forecast, even one with few paths or an atom (Brockwell, 2007).
+    """
+    cumulative, own = np.append(0, np.cumsum(weights)), weights.min()
+    below = cumulative[np.count_nonzero(ordered < observed[:, None], axis=1)]
+    up_to = cumulative[np.count_nonzero(ordered <= observed[:, None], axis=1)]
+    return (below + draws * (up_to - below + own)) / (cumulative[-1] + own)
+
+
+def judge_impact(
     totals: Floats, observed: float, threshold: float, level: float, rng: np.random.Generator
 ) -> Record:
-    """The forecast's mean, var and cvar, and its crps, log_score and pit at the outcome."""
-    forecast = Empirical(totals)
+    """The columns of a forecast of the impact, from equally likely totals."""
+    ordered, weights = np.sort(totals), np.full(len(totals), 1 / len(totals))
+    tail = judge(ordered[None], weights, np.array([observed]), rng.random(1), [level], level)
     return {
-        "mean": forecast.mean(),
-        "var": forecast.value_at_risk(level),
-        "cvar": forecast.expected_shortfall(level),
-        "crps": crps(forecast.samples, observed),
+        **{name: float(values[0]) for name, values in tail.items()},
+        "mean": float(ordered.mean()),
+        "crps": crps(ordered, observed),
         "log_score": class_log_score(totals, observed, threshold),
-        "pit": randomised_pit(totals, observed, rng),
     }
 
 
@@ -51,7 +95,26 @@ def class_log_score(totals: Floats, observed: float, threshold: float) -> float:
     return -math.log((same + 0.5) / (len(totals) + 0.5 * (len(ends) + 1)))
 
 
+def fissler_ziegel(var: Floats, shortfall: Floats, observed: Floats, level: float) -> Floats:
+    """(y − VaR)⁺ / ((1 − level) ES) + VaR / ES + log ES − 1, for a loss y and a positive ES.
+
+    Its mean is least at the true pair, and its differences do not depend on the unit of loss
+    (Fissler and Ziegel, 2016; Patton, Ziegel and Chen, 2019).
+    """
+    excess = np.maximum(observed - var, 0) / (1 - level)
+    return (excess + var) / shortfall + np.log(shortfall) - 1
+
+
+def judge_sample(
+    totals: Floats, observed: float, threshold: float, level: float, rng: np.random.Generator
+) -> Record:
+    """`judge_impact` with the keys mean, var, cvar, crps, log_score and pit."""
+    found = judge_impact(totals, observed, threshold, level, rng)
+    found |= {"var": found[column("var", level)], "cvar": found[column("shortfall", level)]}
+    return {key: found[key] for key in ("mean", "var", "cvar", "crps", "log_score", "pit")}
+
+
 def randomised_pit(totals: Floats, observed: float, rng: np.random.Generator) -> float:
-    """The outcome's rank among the draws, ties broken at random: uniform under a true forecast."""
-    below, tied = np.count_nonzero(totals < observed), np.count_nonzero(totals == observed)
-    return float((below + rng.random() * (tied + 1)) / (len(totals) + 1))
+    """`pit` for one forecast of equally likely totals."""
+    ordered = np.sort(totals)[None]
+    return float(pit(ordered, np.ones(len(totals)), np.array([observed]), rng.random(1))[0])

@@ -1,4 +1,4 @@
-"""One entrant between two refits, with a simpler model standing in where it has failed."""
+"""One model between two refits, with its fallback model wherever it has failed."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,8 +10,8 @@ from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.forecast import NODES, Forecast
 from vixtail.forecasting.path_models.base import PathModel
-from vixtail.forecasting.registry import model_class
-from vixtail.types import Floats, Record
+from vixtail.forecasting.registry import ModelSpec, model_class
+from vixtail.types import Booleans, Floats, Integers, Record
 
 
 class Spell(NamedTuple):
@@ -24,31 +24,35 @@ class Spell(NamedTuple):
 
 @dataclass(frozen=True)
 class Refit:
-    """The forecasts of one fold. The stand-in keeps every entrant on the same days."""
+    """The forecasts of one fold. The fallback model keeps every model on the same days."""
 
     name: str
     fold: Fold
     spells: list[Spell]
-    #: Why a stand-in took over; empty if none did.
+    #: Why the fallback model took over; empty if it did not.
     note: str = ""
+    label: str = ""
 
     @classmethod
-    def of(cls, name: str, fold: Fold, estimates: Record | None = None) -> "Refit":
-        """Fit the named model to the fold's training days, or restore it from `estimates`."""
-        stand_in = model_class(name).stand_in
+    def of(cls, name: ModelSpec, fold: Fold, estimates: Record | None = None) -> "Refit":
+        """Fit the model to the fold's training days, or restore it from `estimates`."""
+        kind, spells = model_class(name), []
+        cause: Exception | str = ""
         try:
-            fitted = fold.fit(name, estimates)
+            fitted = fold.fit(kind, estimates)
         except (FitError, TooFewData) as error:
-            note = stand_in_note(error, stand_in)
-            return cls(name, fold, [Spell(fold.fit(stand_in), fold.start, fold.stop)], note)
-        lost = fitted.model.lost_from(fitted.history)
-        # A fitted model may leave out the oldest days, so its positions are counted from the end.
-        day = fold.stop if lost is None else fold.stop - len(fitted.history) + lost
+            cause, day = error, fold.start
+        else:
+            lost = fitted.model.lost_from(fitted.history)
+            # A fitted model may leave out the oldest days, so positions are counted from the end.
+            day = fold.stop if lost is None else fold.stop - len(fitted.history) + lost
+            if day > fold.start:
+                spells.append(Spell(fitted, fold.start, day))
         if day == fold.stop:
-            return cls(name, fold, [Spell(fitted, fold.start, fold.stop)])
-        note = stand_in_note(f"The filter had lost the series by {fold.dates[day]:%F}.", stand_in)
-        spells = [Spell(fitted, fold.start, day), Spell(fold.fit(stand_in), day, fold.stop)]
-        return cls(name, fold, [spell for spell in spells if spell.start < spell.stop], note)
+            return cls(kind.name, fold, spells, "", kind.label)
+        cause = cause or f"The filter had lost the series by {fold.dates[day]:%F}."
+        spells.append(Spell(fold.fit(kind.stand_in), day, fold.stop))
+        return cls(kind.name, fold, spells, stand_in_note(cause, kind.stand_in), kind.label)
 
     def row(self) -> Record:
         """A row of the table of refits."""
@@ -61,6 +65,7 @@ class Refit:
             "shocks": len(training.shock_days),
             "converged": not self.note,
             "note": self.note,
+            "label": self.label,
         }
 
     def estimates(self) -> Record | None:
@@ -88,10 +93,17 @@ class Refit:
 
     def forecast(self, start: int, days: int, rng: np.random.Generator, paths: int) -> Forecast:
         """The forecast of the `days` days from position `start`."""
-        fitted = next(fitted for fitted, _, stop in self.spells if start < stop)
-        return fitted.as_of(start + 1).forecast(days, rng, paths)
+        return self.before(start).forecast(days, rng, paths)
+
+    def before(self, start: int) -> Fitted:
+        """The model in force, as it stood at the close before position `start`."""
+        return next(fitted for fitted, _, stop in self.spells if start < stop).as_of(start + 1)
+
+    def falls_back(self, starts: Integers) -> Booleans:
+        """For each position, whether its forecast is the fallback model's."""
+        return starts >= (self.spells[-1].start if self.note else self.fold.stop)
 
 
 def stand_in_note(error: Exception | str, stand_in: str = "poisson") -> str:
     """The note in the table of refits on a fit that failed."""
-    return f"{error} The {stand_in} forecast stands in until the next refit."
+    return f"{error} The {stand_in} forecast is the fallback until the next refit."

@@ -1,112 +1,74 @@
-"""Forecast tables in, one long table of scores out: model, horizon, metric, value, n."""
-
-from collections.abc import Iterator, Mapping
+"""The scores of the shocks and their impact as `scores.csv` has them, a row for each figure."""
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from vixtail.backtest.calibration import christoffersen, du_escanciano, kupiec
-from vixtail.backtest.comparison import confidence_set, diebold_mariano
 from vixtail.backtest.design import REFERENCE
-from vixtail.backtest.outcomes import quantile_loss
-from vixtail.forecasting.model import log_losses
+from vixtail.backtest.outcomes import column
+from vixtail.backtest.scoring import LOSSES, compare, losses, score
+from vixtail.backtest.significance import FEWEST_FORECASTS
+from vixtail.backtest.table import IMPACT_LEVEL, from_days, from_windows, joined
 
 COLUMNS = ["model", "horizon", "metric", "value", "n"]
-#: With fewer windows than this, losses are reported but nothing is tested.
-FEWEST_WINDOWS = 8
+FEWEST_WINDOWS = FEWEST_FORECASTS
+#: The metrics that are verdicts, with 1 for true and 0 for false.
+DAILY_VERDICTS = ["beats_reference", "shock_passed"]
+WINDOW_VERDICTS = [
+    *("worse", "var_95_passed", "shortfall_passed", "independence_passed", "uniformity_passed")
+]
 
-_Row = tuple[str, int, str, float, int]
+
+def impact_scores(
+    forecasts: pd.DataFrame, scores: pd.DataFrame, level: float = IMPACT_LEVEL
+) -> pd.DataFrame:
+    """The scorer's `scores` of the impact on all days, and the gains over the reference model."""
+    keys = ["model", "horizon", "n"]
+    table = scores[(scores["quantity"] == "impact") & (scores["subset"] == "all")]
+    names = {column("breaches", level): "breaches", column("expected", level): "expected_breaches"}
+    names |= {f"{column('var', level)}_p": "kupiec_p", "uniformity_p": "pit_ks_p"}
+    table = table.reindex(columns=table.columns.union(list(names))).rename(columns=names)
+    table["breach_rate"] = table["breaches"] / table["n"]
+    metrics, gains = [], compare(forecasts[forecasts["quantity"] == "impact"], REFERENCE, level)
+    table = table.set_index(keys[:2]).assign(beats_reference=np.nan)
+    for loss in LOSSES:
+        own = gains[gains["loss"] == loss].set_index(keys[:2]).reindex(table.index)
+        added = {f"{loss}_{name}": own[name] for name in ("gain", "dm", "dm_p")}
+        table = table.assign(**added)
+        metrics += [loss, *added]
+        if loss in ("log_loss", "crps"):
+            table["beats_reference"] = table["beats_reference"].fillna(own["better"].astype(float))
+    metrics += [
+        *("expected_shocks", "shocks", "shock_p", "breaches", "expected_breaches", "breach_rate"),
+        *("shortfall_ratio", "kupiec_p", "independence_p", "christoffersen_p", "shortfall_p"),
+        *("pit_ks_p", "mcs_p", *DAILY_VERDICTS, *WINDOW_VERDICTS),
+    ]
+    long = table.reset_index().melt(keys, metrics, "metric").astype({"value": float}).dropna()
+    return long[COLUMNS].sort_values("horizon", kind="stable", ignore_index=True)
+
+
+def cumulative_gains(days: pd.DataFrame) -> pd.DataFrame:
+    """The log loss that each model (a column) has saved against the reference up to each date."""
+    table = losses(from_days(days))["log_loss"].rename_axis("date")
+    return table.rsub(table[REFERENCE], axis=0).cumsum()
 
 
 def score_days(days: pd.DataFrame) -> pd.DataFrame:
-    """log_loss and brier, each with its _gain, _dm and _dm_p, and the shocks expected and seen."""
-    rows = list(_loss_rows(_daily_losses(days), "date", 1, ["log_loss", "brier"]))
-    for name, own in days.groupby("model", sort=False):
-        counts = {"expected_shocks": own["probability"].sum(), "shocks": own["shock"].sum()}
-        rows += _rows(name, 1, counts, len(own))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    """`impact_scores` of the rows of `daily_forecasts.csv`."""
+    return _scored([from_days(days)], IMPACT_LEVEL, None)
 
 
 def score_windows(windows: pd.DataFrame, level: float) -> pd.DataFrame:
-    """crps, log_score and quantile_loss against the reference, and the tests of calibration."""
-    rows: list[_Row] = []
-    for horizon, table in _window_losses(windows, level).groupby("horizon"):
-        rows += _loss_rows(table, "start", horizon, ["crps", "log_score", "quantile_loss"])
-        for name, own in table.sort_values("start", kind="stable").groupby("model", sort=False):
-            rows += _rows(name, horizon, _calibration(own, level), len(own))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    """`impact_scores` of the rows of `windows.csv`."""
+    return _scored([from_windows(windows, level)], level, None)
 
 
 def score_all(
     days: pd.DataFrame, windows: pd.DataFrame, level: float, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """The scores of days and windows, and mcs_p: on log_loss for days and on crps for windows."""
-    losses = {1: _by_model(_daily_losses(days), "date", "log_loss")}
-    for horizon, table in windows.groupby("horizon"):
-        losses[horizon] = _by_model(table, "start", "crps")
-    rows = [
-        *score_days(days).itertuples(index=False),
-        *score_windows(windows, level).itertuples(index=False),
-    ]
-    for horizon, table in losses.items():
-        if len(table) >= FEWEST_WINDOWS:
-            p_values = confidence_set(table, rng)
-            rows += [(name, horizon, "mcs_p", p, len(table)) for name, p in p_values.items()]
-    scores = pd.DataFrame(rows, columns=COLUMNS)
-    return scores.sort_values("horizon", kind="stable", ignore_index=True)
+    """The scores of both tables, with the model confidence set."""
+    return _scored([from_days(days), from_windows(windows, level)], level, int(rng.integers(2**63)))
 
 
-def cumulative_gains(days: pd.DataFrame) -> pd.DataFrame:
-    """The log loss that each model (a column) has saved against the reference up to each date."""
-    losses = _by_model(_daily_losses(days), "date", "log_loss")
-    return losses.rsub(losses[REFERENCE], axis=0).cumsum()
-
-
-def _daily_losses(days: pd.DataFrame) -> pd.DataFrame:
-    probability, shock = days["probability"].to_numpy(), days["shock"].to_numpy(dtype=bool)
-    return days.assign(log_loss=log_losses(probability, shock), brier=(probability - shock) ** 2)
-
-
-def _window_losses(windows: pd.DataFrame, level: float) -> pd.DataFrame:
-    return windows.assign(quantile_loss=quantile_loss(windows["var"], windows["observed"], level))
-
-
-def _by_model(table: pd.DataFrame, time: str, metric: str) -> pd.DataFrame:
-    return table.pivot(index=time, columns="model", values=metric)[table["model"].unique()]
-
-
-def _loss_rows(table: pd.DataFrame, time: str, horizon: int, metrics: list[str]) -> Iterator[_Row]:
-    for metric in metrics:
-        losses = _by_model(table, time, metric)
-        reference = losses[REFERENCE].to_numpy()
-        for name, own in losses.items():
-            values = {metric: own.mean()}
-            if reference.mean() > 0:
-                values[f"{metric}_gain"] = 1 - own.mean() / reference.mean()
-            if name != REFERENCE and len(own) >= FEWEST_WINDOWS:
-                statistic, p_value = diebold_mariano(reference, own.to_numpy())
-                values |= {f"{metric}_dm": statistic, f"{metric}_dm_p": p_value}
-            yield from _rows(name, horizon, values, len(own))
-
-
-def _calibration(own: pd.DataFrame, level: float) -> dict[str, float]:
-    breaches, pits = (own["observed"] > own["var"]).to_numpy(), own["pit"].to_numpy()
-    values = {"breaches": breaches.sum(), "breach_rate": breaches.mean()}
-    if 0 < own["cvar"].sum() < np.inf:
-        excess = (own["observed"] - own["var"]).clip(lower=0) / (1 - level)
-        values["shortfall_ratio"] = (own["var"] + excess).sum() / own["cvar"].sum()
-    if len(own) >= FEWEST_WINDOWS:
-        independence, joint = christoffersen(breaches, level)
-        values |= {
-            "kupiec_p": kupiec(breaches, level),
-            "independence_p": independence,
-            "christoffersen_p": joint,
-            "shortfall_p": du_escanciano(pits, level),
-            "pit_ks_p": stats.kstest(pits, "uniform").pvalue,
-        }
-    return values
-
-
-def _rows(name: str, horizon: int, values: Mapping[str, float], n: int) -> list[_Row]:
-    return [(name, horizon, metric, float(value), n) for metric, value in values.items()]
+def _scored(tables: list[pd.DataFrame], level: float, seed: int | None) -> pd.DataFrame:
+    forecasts = joined(tables)
+    return impact_scores(forecasts, score(forecasts, {}, seed, level).scores, level)

@@ -1,12 +1,14 @@
 """The backtest's scores as tables to read, and what they decide."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from vixtail.backtest.design import REFERENCE
 from vixtail.backtest.forecasts import entrant_labels
+from vixtail.backtest.scores import DAILY_VERDICTS, WINDOW_VERDICTS
+from vixtail.backtest.significance import is_significant
 from vixtail.forecasting.registry import model_class
 from vixtail.result_types import DailyWinner
 
@@ -19,12 +21,14 @@ def training_years(wanted: int, days: pd.DatetimeIndex) -> int:
     return wanted if span >= wanted + _FEWEST_TEST_YEARS else max(1, min(wanted, int(0.6 * span)))
 
 
-def score_table(scores: pd.DataFrame) -> pd.DataFrame:
+def score_table(scores: pd.DataFrame, labels: Mapping[str, str] | None = None) -> pd.DataFrame:
     """A row for each model and horizon, in the order they came, and a column for each metric."""
     keys = ["model", "horizon", "n"]
     wide = scores.pivot(index=keys, columns="metric", values="value")
     table = scores[keys].drop_duplicates().join(wide[scores["metric"].unique()], on=keys)
-    table.insert(1, "label", table["model"].map(entrant_labels()))
+    table.insert(1, "label", table["model"].map(labels or entrant_labels()))
+    for name in DAILY_VERDICTS + (WINDOW_VERDICTS if "mcs_p" in table else []):
+        table[name] = table[name].map({1: True, 0: False}) if name in table else None
     return table
 
 
@@ -33,12 +37,14 @@ def daily_winner(table: pd.DataFrame) -> DailyWinner:
     best = table.loc[table["log_loss"].idxmin()]
     rivals = len(table) - 1
     p_value = None if best["model"] == REFERENCE else best["log_loss_dm_p"]
+    adjusted = None if p_value is None else min(1.0, rivals * p_value)
     return {
         "best": best["model"],
         "label": best["label"],
         "gain": best["log_loss_gain"],
         "p": p_value,
-        "bonferroni_p": None if p_value is None else min(1.0, rivals * p_value),
+        "bonferroni_p": adjusted,
+        "significant": is_significant(adjusted),
         "rivals": rivals,
         "better": int((table["log_loss_gain"] > 0).sum()),
     }

@@ -1,63 +1,102 @@
-"""The record of a yearly VaR, which belongs beside any headline figure of that kind."""
+"""The backtest of a yearly VaR, which belongs beside any headline figure of that kind."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from vixtail.backtest.calibration import kupiec
-from vixtail.backtest.design import REFERENCE, Design
-from vixtail.backtest.forecasts import Questions, entrant_labels, walk_forward
-from vixtail.backtest.scores import FEWEST_WINDOWS
+from vixtail.backtest.design import REFERENCE, WalkForward
+from vixtail.backtest.engine import Questions, walk
+from vixtail.backtest.result import Backtest
+from vixtail.backtest.scoring import compare
+from vixtail.backtest.significance import SIGNIFICANCE
+from vixtail.backtest.table import to_windows
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.result_types import Breaches, ComingYear, YearsResult
 
-#: A figure fails its test below this p-value.
-SIGNIFICANCE = 0.05
+__all__ = ["SIGNIFICANCE", "walk_years", "year_length", "yearly_record"]
+
+_YEARS = {5: 252, 6: 312, 7: 365}
+
+
+def year_length(week: str) -> int:
+    """The trading days in a year, for a week given as seven digits from Monday."""
+    days = week.count("1")
+    return _YEARS.get(days, 12 * round(4.3 * days))
+
+
+def walk_years(
+    closes: pd.Series,
+    design: WalkForward,
+    days: int,
+    questions: Questions,
+    known: pd.DataFrame | None = None,
+) -> tuple[Backtest, YearsResult]:
+    """The paper's model and the default one over windows of `days` days, and their verdicts.
+
+    The default model also has the `var` and `cvar` of the year after the last close, or None if it
+    cannot be fitted.
+    """
+    models, level = [REFERENCE, DEFAULT_MODEL], questions.level
+    found = walk(closes, design, models, replace(questions, horizons=[days]), known=known)
+    rows = found.forecasts.query("horizon == @days and quantity == 'impact'")
+    if rows.empty:
+        raise TooFewData(f"No whole year of {days} days is left to score. Use a longer series.")
+    reference, default = (_breaches(found, model, days, level) for model in models)
+    against = compare(rows, REFERENCE, level).set_index(["model", "loss"])
+    gain, p_value = against.loc[(DEFAULT_MODEL, "crps"), ["gain", "dm_p"]].tolist()
+    return found, {
+        "days": days,
+        "level": level,
+        "start": rows["start"].min(),
+        "end": rows["end"].max(),
+        "best": DEFAULT_MODEL if default["crps"] < reference["crps"] else REFERENCE,
+        "poisson": reference,
+        "adaptive": {
+            **default,
+            **_coming_year(closes, design, days, questions),
+            "crps_gain": gain,
+            "crps_dm_p": p_value,
+        },
+    }
 
 
 def yearly_record(
-    closes: pd.Series, design: Design, days: int, questions: Questions
+    closes: pd.Series, design: WalkForward, days: int, questions: Questions
 ) -> tuple[pd.DataFrame, YearsResult]:
-    """The windows of `days` days, and the record of the paper's model and of the default one.
-
-    `passes` is None where there are too few windows to test. The default model's record also has
-    the `var` and `cvar` of the year after the last close, or None if it cannot be fitted.
-    """
-    models, level = [REFERENCE, DEFAULT_MODEL], questions.level
-    windows = walk_forward(closes, design, models, replace(questions, horizons=[days])).windows
-    if windows.empty:
-        raise TooFewData(f"No whole year of {days} days is left to score. Use a longer series.")
-    reference, default = (_breaches(windows, name, level) for name in models)
-    return windows, {
-        "days": days,
-        "level": level,
-        "start": windows["start"].min(),
-        "end": windows["end"].max(),
-        "poisson": reference,
-        "adaptive": {**default, **_coming_year(closes, design, days, questions)},
-    }
+    """`walk_years`, with the rows of `years.csv` in place of the backtest."""
+    found, result = walk_years(closes, design, days, questions)
+    return to_windows(found.forecasts, questions.level), result
 
 
-def _breaches(windows: pd.DataFrame, model: str, level: float) -> Breaches:
-    own = windows[windows["model"] == model]
-    breaches = (own["observed"] > own["var"]).to_numpy()
-    p_value = kupiec(breaches, level) if len(own) >= FEWEST_WINDOWS else None
+def _breaches(found: Backtest, model: str, days: int, level: float) -> Breaches:
+    scorer = found.scorer(model)
+    var, shortfall = scorer.var("impact", days, level), scorer.shortfall("impact", days, level)
+    assert var
+    assert shortfall
     return {
-        "label": entrant_labels()[model],
-        "windows": len(own),
-        "breaches": int(breaches.sum()),
-        "expected": round(len(own) * (1 - level), 9),
-        "kupiec_p": p_value,
-        "passes": None if p_value is None else p_value >= SIGNIFICANCE,
+        "label": found.labels[model],
+        "windows": var.n,
+        "breaches": var.observed,
+        "expected": var.expected,
+        "kupiec_p": None if var.passed is None else var.p,
+        "passes": var.passed,
+        "shortfall_ratio": shortfall.ratio,
+        "shortfall_p": None if shortfall.passed is None else shortfall.p,
+        "shortfall_passes": shortfall.passed,
+        "crps": float(found.forecasts.query("model == @model")["crps"].mean()),
     }
 
 
-def _coming_year(closes: pd.Series, design: Design, days: int, questions: Questions) -> ComingYear:
+def _coming_year(
+    closes: pd.Series, design: WalkForward, days: int, questions: Questions
+) -> ComingYear:
     try:
-        fitted = Fitted.estimate(DEFAULT_MODEL, closes, design.options, design.covariates)
+        fitted = Fitted.estimate(
+            DEFAULT_MODEL, closes, design.options, design.covariates, bars=design.bars
+        )
     except FitError as error:
         return {"var": None, "cvar": None, "threshold": None, "note": str(error)}
     impact = fitted.forecast(days, np.random.default_rng(questions.seed)).impact

@@ -10,7 +10,6 @@ from vixtail.figures.style import (
     BLACK,
     BLUE,
     GREY,
-    PALE,
     RED,
     SKY,
     date_axis,

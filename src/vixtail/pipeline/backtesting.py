@@ -1,12 +1,17 @@
 """From a study's settings and result files to its walk forward and its fitted models."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
-from vixtail.backtest.design import Design
+from vixtail.backtest.design import WalkForward
+from vixtail.backtest.engine import Questions, walk
 from vixtail.backtest.refit import Refit
+from vixtail.backtest.result import Backtest
 from vixtail.backtest.standings import training_years
+from vixtail.backtest.table import from_days, from_windows, joined
 from vixtail.forecasting.fitted import Fitted
-from vixtail.forecasting.registry import DEFAULT_MODEL
+from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec
 from vixtail.pipeline.job import Job
 from vixtail.pipeline.params import WalkSettings
 from vixtail.shocks import ShockRule
@@ -17,9 +22,9 @@ def design_of(
     closes: pd.Series,
     covariates: pd.DataFrame | None,
     bars: pd.DataFrame | None = None,
-) -> Design:
+) -> WalkForward:
     """The walk forward over these closes, for the rules and for `vixtail forecast` alike."""
-    return Design(
+    return WalkForward(
         ShockRule(**settings["shocks"]),
         settings["clip"],
         training_years(settings["training_years"], closes.index),
@@ -30,7 +35,7 @@ def design_of(
     )
 
 
-def study_design(job: Job, closes: pd.Series) -> Design:
+def study_design(job: Job, closes: pd.Series) -> WalkForward:
     """The walk forward of a study. Its market, if it has one, is the covariate."""
     market = job.table("market").rename(columns={"close": "market"})
     prices = job.table("closes")
@@ -57,7 +62,37 @@ def stored_refits(job: Job, closes: pd.Series) -> list[Refit]:
     return refits
 
 
+def stored_forecasts(job: Job, *names: str) -> pd.DataFrame:
+    """The table of forecasts from the named inputs, or from all those of `BACKTEST_TABLES`."""
+    tables = []
+    for name in names or ("daily_forecasts", "benchmark_forecasts", "windows", "holdings"):
+        table = job.table(name)
+        if table.index.name == "date":
+            table = from_days(table.reset_index())
+        elif "quantity" not in table:
+            table = from_windows(table)
+        tables.append(table.astype(dict.fromkeys(["start", "end"], "datetime64[s]")))
+    return joined(tables)
+
+
+def stored_backtest(job: Job) -> Backtest:
+    """The study's full backtest, from the inputs of `BACKTEST_TABLES`."""
+    fits = [job.table(name).reset_index() for name in ("refits", "benchmark_refits")]
+    refits = pd.concat([each for each in fits if len(each)], ignore_index=True).fillna({"note": ""})
+    side = job.params.design["shocks"]["side"]
+    return Backtest(stored_forecasts(job), refits, side, job.params.seed)
+
+
+def study_backtest(
+    job: Job, closes: pd.Series, model: ModelSpec, horizons: Iterable[int]
+) -> Backtest:
+    """One model's part of the study's backtest, with any of the `horizons` that it lacks added."""
+    longer, estimates = sorted(set(horizons) - {1}), job.record("estimates")
+    questions = Questions(longer, [1], seed=job.params.seed, estimates=estimates)
+    return walk(closes, study_design(job, closes), [model], questions, known=stored_forecasts(job))
+
+
 def log_failures(job: Job, refits: pd.DataFrame) -> None:
-    """Warn of each refit in whose place a simpler model stood."""
+    """Warn of each refit that gave way to its fallback model."""
     for fit in refits[~refits["converged"]].itertuples():
         job.log.warning("The %s refit of %s: %s", fit.model, fit.date.date(), fit.note)

@@ -1,0 +1,267 @@
+"""The one walk-forward loop, which writes down each forecast beside what was then observed."""
+
+import math
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from vixtail.backtest.design import REFERENCE, Fold, WalkForward
+from vixtail.backtest.holdings import judge_days, judge_window
+from vixtail.backtest.outcomes import column, judge_impact
+from vixtail.backtest.refit import Refit
+from vixtail.backtest.result import Backtest
+from vixtail.backtest.storms import stormy_days
+from vixtail.backtest.table import IMPACT_LEVEL, joined
+from vixtail.errors import InputError
+from vixtail.forecasting.fitted import PATHS, Fitted
+from vixtail.forecasting.model import Model
+from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec, model_class, model_classes
+from vixtail.risk.distribution import check_level
+from vixtail.types import Floats, Record
+
+# Windows shorter than a month are many, and those longer than a quarter are costly.
+_FULL_PATH_DAYS, _FEWER_PATHS = range(11, 127), 5000
+# The 95% and 99% quantiles of 499 draws are exceeded by a 500th with exactly 5% and 1%.
+_QUICK_PATHS = 499
+
+#: The estimates of each refit, by its first date and then by model.
+Estimates = Mapping[str, Mapping[str, Record | None]]
+#: `map`, or one like it that spreads the refits over processes. They share nothing.
+MapFolds = Callable[..., Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Questions:
+    """What each model is asked at every refit, besides the chance of a shock on each day.
+
+    Raises
+    ------
+    InputError
+        If a length is too short or not whole, or the level is not between 0 and 1.
+    """
+
+    #: The lengths in days of the windows over which the impact and positions are forecast.
+    horizons: Sequence[int] = ()
+    #: Further lengths, from one day, over which only positions are forecast.
+    holding_horizons: Sequence[int] = ()
+    #: Of the impact's VaR and expected shortfall.
+    level: float = IMPACT_LEVEL
+    seed: int = 0
+    #: From an earlier walk over the same folds, so that no search is run twice.
+    estimates: Estimates = field(default_factory=dict)
+    #: Of each forecast. By default, 10,000 from two weeks to half a year and 5,000 otherwise.
+    paths: int | None = None
+    #: Windows begin only at multiples of so many days, which leaves gaps between short ones.
+    spacing: int = 1
+
+    def __post_init__(self) -> None:
+        check_level(self.level)
+        for lengths, least in (self.horizons, 2), (self.holding_horizons, 1):
+            if any(days < least or days % 1 for days in lengths):
+                raise InputError(
+                    f"Windows need whole numbers of at least {least} days, not {list(lengths)}."
+                )
+
+
+class Window(NamedTuple):
+    """The `days` days from position `start`, and the refit in force on the first of them."""
+
+    refit: Refit
+    start: int
+    days: int
+
+    @property
+    def fold(self) -> Fold:
+        """That of the refit."""
+        return self.refit.fold
+
+    @property
+    def fitted(self) -> Fitted:
+        """The model as it stood at the close before the window."""
+        return self.refit.before(self.start)
+
+    @property
+    def changes(self) -> Floats:
+        """The observed Δlog of each day."""
+        return self.fold.observed.changes[self.start : self.start + self.days]
+
+
+def windows(
+    refits: Sequence[Refit], days: int, first: int | None = None, spacing: int = 1
+) -> Iterator[Window]:
+    """Whole windows that do not overlap, counted from position `first` or the first refit."""
+    first = refits[0].fold.start if first is None else first
+    step = spacing * math.ceil(days / spacing)
+    for refit in refits:
+        fold = refit.fold
+        for start in range(first, min(fold.stop, len(fold.dates) - days + 1), step):
+            # Historical simulation needs one whole window in the past.
+            if start >= max(fold.start, days):
+                yield Window(refit, start, days)
+
+
+def walk(
+    closes: pd.Series,
+    design: WalkForward,
+    models: Sequence[ModelSpec],
+    questions: Questions | None = None,
+    map_folds: MapFolds = map,
+    known: pd.DataFrame | None = None,
+) -> Backtest:
+    """Refit the models as `design` says, and put the `questions` to each.
+
+    Each forecast has a random stream of its own, so it depends neither on later days nor on what
+    else is asked. `known` has forecasts of an earlier walk with the same design and seed, which are
+    taken over and not made again.
+    """
+    kinds, questions = distinct_models(models), questions or Questions()
+    asked = {kind.name: _asked(kind, questions) for kind in kinds}
+    tables = []
+    if known is not None:
+        groups = known.groupby(["model", "horizon", known["quantity"] != "impact"])
+        for (name, days, of_close), rows in groups:
+            if _Part(days, of_close) in asked.get(name, ()):
+                asked[name].remove(_Part(days, of_close))
+                tables.append(rows)
+    folds = list(design.folds(closes))
+    walk_fold = partial(_walk_fold, kinds, asked, questions, folds[0].start)
+    refits, estimates = [], {}
+    for fold, (made, fits, found) in zip(folds, map_folds(walk_fold, folds), strict=True):
+        tables += made
+        refits += fits
+        estimates[fold.key] = found
+    forecasts = joined(tables, list(asked))
+    stormy = stormy_days(folds[0].observed.changes)
+    forecasts["stormy"] = stormy[folds[0].dates.searchsorted(forecasts["start"])]
+    return Backtest(forecasts, pd.DataFrame(refits), design.rule.side, questions.seed, estimates)
+
+
+def recent(
+    closes: pd.Series,
+    design: WalkForward,
+    model: ModelSpec,
+    horizons: Iterable[int],
+    month: int,
+    seed: int,
+    *,
+    years: int = 8,
+    refits: int = 4,
+    estimates: Estimates | None = None,
+) -> Backtest:
+    """The walk thinned until it takes about a second, for `vixtail forecast`.
+
+    It forecasts each day of the last `years` years or up to one more. Longer windows begin once in
+    `month` days, and have few paths.
+    """
+    span = (closes.index[-1] - closes.index[0]).days / 365.25
+    training = design.training_years + max(0, math.floor(span - design.training_years - years))
+    longer = sorted(set(horizons) - {1})
+    questions = Questions(
+        longer, [1], seed=seed, estimates=estimates or {}, paths=_QUICK_PATHS, spacing=month
+    )
+    thinned = replace(design, training_years=training, most_refits=refits)
+    return walk(closes, thinned, [model], questions)
+
+
+def models_of_close() -> list[str]:
+    """Every built-in model that forecasts the close itself, the default one first."""
+    names = [name for name, kind in model_classes().items() if kind.has_paths]
+    return list(dict.fromkeys([DEFAULT_MODEL, *names]))
+
+
+def entered_models(models: Sequence[str], design: WalkForward) -> list[str]:
+    """The reference, the named models and the default one, less any that lacks its covariate."""
+    names = dict.fromkeys([REFERENCE, *models, DEFAULT_MODEL])
+    lacking = design.covariates is None
+    return [name for name in names if not (lacking and model_class(name).needs_covariate)]
+
+
+def distinct_models(models: Iterable[ModelSpec]) -> list[type[Model]]:
+    """The class of each model, once and in order. Results go by name, so no two may share one."""
+    kinds: dict[str, type[Model]] = {}
+    for kind in map(model_class, models):
+        if kinds.setdefault(kind.name, kind) is not kind:
+            raise InputError(f"Two different models have the name {kind.name!r}. Rename one.")
+    return list(kinds.values())
+
+
+class _Part(NamedTuple):
+    """One model's forecasts at a horizon: those of the impact, or all those of the close."""
+
+    days: int
+    of_close: bool
+
+
+def _asked(kind: type[Model], questions: Questions) -> set[_Part]:
+    parts = {_Part(int(days), False) for days in (1, *questions.horizons)}
+    if kind.has_paths:
+        lengths = *questions.horizons, *questions.holding_horizons
+        parts |= {_Part(int(days), True) for days in lengths}
+    return {part for part in parts if part.days <= kind.longest_horizon}
+
+
+def _walk_fold(
+    kinds: Sequence[type[Model]],
+    asked: Mapping[str, set[_Part]],
+    questions: Questions,
+    first: int,
+    fold: Fold,
+) -> tuple[list[pd.DataFrame], list[Record], dict[str, Record | None]]:
+    stored = questions.estimates.get(fold.key, {})
+    refits = [Refit.of(kind, fold, stored.get(kind.name)) for kind in kinds]
+    tables = []
+    for refit in refits:
+        parts = asked[refit.name]
+        own = list(_judge_next_days(refit, parts, questions.seed))
+        rows = [
+            row
+            for days in sorted({part.days for part in parts} - {1})
+            for window in windows([refit], days, first, questions.spacing)
+            for row in _judge_window(window, parts, questions)
+        ]
+        for table in [*own, pd.DataFrame(rows)] if rows else own:
+            table["fallback"] = refit.falls_back(fold.dates.searchsorted(table["start"]))
+            tables.append(table)
+    estimates = {refit.name: refit.estimates() for refit in refits}
+    return tables, [refit.row() for refit in refits], estimates
+
+
+def _judge_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[pd.DataFrame]:
+    """One day ahead nothing is simulated, so a fold's days are all judged at once."""
+    fold = refit.fold
+    if _Part(1, of_close=False) in parts:
+        days = slice(fold.start, fold.stop)
+        key = {"model": refit.name, "horizon": 1, "quantity": "impact"}
+        dates = dict.fromkeys(["start", "end"], fold.dates[days])
+        shocks = {"observed": fold.observed.impacts[days], "shock_chance": refit.probabilities()}
+        yield pd.DataFrame(key | dates | shocks)
+    if _Part(1, of_close=True) in parts:
+        yield judge_days(refit, _stream(seed, refit, 1, fold.start))
+
+
+def _judge_window(window: Window, parts: set[_Part], questions: Questions) -> list[Record]:
+    (refit, start, days), fold, level = window, window.fold, questions.level
+    paths = questions.paths or (PATHS if days in _FULL_PATH_DAYS else _FEWER_PATHS)
+    rng = _stream(questions.seed, refit, days, start)
+    forecast, rows = refit.forecast(start, days, rng, paths), []
+    ties = rng.integers(2**63)
+    if _Part(days, of_close=False) in parts:
+        impact, observed = forecast.impact, fold.observed.impacts[start : start + days].sum()
+        row = judge_impact(impact.values, observed, fold.training.threshold, level, rng)
+        if not impact.has_finite_mean:
+            row |= {"mean": math.inf, column("shortfall", level): math.inf}
+        rows.append(row | {"quantity": "impact", "shock_chance": forecast.shock_chance})
+    if _Part(days, of_close=True) in parts:
+        rows += judge_window(forecast, fold.observed.levels[start : start + days + 1], int(ties))
+    key = {"model": refit.name, "horizon": days}
+    key |= {"start": fold.dates[start], "end": fold.dates[start + days - 1]}
+    return [key | row for row in rows]
+
+
+def _stream(seed: int, refit: Refit, days: int, start: int) -> np.random.Generator:
+    return np.random.default_rng([seed, zlib.crc32(refit.name.encode()), days, start])

@@ -1,0 +1,199 @@
+"""The one scorer: a table of forecasts in, each model's losses and verdicts out."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from vixtail.backtest.calibration import christoffersen, traffic_light
+from vixtail.backtest.comparison import confidence_set, diebold_mariano
+from vixtail.backtest.holdings import SHORTFALL_LEVEL, VAR_LEVELS
+from vixtail.backtest.outcomes import column, fissler_ziegel, quantile_loss
+from vixtail.backtest.significance import FEWEST_FORECASTS, Verdict, is_significant
+from vixtail.backtest.table import IMPACT_LEVEL, QUANTITIES
+from vixtail.backtest.verdicts import Scorer, breaches_of
+from vixtail.forecasting.model import log_losses
+from vixtail.types import Booleans, Floats, Record
+
+#: The Basel rules count the breaches of a 99% VaR over this many days.
+BASEL_DAYS, BASEL_LEVEL = 250, 0.99
+SUBSETS = ("all", "stormy")
+KEYS = ["model", "horizon", "quantity", "subset"]
+LOSSES = ["log_loss", "brier", "crps", "log_score", "quantile_loss", "tail_loss", "fz_loss"]
+SCORE_COLUMNS = [
+    *("model", "label", "horizon", "quantity", "subset", "n"),
+    *("loss", "relative_loss", "best", "worse", "mcs_p", "failed"),
+    *("breaches_95", "expected_95", "var_95_p", "var_95_passed"),
+    *("breaches_99", "expected_99", "var_99_p", "var_99_passed"),
+    *("shortfall_ratio", "shortfall_p", "shortfall_passed"),
+    *("shocks", "expected_shocks", "shock_p", "shock_passed"),
+    *("independence_p", "independence_passed", "uniformity_p", "uniformity_passed"),
+    *("christoffersen_p", "zone", "green_years", "yellow_years", "red_years", *LOSSES),
+]
+VERDICT_COLUMNS = [*KEYS, "test", *Verdict._fields, "passed"]
+
+
+class Scores(NamedTuple):
+    """A row for each model, horizon, quantity and subset of the days, and a row for each test."""
+
+    scores: pd.DataFrame
+    verdicts: pd.DataFrame
+
+
+def score(
+    forecasts: pd.DataFrame,
+    labels: Mapping[str, str],
+    seed: int | None = None,
+    level: float = IMPACT_LEVEL,
+) -> Scores:
+    """Score all the forecasts, and then those made on stormy days.
+
+    Without a `seed` there is no bootstrap, so no model is called worse than the best. `level` is
+    that of the impact's VaR.
+    """
+    scores, verdicts = [], []
+    for (horizon, quantity, subset), group in _groups(forecasts):
+        found = losses(group, level)
+        place = [horizon, QUANTITIES.index(quantity), SUBSETS.index(subset)]
+        # Nobody chooses a model by its peaks, and the bootstrap is slow.
+        ranked = seed is not None and quantity not in ("peak", "trough")
+        rng = np.random.default_rng([seed, *place]) if ranked else None
+        standings = _standings(next(iter(found.values())), rng)
+        for model, rows in group.groupby("model", sort=False):
+            key = dict(zip(KEYS, (model, horizon, quantity, subset), strict=True))
+            tests = _tests(Scorer(rows), quantity, horizon, subset, level)
+            for test, verdict in tests.items():
+                verdicts.append(key | verdict._asdict() | {"test": test, "passed": verdict.passed})
+            row = key | {"label": labels.get(model, model), "n": len(rows)}
+            row |= standings[model] | {name: table[model].mean() for name, table in found.items()}
+            row |= _verdict_columns(tests)
+            if "independence" in tests:
+                row |= _supervisory(rows, BASEL_LEVEL if quantity != "impact" else level)
+            scores.append(row)
+    table = pd.DataFrame(scores)
+    table = table.reindex(columns=[*SCORE_COLUMNS, *table.columns.difference(SCORE_COLUMNS)])
+    return Scores(table, pd.DataFrame(verdicts, columns=VERDICT_COLUMNS))
+
+
+def compare(forecasts: pd.DataFrame, benchmark: str, level: float = IMPACT_LEVEL) -> pd.DataFrame:
+    """Each model's losses on all days against the benchmark's, by Diebold and Mariano's test.
+
+    The columns are model, horizon, quantity, loss, gain, dm, dm_p and `better`, the verdict.
+    """
+    rows = []
+    for (horizon, quantity, subset), group in _groups(forecasts):
+        if subset != "all" or benchmark not in group["model"].array:
+            continue
+        for loss, table in losses(group, level).items():
+            theirs = table[benchmark]
+            for model, own in table.items():
+                row = {"model": model, "horizon": horizon, "quantity": quantity, "loss": loss}
+                if theirs.mean() > 0:
+                    row["gain"] = 1 - own.mean() / theirs.mean()
+                if model != benchmark and len(own) >= FEWEST_FORECASTS:
+                    statistic, p = diebold_mariano(theirs.to_numpy(), own.to_numpy())
+                    better = statistic > 0 and is_significant(p)
+                    row |= {"dm": statistic, "dm_p": p, "better": better}
+                rows.append(row)
+    return pd.DataFrame(rows, columns=[*KEYS[:3], "loss", "gain", "dm", "dm_p", "better"])
+
+
+def losses(rows: pd.DataFrame, level: float = IMPACT_LEVEL) -> dict[str, pd.DataFrame]:
+    """Each loss of the forecasts of one horizon and quantity, by date and model.
+
+    Models are ranked by the first.
+    """
+
+    def values(name: str) -> Floats:
+        return rows[name].to_numpy(dtype=float)
+
+    observed = values("observed")
+    if rows["quantity"].iloc[0] != "impact":
+        each = [quantile_loss(values(name), observed, at) for name, at in VAR_LEVELS.items()]
+        found = {"tail_loss": np.mean(each, axis=0)}
+        var, shortfall = values("var_975"), values("shortfall_975")
+        # Where even the worst outcomes are gains, this loss is not defined.
+        if (shortfall > 0).all():
+            found["fz_loss"] = fissler_ziegel(var, shortfall, observed, SHORTFALL_LEVEL)
+    elif rows["horizon"].iloc[0] == 1:
+        chance, shock = values("shock_chance"), observed > 0
+        found = {"log_loss": log_losses(chance, shock), "brier": (chance - shock) ** 2}
+    else:
+        found = {name: values(name) for name in ("crps", "log_score")}
+        found["quantile_loss"] = quantile_loss(values(column("var", level)), observed, level)
+    wide = rows[["start", "model"]].assign(**found).pivot(index="start", columns="model")
+    return {name: wide[name][rows["model"].unique()] for name in found}
+
+
+def basel_years(breaches: Booleans) -> Record:
+    """How many runs of 250 days, counted back from the last, ended in each zone."""
+    years = breaches[len(breaches) % BASEL_DAYS :].reshape(-1, BASEL_DAYS)
+    zones = [traffic_light(year, BASEL_LEVEL) for year in years]
+    return {f"{zone}_years": zones.count(zone) for zone in ("green", "yellow", "red")}
+
+
+def _groups(forecasts: pd.DataFrame) -> Iterator[tuple[tuple[int, str, str], pd.DataFrame]]:
+    groups = dict(iter(forecasts.groupby(["horizon", "quantity"])))
+    for horizon, quantity in sorted(groups, key=lambda key: (key[0], QUANTITIES.index(key[1]))):
+        rows = groups[horizon, quantity]
+        yield (horizon, quantity, "all"), rows
+        if rows["stormy"].any():
+            yield (horizon, quantity, "stormy"), rows[rows["stormy"]]
+
+
+def _standings(table: pd.DataFrame, rng: np.random.Generator | None) -> dict[str, Record]:
+    means = table.mean()
+    least, best = means.min(), means.idxmin()
+    found = {
+        model: {"loss": mean, "relative_loss": mean / least if least else None}
+        | {"best": model == best}
+        for model, mean in means.items()
+    }
+    if rng is not None and len(shared := table.dropna()) >= FEWEST_FORECASTS:
+        for model, p in confidence_set(shared, rng).items():
+            found[model] |= {"mcs_p": p, "worse": is_significant(p)}
+    return found
+
+
+def _tests(
+    scorer: Scorer, quantity: str, days: int, subset: str, level: float
+) -> dict[str, Verdict]:
+    if quantity == "impact":
+        tests, var_levels, shortfall_level = {"shock": scorer.shock(days)}, [level], level
+    else:
+        tests, var_levels, shortfall_level = {}, [0.95, 0.99], SHORTFALL_LEVEL
+    tests |= {column("var", each): scorer.var(quantity, days, each) for each in var_levels}
+    tests["shortfall"] = scorer.shortfall(quantity, days, shortfall_level)
+    # Stormy days are few and far apart, so they are asked only about the tail.
+    if subset == "all":
+        tests["independence"] = scorer.independence(quantity, days, var_levels[-1])
+        tests["uniformity"] = scorer.uniformity(quantity, days)
+    return {name: verdict for name, verdict in tests.items() if verdict}
+
+
+def _verdict_columns(tests: Mapping[str, Verdict]) -> Record:
+    row: Record = {"failed": ", ".join(name for name in tests if tests[name].passed is False)}
+    for name, verdict in tests.items():
+        if verdict.passed is not None:
+            row |= {f"{name}_p": verdict.p, f"{name}_passed": verdict.passed}
+        if name == "shock":
+            row |= {"shocks": verdict.observed, "expected_shocks": verdict.expected}
+        elif name == "shortfall":
+            row["shortfall_ratio"] = verdict.ratio
+        elif name.startswith("var_"):
+            row[name.replace("var", "breaches")] = verdict.observed
+            row[name.replace("var", "expected")] = verdict.expected
+    return row
+
+
+def _supervisory(rows: pd.DataFrame, level: float) -> Record:
+    """The figures that a bank's supervisor looks for. They decide no verdict here."""
+    if len(rows) < FEWEST_FORECASTS:
+        return {}
+    breaches = breaches_of(rows, level)
+    row: Record = {"christoffersen_p": christoffersen(breaches, level)[1]}
+    if level == BASEL_LEVEL:
+        row["zone"] = traffic_light(breaches, level)
+        row |= basel_years(breaches) if rows["horizon"].iloc[0] == 1 else {}
+    return row

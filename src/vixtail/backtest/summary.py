@@ -1,0 +1,120 @@
+"""The words of a backtest's summary. Every verdict in it is the scorer's."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE
+from vixtail.backtest.storms import STORM_FACTOR
+from vixtail.backtest.text import Block, Table, counted, listing
+from vixtail.types import Record
+
+#: The positions that lose by a shock, for each side.
+POSITIONS = {"up": ["short"], "down": ["long"], "both": ["long", "short"]}
+TEST_NAMES = {
+    "shock": "number of shocks",
+    "var_95": "95% VaR",
+    "var_99": "99% VaR",
+    "shortfall": "shortfall",
+    "independence": "clustering",
+    "uniformity": "distribution",
+}
+
+
+def headline_scores(scores: pd.DataFrame, side: str) -> pd.DataFrame:
+    """The positions that shocks hurt, and the impact if some model forecasts nothing else."""
+    held = scores["quantity"].isin(POSITIONS[side])
+    shocks_alone = not scores["model"].isin(scores.loc[held, "model"]).all()
+    return scores[held | (shocks_alone & (scores["quantity"] == "impact"))]
+
+
+def subject(quantity: str, horizon: int) -> str:
+    """What is forecast, as in "the 10-day loss on a long position"."""
+    if quantity == "impact":
+        return "the next day's chance of a shock" if horizon == 1 else f"the {horizon}-day impact"
+    return f"the {horizon}-day loss on a {quantity} position"
+
+
+def backtest_summary(
+    forecasts: pd.DataFrame, scores: pd.DataFrame, refits: pd.DataFrame, side: str
+) -> list[Block]:
+    """The extent, any failed fits, a verdict and a table for each figure, and a key."""
+    models, fits = refits["model"].nunique(), refits["date"].nunique()
+    blocks: list[Block] = [
+        f"Backtest of {counted(models, 'model')} from {forecasts['start'].min():%F} to "
+        f"{forecasts['end'].max():%F}, with {counted(fits, 'fit')} on earlier days alone. "
+        + " ".join(_fallbacks(forecasts, refits))
+    ]
+    shown = headline_scores(scores, side)
+    for (horizon, quantity), group in shown.groupby(["horizon", "quantity"], sort=False):
+        every, stormy = (group[group["subset"] == name] for name in ("all", "stormy"))
+        what, n = subject(quantity, horizon), every["n"].iloc[0]
+        blocks += [f"{what.capitalize()}, {counted(n, 'forecast')}. {_best(every)}", _table(every)]
+        if len(stormy):
+            opening = f"The {stormy['n'].iloc[0]:,} of these made for stormy days."
+            blocks += [f"{opening} {_best(stormy)}", _table(stormy)]
+    return [*blocks, _key(shown)]
+
+
+def _fallbacks(forecasts: pd.DataFrame, refits: pd.DataFrame) -> Iterator[str]:
+    if refits["converged"].all():
+        yield "No fit failed, so no fallback model was needed."
+    for model, own in refits.groupby("model", sort=False):
+        if failed := int((~own["converged"]).sum()):
+            share = forecasts.loc[forecasts["model"] == model, "fallback"].mean()
+            yield (
+                f"{failed} of the {len(own)} fits of {model} failed, so its fallback model made "
+                f"{share:.0%} of its forecasts."
+            )
+
+
+def _best(rows: pd.DataFrame) -> str:
+    if rows["n"].iloc[0] < FEWEST_FORECASTS:
+        return "They are too few to rank a model or to pass a test."
+    if len(rows) == 1:
+        return ""
+    best, worse = rows.loc[rows["best"], "model"].iloc[0], rows.loc[rows["worse"].eq(True), "model"]
+    if worse.empty:
+        return f"The best model is {best}, but no other is significantly worse."
+    verb = "is" if len(worse) == 1 else "are"
+    return f"The best model is {best}; {listing(worse.tolist())} {verb} significantly worse."
+
+
+def _table(rows: pd.DataFrame) -> Table:
+    cells = [_cells(row) for row in rows.sort_values("loss", kind="stable").to_dict("records")]
+    return Table(list(cells[0]), [list(row.values()) for row in cells])
+
+
+def _cells(row: Record) -> dict[str, str]:
+    def number(name: str, form: str) -> str:
+        return "-" if pd.isna(row[name]) else format(row[name], form)
+
+    cells = {"Model": row["model"], "Score": number("relative_loss", ".3f")}
+    if row["quantity"] == "impact" and row["horizon"] == 1:
+        cells |= {"Shocks": number("shocks", ",.0f"), "Expected": number("expected_shocks", ",.1f")}
+    else:
+        for level in (95,) if row["quantity"] == "impact" else (95, 99):
+            cells[f"Over {level}% VaR"] = f"{row[f'breaches_{level}'] / row['n']:.1%}"
+        cells["Shortfall"] = number("shortfall_ratio", ".2f")
+    failed = [TEST_NAMES[name] for name in row["failed"].split(", ") if name]
+    untested = "-" if row["n"] < FEWEST_FORECASTS else "none"
+    return cells | {"Failed tests": ", ".join(failed) or untested}
+
+
+def _key(shown: pd.DataFrame) -> str:
+    text = "Score is a model's forecast error over the best model's."
+    if shown["breaches_95"].notna().any():
+        text += (
+            " A 95% VaR (value at risk) should be exceeded 5% of the time. Shortfall is the "
+            "observed expected shortfall over the forecast one, and should be near 1."
+        )
+    if (shown["quantity"] == "impact").any():
+        text += (
+            " A shock is an unusually large daily move, and the impact is the sum of the shocks."
+        )
+    text += f" A stormy day follows five days of moves over {STORM_FACTOR} times their usual size"
+    text += "." if (shown["subset"] == "stormy").any() else ", and none was forecast."
+    return (
+        f"{text} Tests are at the {SIGNIFICANCE:.0%} level, so a sound model fails up to one in "
+        f"{1 / SIGNIFICANCE:.0f} by chance."
+    )
