@@ -49,7 +49,7 @@ def test_a_failed_fit_is_listed_and_cannot_win(monkeypatch):
     assert comparison.table["converged"].tolist() == [False, True]
     assert comparison.table["akaike_weight"][1] == 1
     assert comparison.best.family.name == "gamma"
-    with pytest.raises(FitError, match="No jump law"):
+    with pytest.raises(FitError, match="No jump distribution"):
         compare_laws(SIZES, ["pareto"])
 
 

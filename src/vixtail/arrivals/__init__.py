@@ -1,13 +1,22 @@
-"""Arrival processes: when shocks come."""
+"""Arrival processes, which say when shocks occur."""
 
-from vixtail.arrivals.base import ArrivalProcess
-from vixtail.arrivals.contagion import Contagion
-from vixtail.arrivals.hawkes import Hawkes
-from vixtail.arrivals.marked_hawkes import MarkedHawkes
-from vixtail.arrivals.mutual import MutuallyExciting
-from vixtail.arrivals.poisson import NonHomogeneousPoisson, Poisson
-from vixtail.arrivals.regime_switching import RegimeSwitching
-from vixtail.arrivals.renewal import Renewal
+from typing import TYPE_CHECKING
+
+from vixtail.exports import lazy_exports
+
+if TYPE_CHECKING:
+    from .base import ArrivalProcess
+    from .contagion import Contagion
+    from .hawkes import Hawkes
+    from .hawkes_fit import fit_hawkes
+    from .marked_hawkes import MarkedHawkes
+    from .mutual import MutuallyExciting
+    from .mutual_fit import fit_mutual
+    from .poisson import NonHomogeneousPoisson, Poisson
+    from .regime_switching import RegimeSwitching
+    from .renewal import Renewal
+else:
+    __getattr__, __dir__ = lazy_exports(__name__)
 
 __all__ = [
     "ArrivalProcess",
@@ -19,4 +28,6 @@ __all__ = [
     "Poisson",
     "RegimeSwitching",
     "Renewal",
+    "fit_hawkes",
+    "fit_mutual",
 ]

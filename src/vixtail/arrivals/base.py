@@ -18,7 +18,7 @@ _JUMPS_PER_BATCH = 200_000
 
 
 class ArrivalProcess(ABC):
-    """The law of the number N of shocks up to a horizon.
+    """The distribution of the number N of shocks up to a horizon.
 
     Time has no fixed unit: rates are per unit, and horizons are in that unit. A subclass that
     defines `mean_count`, `count_variance`, `pgf` and `simulate_counts` works with `Compound`.
@@ -26,8 +26,8 @@ class ArrivalProcess(ABC):
     Attributes
     ----------
     independent_sizes : bool
-        False where jump sizes depend on the process. The law of N then does not give the total's,
-        and `Compound.aggregate` simulates.
+        False where jump sizes depend on the process. The distribution of N then does not give that
+        of the total, and `Compound.aggregate` simulates.
 
     Examples
     --------
@@ -118,7 +118,7 @@ class ArrivalProcess(ABC):
         Parameters
         ----------
         jumps : frozen scipy.stats distribution
-            The law of one jump.
+            The distribution of one jump.
         horizon : float
             In the time unit of the process.
         paths : int

@@ -58,7 +58,7 @@ def offspring(
     expected = float(parents.jump[:1].sum() * count if equal_jumps else parents.jump.sum()) / decay
     refuse_oversized(expected, MAX_EVENTS_IN_MEMORY)
     if equal_jumps:
-        # One Poisson total shared out evenly has the same law as a draw for each parent.
+        # One Poisson total shared out evenly has the same distribution as a draw for each parent.
         parent = rng.integers(count, size=rng.poisson(expected))
     else:
         parent = np.repeat(np.arange(count), rng.poisson(parents.jump / decay))

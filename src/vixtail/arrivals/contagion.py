@@ -42,7 +42,7 @@ class Paths(NamedTuple):
 
 @dataclass(frozen=True)
 class Contagion(TabulatedProcess):
-    """Shocks that are excited both by one another and from outside (Dassios and Zhao).
+    """Shocks that are excited both by one another and from outside.
 
     λ(t) = a + (λ₀ − a) exp(−δt) + Σ Xᵢ exp(−δ(t − Sᵢ)) + Σ Yⱼ exp(−δ(t − Tⱼ)).
 
@@ -57,11 +57,11 @@ class Contagion(TabulatedProcess):
     decay : float
         δ, per unit of time.
     self_jumps : frozen scipy.stats distribution or float
-        The law of Y, which each shock adds to the rate. A number gives jumps of one size.
+        The distribution of Y, which each shock adds to the rate. A number gives jumps of one size.
     external_rate : float
         ρ, the Sᵢ per unit of time. They raise the rate, and are not counted as shocks.
     external_jumps : frozen scipy.stats distribution or float
-        The law of X.
+        The distribution of X.
     intensity : float, optional
         λ₀. By default the baseline, which is an empty history.
     intensity_variance : float
@@ -71,6 +71,10 @@ class Contagion(TabulatedProcess):
     ------
     InputError
         If a parameter or a jump can be negative, a mean is not finite, or `decay` is 0.
+
+    References
+    ----------
+    Dassios and Zhao (2011). A dynamic contagion process. Advances in Applied Probability 43.
 
     Examples
     --------

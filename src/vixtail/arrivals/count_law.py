@@ -1,4 +1,4 @@
-"""The law of a count, from a generating function that is costly to evaluate."""
+"""The distribution of a count, from a generating function that is costly to evaluate."""
 
 import math
 from abc import abstractmethod
@@ -16,7 +16,7 @@ _ROUNDING_NOISE = 1e-15
 
 
 class TabulatedProcess(ArrivalProcess):
-    """A process whose `pgf` is the polynomial of its count law, found once for each horizon."""
+    """A process whose `pgf` is the polynomial of its count's chances, found once a horizon."""
 
     @abstractmethod
     def solve_pgf(self, z: Complexes, horizon: float) -> Complexes:

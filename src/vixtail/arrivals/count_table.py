@@ -1,4 +1,4 @@
-"""A process that finds the law of its count directly, and everything else from that."""
+"""A process that finds the distribution of its count directly, and everything else from that."""
 
 from abc import abstractmethod
 from functools import cached_property

@@ -39,6 +39,11 @@ class Hawkes(ArrivalProcess):
     InputError
         If a parameter is negative or not finite, or `decay` is 0.
 
+    References
+    ----------
+    Hawkes (1971). Spectra of some self-exciting and mutually exciting point processes. Biometrika
+    58.
+
     Examples
     --------
     >>> from vixtail import arrivals

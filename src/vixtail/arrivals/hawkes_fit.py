@@ -37,7 +37,32 @@ class HawkesFit:
 
 
 def fit_hawkes(times: Floats, horizon: float) -> HawkesFit:
-    """Fit a stable Hawkes process to the increasing event `times` in [0, horizon]."""
+    """Fit a stable Hawkes process to exact event times, by maximum likelihood.
+
+    Parameters
+    ----------
+    times
+        At least ten increasing times between 0 and `horizon`.
+    horizon
+        The end of the observed period.
+
+    Returns
+    -------
+    HawkesFit
+        With the `process`, its `log_likelihood` and its `parameters` with standard errors. If the
+        fit failed, `converged` is false and `note` says why.
+
+    References
+    ----------
+    Ozaki (1979). Maximum likelihood estimation of Hawkes' self-exciting point processes. Annals of
+    the Institute of Statistical Mathematics 31.
+
+    Examples
+    --------
+    >>> times = np.sort(np.random.default_rng(0).uniform(0, 1000, 500))  # no clustering
+    >>> bool(fit_hawkes(times, horizon=1000).process.branching_ratio < 0.2)
+    True
+    """
     times = np.asarray(times, dtype=float)
     if len(times) < FEWEST_SHOCKS:
         raise TooFewData(f"A Hawkes fit needs {FEWEST_SHOCKS} events, and there are {len(times)}.")

@@ -1,4 +1,4 @@
-"""The amounts by which an intensity jumps: a constant, or draws from any positive law."""
+"""The amounts by which an intensity jumps: a constant, or draws from any positive distribution."""
 
 import math
 from functools import cached_property
@@ -26,7 +26,9 @@ class IntensityJumps:
         require_non_negative(**{"The mean jump of the intensity": self.mean})
         self._lowest = self.mean if self.is_constant else float(self._law.support()[0])
         if self._lowest < 0:
-            raise InputError("The jumps of an intensity need a law on the positive half-line.")
+            raise InputError(
+                "The jumps of an intensity need a distribution on the positive half-line."
+            )
 
     @cached_property
     def mean_square(self) -> float:
@@ -55,6 +57,7 @@ class IntensityJumps:
         log_odds = np.pi * np.sinh(_ABSCISSAE)
         weights = np.cosh(_ABSCISSAE) / np.cosh(log_odds / 2) ** 2
         nodes = self._law.isf(1 / (1 + np.exp(log_odds)))
-        # A law that computes isf as ppf(1 − q) is infinite at the last node, of weight 1e-17.
+        # A distribution that computes isf as ppf(1 − q) is infinite at the last node, of weight
+        # 1e-17.
         finite = np.isfinite(nodes)
         return nodes[finite], weights[finite] / weights[finite].sum()

@@ -18,8 +18,8 @@ class MarkedHawkes(Hawkes):
     """A Hawkes process in which large jumps excite more, and jumps grow with the intensity.
 
     An event with jump J adds excitation · (1 − γ + γM) to λ, where M = −log P(jump > J). M is
-    standard exponential under every continuous jump law, so the count is a generalised Hawkes
-    process with branching ratio excitation / decay, however heavy the tail of J. The event's
+    standard exponential under every continuous jump distribution, so the count is a generalised
+    Hawkes process with branching ratio excitation / decay, however heavy the tail of J. The event's
     impact is J with its excess over u multiplied by (λ / λ*)^η.
 
     Parameters
@@ -31,7 +31,7 @@ class MarkedHawkes(Hawkes):
     size_elasticity : float
         η. At 0 the jumps do not depend on the intensity.
     reference_intensity : float
-        λ*, in shocks per unit of time: the intensity at which jumps follow their own law.
+        λ*, in shocks per unit of time: the intensity at which jumps follow their own distribution.
     threshold : float
         u, in the unit of the jumps.
 
@@ -39,6 +39,13 @@ class MarkedHawkes(Hawkes):
     ------
     InputError
         If a parameter is outside its range.
+
+    References
+    ----------
+    Hawkes (1971). Spectra of some self-exciting and mutually exciting point processes. Biometrika
+    58.
+
+    Dassios and Zhao (2011). A dynamic contagion process. Advances in Applied Probability 43.
 
     Examples
     --------

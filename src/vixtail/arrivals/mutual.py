@@ -42,6 +42,11 @@ class MutuallyExciting:
     InputError
         If an argument is out of range.
 
+    References
+    ----------
+    Hawkes (1971). Spectra of some self-exciting and mutually exciting point processes. Biometrika
+    58.
+
     Examples
     --------
     >>> pair = MutuallyExciting((0.02, 0.01), ((0.2, 0.4), (0.0, 0.75)), (0.3, 0.1), common=0.5)

@@ -12,7 +12,7 @@ from vixtail.types import Floats
 
 @dataclass(frozen=True)
 class MutualCount(CountTable):
-    """The first series' count over whole days, as a beta-binomial law with two moments of it.
+    """The first series' count over whole days, as a beta-binomial with two of its moments.
 
     The chances follow p′ = Ap + b + Kε, where ε is the day's shocks less their chances. So the mean
     count is exact below the cap on a chance, and the variance is a weighted sum of those of ε,
@@ -80,7 +80,7 @@ def _beta_binomial(days: int, mean: float, variance: float) -> Floats:
     if not mean > 0:
         return np.ones(1)
     share, counts = mean / days, np.arange(days)
-    # The correlation of two days; 0 gives the binomial law.
+    # The correlation of two days; 0 gives the binomial distribution.
     correlation = np.clip((variance / (mean * (1 - share)) - 1) / max(days - 1, 1), 0, 0.999)
     spread = correlation / (1 - correlation)
     ratios = (days - counts) / (counts + 1) * (share + spread * counts)

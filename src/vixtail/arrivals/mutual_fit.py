@@ -130,6 +130,11 @@ def fit_mutual(shocks: ArrayLike, each_start: bool = True) -> MutualFit:
     TooFewData
         If a series has too few shocks, or the two hardly ever differ.
 
+    References
+    ----------
+    Hawkes (1971). Spectra of some self-exciting and mutually exciting point processes. Biometrika
+    58.
+
     Examples
     --------
     >>> truth = MutuallyExciting((0.02, 0.02), ((0.0, 0.5), (0.0, 0.5)), (0.3, 0.3), common=0.4)

@@ -37,6 +37,11 @@ class RegimeSwitching(TabulatedProcess):
     InputError
         If a value is negative, an exit rate is 0, or `stressed` is not a probability.
 
+    References
+    ----------
+    Fischer and Meier-Hellstern (1993). The Markov-modulated Poisson process (MMPP) cookbook.
+    Performance Evaluation 18.
+
     Examples
     --------
     >>> from vixtail import arrivals

@@ -1,4 +1,4 @@
-"""Arrivals whose waits are independent, with a Weibull or a gamma law."""
+"""Arrivals whose waits are independent, with a Weibull or a gamma distribution."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -31,7 +31,7 @@ class Renewal(CountTable):
     scale
         In the unit of time. The mean wait is scale · Γ(1 + 1 / shape) or scale · shape.
     family
-        The law of a wait, ``"weibull"`` or ``"gamma"``, as `scipy.stats` defines them.
+        The distribution of a wait, ``"weibull"`` or ``"gamma"``, as `scipy.stats` defines them.
     age
         The time since the last event, or None for the stationary state.
     whole_days
@@ -41,6 +41,10 @@ class Renewal(CountTable):
     ------
     InputError
         If an argument is out of range, or a horizon holds too many events to tabulate.
+
+    References
+    ----------
+    Cox (1962). Renewal Theory. Methuen.
 
     Examples
     --------

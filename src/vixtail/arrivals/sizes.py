@@ -11,7 +11,7 @@ _SIZES_AT_ONCE = 2**16
 
 
 def draw_sizes(law: Law, size: int, rng: np.random.Generator) -> Floats:
-    """What `law.rvs` gives, to rounding. The Pareto law, the usual one, takes half the time."""
+    """What `law.rvs` gives, to rounding. The usual Pareto distribution takes half the time."""
     if law.dist.name != "pareto":
         return law.rvs(size=size, random_state=rng)
     given = {"loc": 0, "scale": 1} | dict(zip(("b", "loc", "scale"), law.args, strict=False))

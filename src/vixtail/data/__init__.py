@@ -1,1 +1,3 @@
-"""Getting a series: download, reading, calendar and cleaning."""
+"""Downloading, reading and cleaning a series. Its interface is `vixtail.read` and `read_bars`."""
+
+__all__: list[str] = []

@@ -1,1 +1,3 @@
-"""Results in, figure out. Nothing here estimates anything."""
+"""The documents' figures, which estimate nothing. Their interface is `vixtail.plot`."""
+
+__all__: list[str] = []

@@ -66,6 +66,11 @@ def decluster(moves: Floats, threshold: float) -> Episodes:
     TooFewData
         If fewer than ten moves are over the threshold.
 
+    References
+    ----------
+    Ferro and Segers (2003). Inference for clusters of extreme values. Journal of the Royal
+    Statistical Society B 65.
+
     Examples
     --------
     >>> twice = np.repeat(np.random.default_rng(0).normal(size=50_000), 2)

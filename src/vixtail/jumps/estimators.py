@@ -1,4 +1,4 @@
-"""Maximum likelihood for the laws that have no closed form.
+"""Maximum likelihood for the distributions that have no closed form.
 
 A bootstrap refits hundreds of samples, so the estimators take a sample a row and solve all at once.
 """
@@ -101,7 +101,7 @@ def generalised_extreme_value(values: Floats) -> tuple[float, float, float]:
 
 
 def _gumbel(values: Floats) -> tuple[float, float]:
-    """The location and scale at ξ = 0, where exp(−x) follows a Weibull law."""
+    """The location and scale at ξ = 0, where exp(−x) follows a Weibull distribution."""
     shape, scale = weibull(np.exp(-values / np.ptp(values)))
     return -math.log(scale) * np.ptp(values), np.ptp(values) / float(shape)
 

@@ -19,7 +19,7 @@ _BATCH = 500
 
 @dataclass(frozen=True)
 class ExtremeModel:
-    """A law for block maxima or for peaks, with `size` of them observed at `per_year` a year.
+    """A distribution fitted to `size` block maxima or peaks, observed at `per_year` a year.
 
     Both kinds give a yearly rate of days beyond x, and the return period is its inverse: for peaks
     per_year · P(J > x), and for maxima −per_year · log P(M ≤ x).
@@ -46,7 +46,7 @@ class ExtremeModel:
         return -np.expm1(-1 / count) if self.of_maxima else np.minimum(1 / count, 1)
 
     def return_period(self, moves: Floats) -> Floats:
-        """The average years between moves at least this large; infinite beyond the law's end."""
+        """The mean years between moves at least this large; infinite beyond the upper end."""
         rate = -self.fit.law.logcdf(moves) if self.of_maxima else self.fit.law.sf(moves)
         with np.errstate(divide="ignore"):
             return 1 / np.abs(self.per_year * rate)
@@ -81,7 +81,7 @@ class ExtremeModel:
 
 
 def fit_block_maxima(moves: Floats, block: int, days_per_year: float) -> ExtremeModel:
-    """The GEV law of the largest move in each whole block of days, counted back from the last."""
+    """The GEV distribution of the largest move in each block of days, counted from the end."""
     blocks = len(moves) // block
     if blocks < FEWEST_BLOCKS:
         raise TooFewData(
@@ -95,12 +95,12 @@ def fit_block_maxima(moves: Floats, block: int, days_per_year: float) -> Extreme
 
 
 def fit_peaks(moves: Floats, threshold: float, days_per_year: float) -> ExtremeModel:
-    """The generalised Pareto law of the moves over the threshold."""
+    """The generalised Pareto distribution of the moves over the threshold."""
     return _fit_over(moves[moves > threshold], threshold, len(moves) / days_per_year)
 
 
 def fit_episodes(moves: Floats, threshold: float, days_per_year: float) -> ExtremeModel:
-    """The generalised Pareto law of each episode's largest move, which allows for clustering.
+    """Fit the generalised Pareto distribution to the largest move of each episode of large moves.
 
     Its return period is the time between episodes that reach a level, where that of `fit_peaks`
     counts every day of an episode.
@@ -110,7 +110,7 @@ def fit_episodes(moves: Floats, threshold: float, days_per_year: float) -> Extre
     moves
         Daily moves in order, signed so that larger means more extreme.
     threshold
-        In the units of `moves`. Episodes are found by `vixtail.jumps.clusters.decluster`.
+        In the units of `moves`. Episodes are found by `decluster`.
     days_per_year
         The days that make a year.
 
@@ -124,6 +124,11 @@ def fit_episodes(moves: Floats, threshold: float, days_per_year: float) -> Extre
         With fewer than ten episodes.
     FitError
         If the fit has no finite mean, or expects far larger moves than any seen.
+
+    References
+    ----------
+    Davison and Smith (1990). Models for exceedances over high thresholds. Journal of the Royal
+    Statistical Society B 52.
 
     Examples
     --------
@@ -146,7 +151,7 @@ def _fit_over(peaks: Floats, threshold: float, years: float) -> ExtremeModel:
 
 def _checked(model: ExtremeModel, values: Floats) -> ExtremeModel:
     """Refuse a fit whose return levels would be absurd."""
-    law = f"The fitted {model.fit.family.label} law"
+    law = f"The fitted {model.fit.family.label} distribution"
     if model.shape >= 1:
         raise FitError(
             f"{law} has a shape of {model.shape:.1f}, and so no finite mean. "

@@ -1,4 +1,4 @@
-"""The families of jump laws, each fitted by maximum likelihood.
+"""The families of jump distributions, each fitted by maximum likelihood.
 
 A new family is one subclass of `Family` here and its name in the config.
 """
@@ -20,9 +20,10 @@ from vixtail.result_types import LawRecord
 from vixtail.types import Floats, Law
 
 FEWEST_SIZES = 3
-# The mass below zero that a jump law may have. A fitted GEV often has a trace there.
+# The mass below zero that a jump distribution may have. A fitted GEV often has a trace there.
 NEGLIGIBLE_MASS = 1e-9
-# A law is refused if it expects this many times the largest size seen, among as many sizes or 100.
+# A distribution is refused if it expects this many times the largest size seen, among as many sizes
+# or 100.
 _MOST_OVERSHOOT = 10
 FAMILIES: dict[str, "Family"] = {}
 
@@ -33,11 +34,12 @@ class Family(ABC):
     name: ClassVar[str]
     label: ClassVar[str]
     distribution: ClassVar[Any]
-    #: True where the fit finds the law's own starting point, so that it is never shifted.
+    #: True where the fit finds the distribution's own starting point, so that it is never shifted.
     sets_own_minimum: ClassVar[bool] = False
     #: True where `estimate` also takes a sample a row, which makes a bootstrap quick.
     takes_rows: ClassVar[bool] = False
-    #: True where the exponential law is a special case, so that no fit may be worse than it.
+    #: True where the exponential distribution is a special case, so that no fit may be worse than
+    #: it.
     contains_exponential: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
@@ -48,7 +50,7 @@ class Family(ABC):
         """The fitted parameters, and only those, under scipy's names."""
 
     def estimate_rows(self, samples: Floats, near: dict[str, float]) -> dict[str, Floats]:
-        """The parameters of each row, which was drawn from the law with those `near`; or nan."""
+        """The parameters of each row, which was drawn with the parameters `near`; or nan."""
         if self.takes_rows:
             return self.estimate(samples)
         found = {name: np.full(len(samples), np.nan) for name in near}
@@ -117,7 +119,7 @@ class GeneralisedPareto(Family):
 
 
 class GeneralisedExtremeValue(Family):
-    """The GEV law; scipy's shape c is −ξ."""
+    """The GEV distribution; scipy's shape c is −ξ."""
 
     name, label, distribution = "gev", "generalised extreme value", stats.genextreme
 
@@ -141,12 +143,12 @@ class Fit:
 
     @property
     def arguments(self) -> dict[str, float]:
-        """What scipy needs for the law of a whole jump."""
+        """What scipy needs for the distribution of a whole jump."""
         return {**self.parameters, "loc": self.parameters.get("loc", 0.0) + self.shift}
 
     @cached_property
     def law(self) -> Law:
-        """The frozen law of a whole jump."""
+        """The frozen distribution of a whole jump."""
         return self.family.distribution(**self.arguments)
 
     def to_record(self) -> LawRecord:
@@ -163,14 +165,45 @@ class Fit:
 def family_named(name: str) -> Family:
     """Look a family up by its name in the config."""
     if name not in FAMILIES:
-        raise InputError(f"There is no jump law {name!r}. Choose from {', '.join(FAMILIES)}.")
+        raise InputError(
+            f"There is no jump distribution {name!r}. Choose from {', '.join(FAMILIES)}."
+        )
     return FAMILIES[name]
 
 
 def fit_law(name: str, sizes: ArrayLike, shift: float = 0.0) -> Fit:
-    """Fit a family to the sizes or, given a `shift`, to their positive excesses over it.
+    """Fit a family of distributions to the sizes of shocks, by maximum likelihood.
 
-    Raises `TooFewData` without three different sizes, and `FitError` if the fit makes no sense.
+    Parameters
+    ----------
+    name
+        "exponential", "gamma", "lognormal", "pareto", "weibull", "gpd" or "gev".
+    sizes
+        The positive sizes.
+    shift
+        If given, the family is fitted to the positive excesses over this value. The Pareto family
+        estimates its own minimum, and ignores it.
+
+    Returns
+    -------
+    Fit
+        Its `parameters` have scipy's names, and its `law` is a frozen distribution for `Compound`.
+
+    Raises
+    ------
+    TooFewData
+        Without three sizes, not all equal.
+    FitError
+        If the fitted distribution is implausible for these sizes.
+
+    References
+    ----------
+    Klugman, Panjer and Willmot (2012). Loss Models: From Data to Decisions, 4th edition. Wiley.
+
+    Examples
+    --------
+    >>> float(fit_law("exponential", [1, 2, 6]).law.mean())
+    3.0
     """
     family = family_named(name)
     shift = 0.0 if family.sets_own_minimum else shift
@@ -180,17 +213,19 @@ def fit_law(name: str, sizes: ArrayLike, shift: float = 0.0) -> Fit:
         raise FitError(f"The {family.label} fit has no finite optimum.")
     fit = Fit(family, parameters, shift)
     if fault := _fault(fit, excesses):
-        raise FitError(f"The fitted {family.label} law {fault}. Try another law or threshold.")
+        raise FitError(
+            f"The fitted {family.label} distribution {fault}. Try another family or threshold."
+        )
     return fit
 
 
 def positive_excesses(sizes: ArrayLike, shift: float = 0.0) -> Floats:
-    """What a law is fitted to. Raises `TooFewData` unless there are three, not all equal."""
+    """The sizes to fit. Raises `TooFewData` unless there are three, not all equal."""
     excesses = np.asarray(sizes, dtype=float) - shift
     excesses = excesses[excesses > 0]
     if len(excesses) < FEWEST_SIZES or np.ptp(excesses) <= 1e-6 * excesses.max():
         raise TooFewData(
-            f"A jump law needs at least {FEWEST_SIZES} shocks that differ in size. "
+            f"A jump distribution needs at least {FEWEST_SIZES} shocks that differ in size. "
             "Use a longer series or a lower quantile."
         )
     return excesses
@@ -200,12 +235,12 @@ def _fault(fit: Fit, excesses: Floats) -> str | None:
     """Why the fit makes no sense, if it does not."""
     distribution, parameters = fit.family.distribution, fit.parameters
     if "loc" in parameters and fit.law.cdf(0) > NEGLIGIBLE_MASS:
-        return "can be negative, so it is no jump law"
+        return "allows negative sizes"
     if fit.family.contains_exponential:
         gain = distribution.logpdf(excesses, **parameters).mean() + math.log(excesses.mean()) + 1
         if not gain > -1e-3:
-            return "is less likely than the exponential law that it contains"
+            return "is less likely than the exponential distribution that it contains"
     expected = distribution.isf(max(1 / len(excesses), 0.01), **parameters)
     if not expected <= _MOST_OVERSHOOT * excesses.max():
-        return "expects far larger sizes than any seen, which tied sizes can cause"
+        return "expects far larger sizes than any observed, which tied sizes can cause"
     return None

@@ -16,18 +16,18 @@ def distances(fit: Fit, sizes: Floats) -> Floats:
 
 
 def _distances(uniform: Floats) -> Floats:
-    """Both statistics, from the law's CDF at the sorted sizes along the last axis."""
+    """Both statistics, from the distribution's CDF at the sorted sizes along the last axis."""
     count = uniform.shape[-1]
     ranks = np.arange(1, count + 1)
     ks = np.maximum(ranks / count - uniform, uniform - (ranks - 1) / count).max(axis=-1)
-    # A law that starts or ends at an observation would make the logarithms infinite.
+    # A distribution that starts or ends at an observation would make the logarithms infinite.
     uniform = np.select([uniform <= 0, uniform >= 1], [0.5 / count, 1 - 0.5 / count], uniform)
     logs = np.log(uniform) + np.log1p(-uniform[..., ::-1])
     return np.stack([ks, -count - np.mean((2 * ranks - 1) * logs, axis=-1)], axis=-1)
 
 
 def bootstrap_p_values(fit: Fit, sizes: Floats, resamples: int, rng: np.random.Generator) -> Record:
-    """Both statistics, with p-values from refitting the law to samples drawn from it."""
+    """Both statistics, with p-values from refitting the distribution to samples drawn from it."""
     observed, family = distances(fit, sizes), fit.family
     as_large, refitted = np.zeros(2), 0
     batch = max(_BATCH_SIZES // len(sizes), 1)
@@ -46,7 +46,7 @@ def bootstrap_p_values(fit: Fit, sizes: Floats, resamples: int, rng: np.random.G
 
 
 def probability_plot(fits: dict[str, Fit], sizes: Floats) -> pd.DataFrame:
-    """For each sorted size, its empirical survival, and each law's quantile and survival."""
+    """For each sorted size, its empirical survival, and each fit's quantile and survival."""
     sizes = np.sort(sizes)
     survival = 1 - (np.arange(len(sizes)) + 0.5) / len(sizes)
     table = pd.DataFrame({"size": sizes, "survival": survival})

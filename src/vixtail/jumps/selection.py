@@ -1,4 +1,4 @@
-"""Comparing jump laws by likelihood."""
+"""Comparing jump distributions by likelihood."""
 
 import logging
 import math
@@ -30,7 +30,8 @@ class Comparison:
 def compare_laws(sizes: Floats, names: Sequence[str], threshold: float = 0.0) -> Comparison:
     """Fit each family to the sizes or, given a threshold, to the excesses over it.
 
-    A size equal to the threshold has no density under most laws, so all of them leave it out.
+    A size equal to the threshold has no density under most distributions, so all of them leave it
+    out.
     """
     sizes = sizes[sizes > threshold]
     fits, failures = _fit_each(sizes, names, threshold)
@@ -66,7 +67,9 @@ def _fit_each(
             logging.getLogger(__name__).warning("%s", error)
             failures[name] = str(error)
     if not fits:
-        raise FitError("No jump law could be fitted. Add a simpler family to the jumps settings.")
+        raise FitError(
+            "No jump distribution could be fitted. Add a simpler family to the jumps settings."
+        )
     return fits, failures
 
 
@@ -90,6 +93,6 @@ def _criteria(fit: Fit, sizes: Floats) -> Record:
 
 
 def anchored_pareto_aic(sizes: Floats, threshold: float) -> float:
-    """The AIC of the Pareto law that starts at the threshold, and so has one parameter."""
+    """The AIC of the Pareto distribution that starts at the threshold, and so has one parameter."""
     alpha = 1 / np.log(sizes / threshold).mean()
     return 2 - 2 * float(stats.pareto.logpdf(sizes, alpha, scale=threshold).sum())

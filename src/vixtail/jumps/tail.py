@@ -1,4 +1,4 @@
-"""The weight of the tail, without choosing a law."""
+"""The weight of the tail, without choosing a distribution."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ _FEWEST_IN_TAIL = 5
 
 
 def tail_index(sizes: Floats) -> float:
-    """α of the Pareto law that starts at the smallest size, whether or not that law fits."""
+    """α of the Pareto distribution that starts at the smallest size, whether or not it fits."""
     return float(family_named("pareto").estimate(positive_excesses(sizes))["b"])
 
 

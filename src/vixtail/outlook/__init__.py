@@ -1,1 +1,3 @@
-"""The coming days in the series' own units, each figure with its backtest result."""
+"""The coming days, with each figure's backtest result. Its interface is `vixtail forecast`."""
+
+__all__: list[str] = []

@@ -1,1 +1,3 @@
-"""The glue between the library and Snakemake: config, result files and jobs."""
+"""Config, result files and jobs for Snakemake. The rules and the config are its interface."""
+
+__all__: list[str] = []

@@ -1,1 +1,3 @@
-"""Checking published work: the audit, the holdout, the assumptions, and Jang and Oh."""
+"""The audit, the holdout, the assumptions, and Jang and Oh's example. Only the rules use it."""
+
+__all__: list[str] = []

@@ -91,7 +91,7 @@ def _dispersion(days: Integers, length: int, window: int) -> float:
 
 
 def _gap_distance(days: Integers) -> float:
-    """The Kolmogorov–Smirnov distance from the geometric law, the exponential's daily form."""
+    """The Kolmogorov–Smirnov distance from the geometric distribution, a daily exponential."""
     gaps = np.diff(days)
     observed = np.cumsum(np.bincount(gaps)) / len(gaps)
     expected = 1 - (1 - 1 / gaps.mean()) ** np.arange(len(observed))

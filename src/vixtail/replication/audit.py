@@ -117,5 +117,5 @@ def _evaluate(expression: str, results: Record) -> float | str:
             return "yes" if value else "no"
         return value if isinstance(value, str) else float(value)
     except (UndefinedError, TypeError, ZeroDivisionError):
-        # A changed config may drop a regime or a law, and a fit may fail.
+        # A changed config may drop a regime or a distribution, and a fit may fail.
         return NOT_COMPUTED

@@ -42,7 +42,7 @@ def evaluate_holdout(
     candidates: Sequence[str],
     days_per_year: float,
 ) -> Holdout:
-    """Learn clipping bounds, threshold, rate and law before `test_start`, and score the rest."""
+    """Fit the clipping, threshold, rate and sizes before `test_start`, and score the rest."""
     past = levels[levels.index < test_start]
     test = log_changes(levels).loc[test_start:]
     if len(test) < _FEWEST_TEST_DAYS or len(past) < _FEWEST_TEST_DAYS:

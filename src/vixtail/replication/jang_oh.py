@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from vixtail.arrivals import ArrivalProcess, Contagion, Poisson
+from vixtail.arrivals.base import ArrivalProcess
+from vixtail.arrivals.contagion import Contagion
+from vixtail.arrivals.poisson import Poisson
 from vixtail.risk.compound import Compound
 from vixtail.types import Floats, Law
 
@@ -36,7 +38,7 @@ class Example:
 
 
 class _LogGamma(stats.rv_continuous):  # type: ignore[misc]
-    """exp(G) − 1 for a gamma variable G. scipy's loggamma is the law of log G."""
+    """exp(G) − 1 for a gamma variable G. scipy's loggamma is the distribution of log G."""
 
     def _cdf(self, x: Floats, shape: float, rate: float) -> Any:
         return stats.gamma.cdf(rate * np.log1p(x), shape)
@@ -53,7 +55,7 @@ class _LogGamma(stats.rv_continuous):  # type: ignore[misc]
 
 
 def jump_law() -> Law:
-    """Their "Pareto" law with ω = 3, ζ = 4 and k = 6."""
+    """Their "Pareto" distribution with ω = 3, ζ = 4 and k = 6."""
     return stats.betaprime(6, 3, scale=4)
 
 
@@ -76,7 +78,7 @@ def contagion_processes() -> dict[str, Contagion]:
 
 
 def evaluate_example() -> Example:
-    """Their Tables 1 and 2 and Figure 3, from the count law and a transform for the sum."""
+    """Their Tables 1 and 2 and Figure 3, from the count's probabilities and a transform."""
     processes: dict[str, ArrivalProcess] = {"poisson": Poisson(0.24), **contagion_processes()}
     measures, densities = [], []
     for name, process in processes.items():

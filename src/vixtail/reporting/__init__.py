@@ -1,1 +1,3 @@
-"""From result files to a PDF: number formats, escaping, rendering and compiling."""
+"""Number formats, escaping, rendering and typesetting. Only the rules and commands use it."""
+
+__all__: list[str] = []

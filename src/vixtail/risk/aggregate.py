@@ -34,7 +34,7 @@ class _Tail(NamedTuple):
 
 
 class Aggregate(Distribution):
-    """The law of S = J₁ + … + J_N, with N independent of the jumps.
+    """The distribution of S = J₁ + … + J_N, with N independent of the jumps.
 
     Get one from `Compound.aggregate`; `Distribution` describes its methods.
 
@@ -43,7 +43,7 @@ class Aggregate(Distribution):
     arrivals : ArrivalProcess
         Gives N.
     severity : Severity
-        The law of one jump.
+        The distribution of one jump.
     horizon : float
         In the time unit of `arrivals`.
 
@@ -56,7 +56,8 @@ class Aggregate(Distribution):
     -----
     E[exp(iuS)] = G(E[exp(iuJ)]), where G(z) = E[z^N], is inverted by FFT. Each answer is computed
     on three grids, each twice as fine as the last, and the grids are refined until they agree.
-    CVaR comes from the exact mean and the law below VaR, so no grid has to reach the far tail.
+    Expected shortfall comes from the exact mean and the distribution below VaR, so no grid has to
+    reach the far tail.
 
     Examples
     --------
@@ -157,7 +158,7 @@ class Aggregate(Distribution):
         x: Floats,
         allowed_error: Callable[[Floats], Floats],
     ) -> Floats:
-        """An increasing function of the law at positive x, from the largest x down."""
+        """An increasing function of the distribution at positive x, from the largest x down."""
         points, places = np.unique(x, return_inverse=True)
         values = np.empty_like(points)
         end = len(points)
@@ -186,7 +187,7 @@ class Aggregate(Distribution):
                 self._tails[level] = self._compute_tail(level)
         tail = self._tails[level]
         if not tail.error <= TOLERANCE:
-            _warn(f"VaR and CVaR at level {level}", tail.error)
+            _warn(f"VaR and expected shortfall at level {level}", tail.error)
         return tail
 
     def _compute_tail(self, level: float) -> _Tail:

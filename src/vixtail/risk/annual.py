@@ -1,4 +1,4 @@
-"""The paper's model of a year: Poisson arrivals at the observed rate, and a fitted jump law."""
+"""The paper's model of a year: Poisson arrivals at the observed rate, and fitted sizes."""
 
 import math
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ LEVEL = 0.95
 
 @dataclass(frozen=True)
 class AnnualModel:
-    """A yearly rate of shocks and the law of their size."""
+    """A yearly rate of shocks and the distribution of their size."""
 
     rate: float
     fit: Fit
@@ -50,7 +50,7 @@ class AnnualModel:
         return self.compound.aggregate(1.0)
 
     def risk(self) -> dict[str, float]:
-        """The mean, VaR and CVaR of a year."""
+        """The mean, VaR and expected shortfall of a year."""
         return {
             "mean": self.year.mean(),
             "var95": self.year.value_at_risk(LEVEL),
@@ -89,7 +89,7 @@ def worst_year(impacts: pd.Series, days_per_year: int) -> WorstYear:
 
 
 def simulated_risk(totals: Floats) -> SimulatedRisk:
-    """VaR and CVaR of simulated totals, with their standard errors."""
+    """VaR and expected shortfall of simulated totals, with their standard errors."""
     sample = Empirical(totals)
     var_se, cvar_se = sample.standard_errors(LEVEL)
     return {

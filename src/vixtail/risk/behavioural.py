@@ -25,5 +25,33 @@ def effective_level(level: float, delta: float) -> float:
 
 
 def behavioural_value_at_risk(total: Distribution, level: float, delta: float) -> float:
-    """The VaR at w⁻¹(level)."""
+    """The VaR at the level w⁻¹(level), for someone who weights probabilities by w.
+
+    Here w(p) = p^δ / (p^δ + (1 − p)^δ)^(1/δ).
+
+    Parameters
+    ----------
+    total
+        The distribution of the total S, from `Compound.aggregate`.
+    level
+        A probability such as 0.95.
+    delta
+        The curvature δ; 1 gives the ordinary VaR. Below 0.28, w is not monotone and is refused.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Tversky and Kahneman (1992). Advances in prospect theory. Journal of Risk and Uncertainty 5.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from vixtail import Compound, arrivals
+    >>> year = Compound(arrivals.Poisson(12), stats.pareto(2.5, scale=0.127)).aggregate()
+    >>> behavioural_value_at_risk(year, 0.95, delta=0.69) > year.value_at_risk(0.95)
+    True
+    """
     return total.value_at_risk(effective_level(level, delta))

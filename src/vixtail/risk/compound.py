@@ -1,4 +1,4 @@
-"""Arrivals × jump law: the total impact of the shocks within a horizon."""
+"""Arrivals × jump distribution: the total impact of the shocks within a horizon."""
 
 import math
 
@@ -26,7 +26,7 @@ class Compound:
     arrivals : ArrivalProcess
         The process N that counts the shocks. Horizons are in the time unit of its parameters.
     jumps : frozen scipy.stats distribution
-        The law of one jump J, on the positive half-line. Totals are in the jumps' unit.
+        The distribution of one jump J, on the positive half-line. Totals are in the jumps' unit.
 
     Raises
     ------
@@ -67,6 +67,11 @@ class Compound:
         ------
         InputError
             If `horizon` is negative or not finite.
+
+        References
+        ----------
+        Grübel and Hermesmeier (1999). Computation of compound distributions I: aliasing errors and
+        exponential tilting. ASTIN Bulletin 29.
 
         Examples
         --------
@@ -225,7 +230,7 @@ class Compound:
 
 
 class _Simulated(Empirical):
-    """A sample of totals that knows which moments of its law are infinite."""
+    """A sample of totals that knows which moments of its distribution are infinite."""
 
     def __init__(self, totals: Floats, severity: Severity) -> None:
         super().__init__(totals)

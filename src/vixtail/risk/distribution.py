@@ -9,7 +9,7 @@ from vixtail.errors import InputError
 
 
 class Distribution(ABC):
-    """The law of a total S ≥ 0, as `Compound.aggregate` returns it.
+    """The distribution of a total S ≥ 0, as `Compound.aggregate` returns it.
 
     Amounts are in the unit of the jumps. Functions of x take a number or an array, and return
     the same.
@@ -91,7 +91,9 @@ class Distribution(ABC):
 
     @abstractmethod
     def expected_shortfall(self, level: float) -> float:
-        """CVaR: the mean of the worst 1 − level of outcomes.
+        """The expected shortfall (CVaR): the mean of the worst 1 − level of outcomes.
+
+        The definition is that of Rockafellar and Uryasev (2002), which allows for atoms.
 
         Parameters
         ----------
@@ -111,7 +113,7 @@ class Distribution(ABC):
 
     @abstractmethod
     def error(self, level: float) -> float:
-        """An estimate of the numerical error of VaR and CVaR.
+        """An estimate of the numerical error of VaR and expected shortfall.
 
         Parameters
         ----------

@@ -41,7 +41,7 @@ class Empirical(Distribution):
         return var + float(np.maximum(self.samples - var, 0).mean()) / (1 - level)
 
     def standard_errors(self, level: float) -> tuple[float, float]:
-        """Of VaR, from the order statistics that bracket it, and of CVaR, from the excesses."""
+        """Of VaR from the order statistics around it, and of expected shortfall from excesses."""
         size = len(self.samples)
         spread = 2 * math.sqrt(level * (1 - level) / size)
         low, high = np.quantile(self.samples, np.clip([level - spread, level + spread], 0, 1))

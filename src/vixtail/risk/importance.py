@@ -39,10 +39,39 @@ class TailEstimate:
 def tail_probability(
     x: float, count: float, jumps: Law, draws: int, rng: np.random.Generator
 ) -> TailEstimate:
-    """Estimate P(S > x) for a Poisson(count) number of jumps.
+    """Estimate a small P(S > x) for a compound Poisson sum S, by importance sampling.
 
-    Pilot rounds set the mixture's shares by the cross-entropy method. The estimate uses fresh
-    draws alone, so it is unbiased.
+    Pilot rounds set the proposal by the cross-entropy method. The estimate uses fresh draws alone,
+    so it is unbiased.
+
+    Parameters
+    ----------
+    x
+        The total to exceed.
+    count
+        The expected number of jumps.
+    jumps
+        A frozen `scipy.stats` distribution of one jump.
+    draws
+        The number of draws for the estimate. The pilot rounds take as many again.
+    rng
+        A NumPy generator.
+
+    Returns
+    -------
+    TailEstimate
+        With the `probability`, its `standard_error` and the `variance_reduction`.
+
+    References
+    ----------
+    Rubinstein and Kroese (2004). The Cross-Entropy Method. Springer.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> found = tail_probability(1000, 10, stats.pareto(2.5), 5000, np.random.default_rng(1))
+    >>> print(f"{found.probability:.0e}")
+    3e-07
     """
     proposal = _Proposal(x, count, jumps)
     shares = np.full(len(proposal.speeds), 1 / len(proposal.speeds))

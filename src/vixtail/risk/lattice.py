@@ -1,4 +1,4 @@
-"""The law of a compound sum on one grid, by an exponentially tilted FFT."""
+"""The distribution of a compound sum on one grid, by an exponentially tilted FFT."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ def _damping(cells: int) -> Floats:
 
 
 class Lattice:
-    """The total S on [0, span / 2], from the jump law's mean survival in each cell of [0, span].
+    """The total S on [0, span / 2], from the jumps' mean survival in each cell of [0, span].
 
     Jumps beyond the span are left out. They cannot change P(S ≤ x) for x inside it.
     """

@@ -1,4 +1,4 @@
-"""A jump law as a table, so that a program without scipy can work with any family."""
+"""A jump distribution as a table, so that a program without scipy can work with any family."""
 
 from typing import TypedDict
 
@@ -14,7 +14,7 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 class LawTable(TypedDict):
-    """A law of the jump J. Moments that do not exist are infinite."""
+    """A distribution of the jump J. Moments that do not exist are infinite."""
 
     #: Increasing from 0.
     sizes: Floats
@@ -28,7 +28,7 @@ class LawTable(TypedDict):
 
 
 def law_table(law: Law) -> LawTable:
-    """The table of a continuous frozen `scipy.stats` law on the positive half-line."""
+    """The table of a continuous frozen `scipy.stats` distribution on the positive half-line."""
     jump = Severity(law)
     sizes = np.unique(np.clip([0, jump.lower, *law.isf(_SURVIVALS)], 0, 1e150))
     half = np.diff(sizes) / 2

@@ -1,4 +1,4 @@
-"""The worst VaR and CVaR among all laws within a Wasserstein distance of the model."""
+"""The worst VaR and expected shortfall within a Wasserstein distance of the model."""
 
 import math
 
@@ -14,7 +14,38 @@ _POINTS = 513
 def worst_expected_shortfall(
     total: Distribution, level: float, radius: float, order: float = 1
 ) -> float:
-    """CVaR + ε / (1 − level)^(1/p): the whole tail is moved out by the same amount."""
+    """The largest expected shortfall among distributions within a Wasserstein distance.
+
+    It is the expected shortfall plus ε / (1 − level)^(1/p): the whole tail moves out equally.
+
+    Parameters
+    ----------
+    total
+        The distribution of the total S, from `Compound.aggregate`.
+    level
+        A probability such as 0.95.
+    radius
+        The largest distance ε from `total`, in the units of S.
+    order
+        The order p of the distance, at least 1.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Mohajerin Esfahani and Kuhn (2018). Data-driven distributionally robust optimization using the
+    Wasserstein metric. Mathematical Programming 171.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from vixtail import Compound, arrivals
+    >>> year = Compound(arrivals.Poisson(12), stats.pareto(2.5, scale=0.127)).aggregate()
+    >>> round(worst_expected_shortfall(year, 0.95, 0.1) - year.expected_shortfall(0.95), 6)
+    2.0
+    """
     _check(radius, order)
     return total.expected_shortfall(level) + radius / (1 - level) ** (1 / order)
 
@@ -22,9 +53,38 @@ def worst_expected_shortfall(
 def worst_value_at_risk(
     total: Distribution, level: float, radius: float, order: float = 1
 ) -> float:
-    """The q to which the mass between VaR and q can be moved at a cost of ε^p.
+    """The largest VaR among distributions within a Wasserstein distance.
 
-    That cost is ∫ p (q − x)^(p−1) (F(x) − level) dx from VaR to q.
+    It is the q to which the mass between VaR and q can be moved at a cost of ε^p. That cost is
+    ∫ p (q − x)^(p−1) (F(x) − level) dx from VaR to q.
+
+    Parameters
+    ----------
+    total
+        The distribution of the total S, from `Compound.aggregate`.
+    level
+        A probability such as 0.95.
+    radius
+        The largest distance ε from `total`, in the units of S.
+    order
+        The order p of the distance, at least 1.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Blanchet and Murthy (2019). Quantifying distributional model risk via optimal transport.
+    Mathematics of Operations Research 44.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from vixtail import Compound, arrivals
+    >>> year = Compound(arrivals.Poisson(12), stats.pareto(2.5, scale=0.127)).aggregate()
+    >>> worst_value_at_risk(year, 0.95, radius=0.1) > year.value_at_risk(0.95)
+    True
     """
     _check(radius, order)
     var = total.value_at_risk(level)
@@ -45,7 +105,7 @@ def worst_value_at_risk(
 
 
 def wasserstein_distance(first: Distribution, second: Distribution) -> float:
-    """W₁ = ∫ |F − G|. Beyond the first law's 99.9% point the CDFs are taken not to cross."""
+    """W₁ = ∫ |F − G|. Beyond the 99.9% quantile of `first` the CDFs are taken not to cross."""
     if math.isinf(first.mean()) or math.isinf(second.mean()):
         return math.inf
     x = np.linspace(0, first.value_at_risk(0.999), _POINTS)

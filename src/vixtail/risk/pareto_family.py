@@ -45,9 +45,9 @@ def _growth(rate: float, time: Floats) -> Floats:
 
 
 def as_generalised_pareto(law: Law) -> GeneralisedPareto | None:
-    """A frozen Pareto, Lomax, generalised Pareto or exponential law in that form.
+    """A frozen Pareto, Lomax, generalised Pareto or exponential distribution in that form.
 
-    None for any other law, and for parameters that are impossible or allow negative jumps.
+    None for any other distribution, and for parameters that are impossible or allow negative jumps.
     """
     kind = type(law.dist).__name__
     if kind not in _SHAPE_NAMES:

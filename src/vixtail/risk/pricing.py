@@ -11,7 +11,29 @@ from vixtail.types import Law
 
 
 def layer_premium(total: Distribution, attachment: float, exhaustion: float = math.inf) -> float:
-    """E[min(S, exhaustion) − min(S, attachment)]; a stop-loss premium if there is no exhaustion."""
+    """The expected payout of a layer of cover, E[min(S, exhaustion) − min(S, attachment)].
+
+    This is an expectation under the model, and not a market price.
+
+    Parameters
+    ----------
+    total
+        The distribution of the total S, from `Compound.aggregate`.
+    attachment, exhaustion
+        The totals at which the payout starts and stops. Without an end it is a stop-loss premium.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from vixtail import Compound, arrivals
+    >>> year = Compound(arrivals.Poisson(12), stats.pareto(2.5, scale=0.127)).aggregate()
+    >>> round(layer_premium(year, attachment=0), 2)  # the mean of S
+    2.54
+    """
     _check(attachment, exhaustion)
     return max(float(total.limited_mean(exhaustion) - total.limited_mean(attachment)), 0.0)
 

@@ -44,7 +44,7 @@ def shock_sizes(impacts: Impacts) -> Floats:
 
 
 def refit(impacts: Impacts, family: str, days_per_year: float) -> AnnualModel:
-    """The rate and the jump law of a stretch of daily impacts."""
+    """The rate and the jump distribution of a stretch of daily impacts."""
     sizes = shock_sizes(impacts)
     return AnnualModel(days_per_year * len(sizes) / len(impacts), fit_law(family, sizes))
 
@@ -62,7 +62,7 @@ def fit_regimes(
     """A row for each period.
 
     `rate_p` and `size_p` compare it with the first period that has shocks. The standard errors are
-    those of a simulation with `draws` years; the VaR and CVaR themselves are exact.
+    those of a simulation with `draws` years; the VaR and expected shortfall themselves are exact.
     """
     rows, baseline = [], None
     for period in periods:

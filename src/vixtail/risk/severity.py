@@ -1,4 +1,4 @@
-"""A jump law as the aggregate engine needs it: checked, with moments and cell averages."""
+"""A jump distribution as the aggregate engine needs it: checked, with moments and cell averages."""
 
 import math
 from functools import cached_property
@@ -11,7 +11,7 @@ from vixtail.risk.pareto_family import as_generalised_pareto
 from vixtail.types import Floats, Law
 
 _TAIL_PROBABILITIES = 1 / (1 + np.exp(np.linspace(-25, 25, 51)))
-# Shares of the span at which to break the quadrature, closing in on the law's lower end.
+# Shares of the span at which to break the quadrature, closing in on the distribution's lower end.
 _NEAR_LOWER_END = 1.3 ** -np.arange(1.0, 120)
 _QUARTILE_TAILS = np.array([0.75, 0.5, 0.25])
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -23,23 +23,25 @@ class Severity:
     def __init__(self, law: Law) -> None:
         if not hasattr(law, "dist"):
             raise InputError(
-                "The jump law must be a frozen scipy.stats distribution, "
+                "The jump distribution must be a frozen scipy.stats distribution, "
                 "such as stats.pareto(2.5, scale=0.127)."
             )
         self.closed_form = form = as_generalised_pareto(law)
         lower, self.upper = map(float, (form.minimum, form.maximum()) if form else law.support())
         if math.isnan(lower):
-            raise InputError(f"The {law.dist.name} jump law has impossible parameters.")
+            raise InputError(f"The {law.dist.name} jump distribution has impossible parameters.")
         if lower < 0 and law.cdf(-1e-300) > NEGLIGIBLE_MASS:
             raise InputError(
-                f"Jumps must be positive, but this {law.dist.name} law can be negative. "
+                f"Jumps must be positive, but this {law.dist.name} distribution can be negative. "
                 "Shift or truncate it."
             )
         self.law = law
         self.lower = max(lower, 0.0)
         self.whole_numbers = hasattr(law, "pmf")
         if self.whole_numbers and self.lower % 1:
-            raise InputError("A discrete jump law must take whole values. Use a whole-number loc.")
+            raise InputError(
+                "A discrete jump distribution must take whole values. Use a whole-number loc."
+            )
 
     @cached_property
     def landmarks(self) -> Floats:
@@ -77,7 +79,8 @@ class Severity:
         """The average of P(J > x) over each of `cells` equal parts of [0, span].
 
         Differences of these averages are the lattice masses that keep E[min(J, x)] exact at every
-        node. Extra breakpoints keep the quadrature exact where the law is narrower than a cell.
+        node. Extra breakpoints keep the quadrature exact where the distribution is narrower than a
+        cell.
         """
         step = span / cells
         nodes = np.arange(cells + 1.0) * step

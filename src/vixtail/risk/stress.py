@@ -16,7 +16,8 @@ _MULTIPLIERS_SEARCHED = (1e-3, 1e3)
 def stressed(model: AnnualModel, rate: float = 1, size: float = 1, event: float = 0) -> Record:
     """A year's risk with the rate and the sizes multiplied, and one given event added.
 
-    VaR and CVaR are homogeneous and translation invariant, so size and event act on them directly.
+    VaR and expected shortfall are homogeneous and translation invariant, so size and event act on
+    them directly.
     """
     if not size > 0:
         raise InputError(f"The multiplier of the sizes must be above 0, not {size}.")
@@ -25,7 +26,7 @@ def stressed(model: AnnualModel, rate: float = 1, size: float = 1, event: float 
 
 
 def breaching_multipliers(model: AnnualModel, limit: float) -> Record:
-    """The multiplier of the size alone, and of the rate alone, at which CVaR equals `limit`.
+    """The multipliers of the size alone and the rate alone that give a shortfall of `limit`.
 
     Each is None where no multiplier does; the rate's is sought from 0.001 to 1,000.
     """
@@ -40,7 +41,8 @@ def breaching_multipliers(model: AnnualModel, limit: float) -> Record:
         return Compound(arrivals, model.fit.law).aggregate().expected_shortfall(LEVEL) - limit
 
     low, high = map(math.log, _MULTIPLIERS_SEARCHED)
-    # CVaR is at least the mean, which bounds the answer and spares a search among huge rates.
+    # Expected shortfall is at least the mean, which bounds the answer and spares a search among
+    # huge rates.
     high = min(high, math.log(limit / model.year.mean()))
     rate = None
     if low < high and overshoot(low) < 0 < overshoot(high):

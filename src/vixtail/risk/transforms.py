@@ -1,4 +1,4 @@
-"""Transforms of a jump law: closed forms for the gamma family, quadrature for the rest."""
+"""Transforms of a jump distribution: closed forms for the gamma family, quadrature for the rest."""
 
 import math
 from itertools import pairwise
@@ -25,7 +25,7 @@ def expected_exponential(severity: Severity, s: complex) -> complex:
         return complex(
             law.expect(lambda k: np.exp(s * k).real), law.expect(lambda k: np.exp(s * k).imag)
         )
-    # Integrating between quantiles keeps the quadrature on the law's own scale.
+    # Integrating between quantiles keeps the quadrature on the distribution's own scale.
     pieces = list(pairwise(np.unique([severity.lower, *severity.landmarks[15::5], severity.upper])))
     if s.imag:
         cosine, sine = (

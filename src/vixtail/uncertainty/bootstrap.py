@@ -44,7 +44,7 @@ class Resampler:
         draws = [_quantities(*drawn) for drawn in self.models(impacts, resamples)]
         if not draws:
             raise TooFewData("No resample had enough shocks for a fit.")
-        # An order statistic, not an interpolation, since a CVaR may be infinite.
+        # An order statistic, not an interpolation, since an expected shortfall may be infinite.
         rank = max(round((len(draws) + 1) * (1 - CONFIDENCE) / 2), 1)
         ordered = np.sort(draws, axis=0)
         columns = {"estimate": point, "low": ordered[rank - 1], "high": ordered[-rank]}

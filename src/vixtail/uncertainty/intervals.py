@@ -36,8 +36,9 @@ class _Draws(NamedTuple):
 class ShockSample:
     """A series' daily moves, and 95% intervals for the model of a year that is fitted to them.
 
-    Rates and jump laws are drawn from their pivots, widened for the clustering of the shocks and
-    of their sizes. The interval of a risk figure holds the middle 95% of its values over the draws.
+    Rates and jump distributions are drawn from their pivots, widened for the clustering of the
+    shocks and of their sizes. The interval of a risk figure holds the middle 95% of its values over
+    the draws.
 
     Parameters
     ----------
@@ -46,14 +47,18 @@ class ShockSample:
     threshold
         The smallest move that is a shock: a quantile of `moves`.
     family
-        The name of the jump law, which is taken as given.
+        The name of the jump distribution, which is taken as given.
     days_per_year
         The days that make a year.
 
     Raises
     ------
     TooFewData, FitError
-        From the methods, if the law cannot be fitted.
+        From the methods, if the distribution cannot be fitted.
+
+    References
+    ----------
+    Garwood (1936). Fiducial limits for the Poisson distribution. Biometrika 28.
 
     Examples
     --------
@@ -158,7 +163,7 @@ def _bounds(fit: Fit, drawn: _Draws, years: float) -> dict[str, Bounds]:
 
 
 def _middle(values: Floats) -> Bounds:
-    # Order statistics, not interpolations, since a CVaR may be infinite.
+    # Order statistics, not interpolations, since an expected shortfall may be infinite.
     rank = max(int((len(values) + 1) * (1 - CONFIDENCE) / 2 + 1e-9), 1)
     ordered = np.sort(values)
     return Bounds(float(ordered[rank - 1]), float(ordered[-rank]))

@@ -1,4 +1,4 @@
-"""The mean, VaR and CVaR of hundreds of compound Poisson years in one transform."""
+"""The mean, VaR and expected shortfall of hundreds of compound Poisson years in one transform."""
 
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from scipy import fft
 from vixtail.risk.annual import LEVEL
 from vixtail.types import Floats
 
-# The knots of a jump law are its quantiles at P(J > x) = exp(−t²), for evenly spaced t.
+# The knots of a jump distribution are its quantiles at P(J > x) = exp(−t²), for evenly spaced t.
 _ROOTS = np.linspace(0, 4.2, 129)
 _SURVIVAL = np.exp(-(_ROOTS**2))
 # Damps the mass that wraps around the grid by e^-10.
@@ -28,8 +28,8 @@ class YearlyRisk(NamedTuple):
 def yearly_risk(rates: Floats, distribution: Any, arguments: dict[str, Floats]) -> YearlyRisk:
     """The risk of a year for each rate, with jumps from `distribution(**arguments)` row by row.
 
-    One coarse grid serves each model, so VaR and CVaR are good to 2% or better. That is ample for
-    the ends of an interval, and far quicker than `AnnualModel.risk`.
+    One coarse grid serves each model, so VaR and expected shortfall are good to 2% or better. That
+    is ample for the ends of an interval, and far quicker than `AnnualModel.risk`.
     """
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         columns = {name: values[:, None] for name, values in arguments.items()}

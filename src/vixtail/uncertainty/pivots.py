@@ -1,6 +1,6 @@
-"""Plausible values of a rate and of a jump law's parameters, given few and clustered shocks.
+"""Plausible values of the rate and of the sizes' parameters, given few and clustered shocks.
 
-Each function inverts a pivot: a quantity whose law is known whatever the true values. A
+Each function inverts a pivot: a quantity whose distribution is known whatever the true values. A
 `dispersion` of d counts d clustered shocks as one independent shock.
 """
 
@@ -30,7 +30,7 @@ def expected_counts(count: int, dispersion: Floats, levels: Floats) -> Floats:
 def tail_indices(sizes: Floats, dispersion: Floats, levels: Floats) -> Floats:
     """Quantiles of the Pareto α, from α Σ log(Jᵢ / min J) ~ Gamma(n − 1).
 
-    They widen if those logarithms vary more than a Pareto law allows.
+    They widen if those logarithms vary more than a Pareto distribution allows.
     """
     logs = np.log(sizes / sizes.min())
     dispersion = dispersion * max(logs.var() / logs.mean() ** 2, 1)

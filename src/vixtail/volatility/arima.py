@@ -40,7 +40,33 @@ class _Fit(NamedTuple):
 
 
 def select_arima(changes: pd.Series, max_ar: int, max_ma: int) -> MeanModel:
-    """Fit each order by exact maximum likelihood and choose by BIC."""
+    """Fit ARIMA(p, 0, q) models with a constant by exact maximum likelihood, and choose by BIC.
+
+    Parameters
+    ----------
+    changes
+        Daily changes of the logarithm, in percent.
+    max_ar, max_ma
+        The largest p and q.
+
+    Returns
+    -------
+    MeanModel
+        With the `grid` of all orders, the `chosen` order's coefficients and its `residuals`.
+
+    References
+    ----------
+    Box and Jenkins (1970). Time Series Analysis: Forecasting and Control. Holden-Day.
+
+    Schwarz (1978). Estimating the dimension of a model. Annals of Statistics 6.
+
+    Examples
+    --------
+    >>> from arch.data import vix
+    >>> changes = 100 * np.log(vix.load()["vix"].dropna()).diff().dropna()
+    >>> select_arima(changes, max_ar=1, max_ma=1).chosen["order"]
+    '1,0,1'
+    """
     require_enough(changes)
     rows: list[Record] = []
     fits: dict[str, _Fit] = {}

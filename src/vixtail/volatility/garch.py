@@ -30,7 +30,7 @@ _COLUMNS = [
 ]
 # Pairs of a and b, from a constant variance to a slow one.
 _OTHER_STARTS = ((0.0, 0.0), (0.2, 0.5), (0.05, 0.9), (0.01, 0.98))
-# arch stops Student's t short of the normal law, which can cost this much log-likelihood.
+# arch stops Student's t short of the normal distribution, which can cost this much log-likelihood.
 _SLACK = 2.0
 _MOST_RATIO = 3
 
@@ -51,10 +51,34 @@ def half_life(persistence: float) -> float:
 
 
 def fit_variance_models(residuals: pd.Series) -> VarianceModels:
-    """Fit each family with each law of innovations.
+    """Fit GARCH(1,1) and asymmetric EGARCH(1,1), each with normal and Student's t innovations.
 
-    A fit that makes no sense is retried from other starts. If none serves, its row has `converged`
+    An implausible fit is retried from other starting values. If all fail, its row has `converged`
     false, the reason in `failure` and no estimates, and its volatility is missing.
+
+    Parameters
+    ----------
+    residuals
+        Daily changes with their mean removed, in percent.
+
+    Returns
+    -------
+    VarianceModels
+        Its `table` has a row for each model, and its `volatility` a column for each.
+
+    References
+    ----------
+    Bollerslev (1986). Generalized autoregressive conditional heteroskedasticity. Journal of
+    Econometrics 31.
+
+    Nelson (1991). Conditional heteroskedasticity in asset returns: a new approach. Econometrica 59.
+
+    Examples
+    --------
+    >>> from arch.data import vix
+    >>> changes = 100 * np.log(vix.load()["vix"].dropna()).diff().dropna()
+    >>> fit_variance_models(changes - changes.mean()).table["model"].tolist()
+    ['garch-normal', 'garch-t', 'egarch-normal', 'egarch-t']
     """
     require_enough(residuals)
     rows, volatility = [], pd.DataFrame(index=residuals.index)

@@ -16,7 +16,36 @@ _MOST_LAGS = 21
 
 
 def unit_root_tests(series: pd.Series) -> Record:
-    """ADF (null: a unit root) and KPSS (null: stationary), each with a constant, and a verdict."""
+    """The augmented Dickey–Fuller and KPSS tests, each with a constant.
+
+    The null hypothesis of the first is a unit root, and that of the second is stationarity.
+
+    Parameters
+    ----------
+    series
+        Values in order, with none missing.
+
+    Returns
+    -------
+    dict
+        Both statistics and p-values, and a `verdict` at the 5% level: "stationary", "unit root" or
+        "inconclusive". `kpss_p_bound` says if that p-value lies outside its table, 0.01 to 0.1.
+
+    References
+    ----------
+    Said and Dickey (1984). Testing for unit roots in autoregressive-moving average models of
+    unknown order. Biometrika 71.
+
+    Kwiatkowski, Phillips, Schmidt and Shin (1992). Testing the null hypothesis of stationarity
+    against the alternative of a unit root. Journal of Econometrics 54.
+
+    Examples
+    --------
+    >>> from arch.data import vix
+    >>> changes = 100 * np.log(vix.load()["vix"].dropna()).diff().dropna()
+    >>> unit_root_tests(changes)["verdict"]
+    'stationary'
+    """
     require_variation(series)
     values = series.to_numpy()
     adf = stattools.adfuller(

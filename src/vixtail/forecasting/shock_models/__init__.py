@@ -1,4 +1,4 @@
-"""Models of the chance of a shock on each day. A jump law gives the shocks their sizes.
+"""Models of the chance of a shock on each day. A jump distribution gives the shocks their sizes.
 
 A new model is one subclass of `DailyModel`, imported here, and its name in the config.
 """

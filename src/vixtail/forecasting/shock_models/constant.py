@@ -16,7 +16,7 @@ class ConstantRate(DailyModel):
 
     name = "poisson"
     label = "Poisson"
-    description = "Shocks arrive at a constant rate, whatever came before."
+    description = "Shocks arrive at a constant rate, whatever happened before."
     fewest_shocks = 1
 
     def _fit(self) -> str | None:

@@ -18,7 +18,7 @@ class DailyRegimeSwitching(LikelihoodModel):
     """A calm and a stressed state, each with its chance of a shock and its mean excess.
 
     The fit maximises the joint likelihood of days and sizes by Hamilton's filter, with an
-    exponential law for the excess of a size over the threshold.
+    exponential distribution for the excess of a size over the threshold.
     """
 
     name = "regime-switching"

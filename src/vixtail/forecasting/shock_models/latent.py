@@ -123,7 +123,7 @@ class _Filter:
         Over a quiet time t, with B = (1 − exp(−δt)) / δ, a gamma part of scale s shrinks by
         exp(−δt) / (1 + sB). External jumps of mean μ add ρ (k − 1)! (μᵏ − hᵏ) / (δ + μ) to its
         k-th cumulant, where h = μ exp(−δt) / (1 + μB). A shock, placed at the end of its day,
-        weights the law by the intensity and then adds its own jump.
+        weights the distribution by the intensity and then adds its own jump.
         """
         earlier, quiet = history.spells
         jump, baseline, own_jump = self.external_jump, self.baseline, self.own_jump

@@ -80,7 +80,8 @@ class DailyMarkedHawkes(DailyHawkes):
     """A shock of size J excites in proportion to 1 − γ + γM, and its excess scales as pₜ^η.
 
     M is log(J / threshold) over its mean: standard exponential if sizes are Pareto. η comes from an
-    exponential regression of the excesses on log pₜ, which is consistent under any size law.
+    exponential regression of the excesses on log pₜ, which is consistent under any size
+    distribution.
     """
 
     name = "marked-hawkes"
@@ -116,7 +117,8 @@ class DailyMarkedHawkes(DailyHawkes):
                 ).x
             )
         if self._elasticity:
-            # The scale averages 1 over past shocks, so the mean jump stays that of the jump law.
+            # The scale averages 1 over past shocks, so the mean jump stays that of the jump
+            # distribution.
             mean_power = np.exp(self._elasticity * self._log_rates).mean()
             self._reference = float(mean_power ** (1 / self._elasticity))
 
