@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import vixtail
-from vixtail import applications
 
 SOURCE = Path(__file__).parents[1] / "src"
 MODULES = [
@@ -29,12 +28,12 @@ def test_examples(name, tmp_path, monkeypatch):
 
 
 def referenced():
-    """The functions and classes in the site's reference, each with its directive's options."""
+    """The dotted names of the functions and classes in the site's reference, with their options."""
     pages = "".join(page.read_text("utf-8") for page in SOURCE.parent.glob("docs/reference/*.rst"))
     shown = {}
     for name, options in re.findall(r"^\.\. auto\w+:: ([\w.]+).*\n((?:   :.*\n)*)", pages, re.M):
         found = pkgutil.resolve_name(name)
-        shown |= dict.fromkeys(exports(found) if inspect.ismodule(found) else [found], options)
+        shown |= dict.fromkeys(exports(found) if inspect.ismodule(found) else [name], options)
     return shown
 
 
@@ -49,25 +48,22 @@ def methods(kind, options):
 
 
 def exports(module):
-    if hasattr(module, "__all__"):
-        return [getattr(module, name) for name in module.__all__]
-    own = [each for each in vars(module).values() if inspect.getmodule(each) is module]
-    return [each for each in own if callable(each) and not each.__name__.startswith("_")]
+    """The dotted name of everything that a module offers, through its subpackages too."""
+    own = [name for name, each in vars(module).items() if inspect.getmodule(each) is module]
+    for name in own if module is vixtail.errors else module.__all__:
+        found = getattr(module, name)
+        yield from exports(found) if inspect.ismodule(found) else [f"{module.__name__}.{name}"]
 
 
-def test_the_reference_has_everything_exported():
-    # A `_study` module is the body of a rule, and no part of the library's surface.
-    names = [module.name for module in pkgutil.iter_modules(applications.__path__)]
-    names = [f"vixtail.applications.{name}" for name in names if not name.endswith("_study")]
-    modules = [vixtail, vixtail.arrivals, *map(importlib.import_module, names)]
-    exported = {each for module in modules for each in exports(module)} - {vixtail.arrivals}
-    assert not exported - set(referenced())
+def test_the_reference_lists_exactly_what_is_exported():
+    assert set(referenced()) == set(exports(vixtail))
 
 
-@pytest.mark.parametrize("thing", list(referenced()), ids=lambda thing: thing.__name__)
-def test_what_is_exported_has_an_example_and_describes_its_parameters(thing):
+@pytest.mark.parametrize("name", list(referenced()))
+def test_what_is_exported_has_an_example_and_describes_its_parameters(name):
+    thing = pkgutil.resolve_name(name)
     assert ">>> " in inspect.getdoc(thing).partition("Examples\n---")[2]
-    for function in [thing] if inspect.isfunction(thing) else methods(thing, referenced()[thing]):
+    for function in [thing] if inspect.isfunction(thing) else methods(thing, referenced()[name]):
         headings = re.findall(r"^\**(\w[\w, ]*)(?: : .*)?$", inspect.getdoc(function), re.MULTILINE)
-        described = {name for heading in headings for name in heading.split(", ")}
+        described = {word for heading in headings for word in heading.split(", ")}
         assert set(inspect.signature(function).parameters) - described <= {"self"}, function

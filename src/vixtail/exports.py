@@ -6,11 +6,12 @@ Every job and command imports some of our packages, and most need few of their n
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 
 def lazy_exports(package: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """The `__getattr__` and `__dir__` that supply each name in a package's `__all__`.
+    """The `__getattr__` and `__dir__` that supply a package's `__all__`, and its submodules.
 
     The package imports those names under `if TYPE_CHECKING:`, and they are looked up there. The
     imports are relative, so that the rerun digests do not take them for code that every job runs.
@@ -27,6 +28,8 @@ def lazy_exports(package: str) -> tuple[Callable[[str], Any], Callable[[], list[
                     home = import_module(f".{node.module or name}", package)
                     setattr(module, name, getattr(home, name) if node.module else home)
                     return getattr(module, name)
+        if name.isidentifier() and not name.startswith("_") and find_spec(f"{package}.{name}"):
+            return import_module(f"{package}.{name}")
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -75,16 +75,29 @@ class ShockSample:
     days_per_year: float
 
     def estimates(self, period: slice = slice(None)) -> dict[str, float]:
-        """Each of `QUANTITIES`, fitted to the days in `period`."""
+        """The yearly `rate`, the tail index `alpha`, and a year's `mean`, `var95` and `cvar95`.
+
+        Parameters
+        ----------
+        period
+            The positions of the days to fit. By default they are all used.
+        """
         moves = self.moves[period]
         model = refit(np.where(moves >= self.threshold, moves, 0), self.family, self.days_per_year)
         return {"rate": model.rate, "alpha": tail_index(self._sizes(moves)), **model.risk()}
 
     def intervals(self, draws: int, rng: np.random.Generator) -> dict[str, Bounds]:
-        """The bounds of each of `QUANTITIES`, and of the `threshold`, for the whole series.
+        """The 95% interval of each of the `estimates`, and of the `threshold`.
 
         The threshold is itself an estimate. The rate is that of moves beyond its estimated value.
         The risk figures' intervals hold both for that value and for the true quantile.
+
+        Parameters
+        ----------
+        draws
+            How many plausible models to draw.
+        rng
+            A NumPy generator.
         """
         sizes = self._sizes(self.moves)
         fit, drawn = self._draw(self.moves, draws, rng)
@@ -104,9 +117,16 @@ class ShockSample:
     def period_intervals(
         self, period: slice, draws: int, rng: np.random.Generator
     ) -> dict[str, Bounds]:
-        """The bounds of each of `QUANTITIES` for the days in `period`.
+        """The 95% interval of each of the `estimates` for some of the days.
 
         The threshold and the strength of clustering come from the whole series.
+
+        Parameters
+        ----------
+        period
+            The positions of those days.
+        draws, rng
+            As for `intervals`.
         """
         moves = self.moves[period]
         return _bounds(*self._draw(moves, draws, rng), len(moves) / self.days_per_year)
