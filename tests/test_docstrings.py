@@ -50,7 +50,8 @@ def methods(kind, options):
 def exports(module):
     """The dotted name of everything that a module offers, through its subpackages too."""
     own = [name for name, each in vars(module).items() if inspect.getmodule(each) is module]
-    for name in own if module is vixtail.errors else module.__all__:
+    own = [name for name in own if callable(vars(module)[name]) and not name.startswith("_")]
+    for name in getattr(module, "__all__", own):
         found = getattr(module, name)
         yield from exports(found) if inspect.ismodule(found) else [f"{module.__name__}.{name}"]
 

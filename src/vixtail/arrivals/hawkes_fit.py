@@ -59,9 +59,11 @@ def fit_hawkes(times: Floats, horizon: float) -> HawkesFit:
 
     Examples
     --------
-    >>> times = np.sort(np.random.default_rng(0).uniform(0, 1000, 500))  # no clustering
-    >>> bool(fit_hawkes(times, horizon=1000).process.branching_ratio < 0.2)
-    True
+    >>> rng = np.random.default_rng(0)
+    >>> first = rng.uniform(0, 990, 200)
+    >>> times = np.sort([*first, *(first + rng.exponential(0.05, 200))])  # half follow another
+    >>> print(f"{fit_hawkes(times, horizon=1000).process.branching_ratio:.1f}")
+    0.5
     """
     times = np.asarray(times, dtype=float)
     if len(times) < FEWEST_SHOCKS:
