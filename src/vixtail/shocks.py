@@ -39,12 +39,31 @@ class ShockRule:
         """The smallest move that counts as a shock."""
         threshold = float(self.moves(changes).quantile(self.quantile))
         if not threshold > 0:
-            raise InputError(
-                f"The {self.quantile:g} quantile of the moves is {threshold:.3g}, so days without "
-                "a move would count as shocks. Raise shocks.quantile, or check that the series "
-                "is not constant."
-            )
+            raise InputError(self._too_few_moves(changes))
         return threshold
+
+    def _too_few_moves(self, changes: pd.Series) -> str:
+        """Why the quantile of the moves is not positive."""
+        days, count = len(changes), int((self.moves(changes) > 0).sum())
+        verb = {"up": "rises", "down": "falls", "both": "moves"}[self.side]
+        if not (changes.abs() > 0).any():
+            return (
+                "The series is constant, so no quantile of its moves is a shock. Check its closes."
+            )
+        share = f"{100 * (1 - self.quantile):.3g}%"
+        if count > days / 10:
+            return (
+                f"The series {verb} on {count:,} of its {days:,} days, but a quantile of "
+                f"{self.quantile:g} would make {share} of the days shocks. Raise the quantile."
+            )
+        fixes = ["raise the quantile"] * (count >= FEWEST_SHOCKS)
+        if (changes.abs() > 0).mean() > 1 - self.quantile:
+            fixes.append("set the side to both")
+        return (
+            f"The series hardly ever {verb}: it does so on {count:,} of its {days:,} days, and "
+            f"the {self.quantile:g} quantile needs shocks on {share} of them. "
+            f"{(', or '.join(fixes) or 'check that the closes are daily').capitalize()}."
+        )
 
     def jumps(self, changes: pd.Series, threshold: float) -> pd.Series:
         """The size of each shock, by date."""

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from arch.data import sp500, vix
 
-from vixtail.data.quality import flags
+from vixtail.data.quality import flag_warnings, flags
 
 
 @pytest.fixture
@@ -41,3 +41,36 @@ def test_a_gap_is_dated_by_the_close_that_ends_it(closes):
 def test_ten_equal_closes_are_a_freeze(closes, length, count):
     closes.iloc[:length] = closes.iloc[min(length, 299)] * 1.001
     assert found(closes) == [(closes.index[0], "freeze")] * count
+
+
+@pytest.mark.parametrize(("factor", "text"), [(1.0031, "+0.31%"), (0.001, "-99.9%"), (3, "+200%")])
+def test_a_spike_is_given_with_enough_digits(closes, factor, text):
+    closes = closes**0.003
+    closes.iloc[100:] *= factor * closes.iloc[99] / closes.iloc[100]
+    assert flags(closes)["detail"].tolist() == [f"the close moved by {text} in a day"]
+
+
+def test_the_warning_about_the_last_close_comes_first(closes):
+    closes.iloc[[40, -1]] *= [2, 0.01]
+    closes = closes.drop(closes.index[50:60])
+    first, *others = flag_warnings(flags(closes), closes.index[-1])
+    assert first.startswith(f"Suspect spike on {closes.index[-1]:%F}, the last close")
+    assert len(others) == 2
+
+
+def without(days, *closures):
+    for first, last in closures:
+        days = days[(days < first) | (days > last)]
+    return pd.Series(100 + np.sin(np.arange(len(days))), days)
+
+
+def test_a_closure_that_recurs_each_year_is_no_gap():
+    new_years = [("2022-01-31", "2022-02-04"), ("2023-01-23", "2023-01-27")]
+    closures = [*new_years, ("2024-02-09", "2024-02-16"), ("2023-06-05", "2023-06-09")]
+    closes = without(pd.bdate_range("2022-01-03", "2024-12-31"), *closures)
+    assert found(closes) == [(pd.Timestamp("2023-06-12"), "gap")]
+
+
+def test_a_closure_that_the_calendar_knows_is_no_gap():
+    closes = without(pd.bdate_range("2024-06-03", "2024-12-31"), ("2024-10-01", "2024-10-07"))
+    assert [len(flags(closes, code)) for code in (None, "XNYS", "XSHG")] == [1, 1, 0]

@@ -122,7 +122,7 @@ def test_an_update_keeps_the_parameters_and_moves_the_state():
     shaken = CLOSES.copy()
     shaken.iloc[-4:] *= [1.1, 0.9, 1.1, 0.95]
     assert early.update(shaken).forecast().shock_chance > 2 * later.forecast().shock_chance
-    for other in (CLOSES.iloc[1:], CLOSES.iloc[:700], 1.01 * CLOSES):
+    for other in (CLOSES.iloc[1:], CLOSES.iloc[:700], CLOSES + 1):
         with pytest.raises(InputError, match="does not continue"):
             early.update(other)
 

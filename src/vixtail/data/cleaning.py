@@ -7,6 +7,7 @@ import pandas as pd
 
 from vixtail.data.calendars import NYSE, calendar_code, exchange
 from vixtail.data.changes import clip_levels
+from vixtail.data.quality import check_recent_dates
 from vixtail.errors import InputError
 from vixtail.settings import CleaningSettings
 
@@ -60,6 +61,7 @@ def clean(
             f"The study has {len(closes)} closes and needs at least {FEWEST_CLOSES}. "
             "Use a longer series or a wider window."
         )
+    check_recent_dates(pd.DatetimeIndex(closes.index))
     levels = closes
     if fill_weekdays:
         levels = on_weekdays(closes, _last_day(closes, code, end))

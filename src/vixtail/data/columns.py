@@ -1,13 +1,14 @@
 """Choosing the column of closes, and one series where a file holds several."""
 
 import re
+from dataclasses import replace
 
 from vixtail.data import vocabulary
-from vixtail.data.closes import is_missing, is_number
+from vixtail.data.closes import is_missing, is_number, rough_value
 from vixtail.data.layout import Layout
 from vixtail.data.not_prices import check_not_returns
 from vixtail.data.reshape import ticks_a_second
-from vixtail.data.table import SEARCHED_ROWS, listed, shown
+from vixtail.data.table import SEARCHED_ROWS, Row, listed, shown
 from vixtail.data.tickers import check_one_ticker, rows_of
 from vixtail.data.vocabulary import folded
 from vixtail.errors import InputError
@@ -51,6 +52,28 @@ def adjusted_column(layout: Layout, close: int) -> int | None:
     ]
     matches = [column for column in adjusted if other_words(column) == other_words(close)]
     return matches[0] if matches and close not in adjusted else None
+
+
+def without_midpoint_signs(layout: Layout, close: int, notes: list[str]) -> Layout:
+    """CRSP negates the price of a day without a trade, and writes 0 if it has no quotes either."""
+    if folded(layout.names[close]) not in ("prc", "dlyprc"):
+        return layout
+    rows, midpoints = [], []
+    for row in layout.rows:
+        text = row.cell(close)
+        if (value := rough_value(text)) is not None and value <= 0:
+            price = type(text)(text.lstrip("-−")) if value else ""
+            row = Row(row.line, [*row.cells[:close], price, *row.cells[close + 1 :]])
+            midpoints += [row.line] if value else []
+        rows.append(row)
+    if midpoints:
+        more = f" and {len(midpoints) - 1} more" if len(midpoints) > 1 else ""
+        notes.append(
+            f"{shown(layout.label(close))} is negative on line {midpoints[0]}{more}. In CRSP's "
+            "files a minus sign marks the midpoint of the bid and the ask on a day without a "
+            "trade, so the sign was dropped."
+        )
+    return replace(layout, rows=rows)
 
 
 def _selected(layout: Layout, wanted: str, notes: list[str]) -> tuple[Layout, int] | None:
@@ -106,9 +129,7 @@ def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
     names = {column: folded(layout.names[column]) for column in columns}
     levels = [c for c in columns if not vocabulary.DERIVED.search(names[c])]
     closes = [c for c in levels if vocabulary.CLOSE.search(names[c])]
-    possible = [
-        c for c in levels if "index" in names[c] or not vocabulary.OTHER_FIELD.search(names[c])
-    ]
+    possible = [c for c in levels if not _is_another_field(layout, c)]
     candidates = (
         [c for c in closes if not vocabulary.ADJUSTED.search(names[c])]
         or closes
@@ -133,6 +154,14 @@ def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
     if len(columns) > 1:
         notes.append(f"The closes are those of {shown(layout.label(candidates[0]))}.")
     return candidates[0]
+
+
+def _is_another_field(layout: Layout, column: int) -> bool:
+    """Whether a column is an open, a volume or the like. "Low Vol Index" only names a series."""
+    name = folded(layout.names[column])
+    stack = layout.stacks[column] if column < len(layout.stacks) else []
+    parts = [part for part in map(folded, stack) if part in name]
+    return any(vocabulary.OTHER_FIELD.search(p.rpartition("index")[2]) for p in [name, *parts])
 
 
 def _holds_values(layout: Layout, column: int) -> bool:

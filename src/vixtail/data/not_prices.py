@@ -18,6 +18,15 @@ _LARGEST_DIVIDEND = math.log(1.2)
 _FIX = "Name a column of prices with --column, or compound the returns into an index."
 
 
+def as_percent(log_change: float) -> str:
+    """A move with enough digits that it shows neither as 0% nor as a total loss."""
+    move = 100 * math.expm1(min(log_change, 700))
+    smallest = min(abs(move), 100 + move)
+    decimals = 1 - math.floor(math.log10(smallest)) if smallest else 0
+    text = f"{move:+.{min(max(decimals, 0), 10)}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text) + "%"
+
+
 def check_not_returns(label: str, cells: list[str]) -> None:
     """Refuse values that keep changing sign. A price that dips below zero does not."""
     values = [value for cell in cells if (value := rough_value(cell.rstrip("% ")))]
@@ -35,7 +44,7 @@ def check_not_returns(label: str, cells: list[str]) -> None:
         )
 
 
-def gross_return_warnings(label: str, closes: list[float]) -> list[str]:
+def gross_return_warnings(label: str, closes: list[float], fix: str = _FIX) -> list[str]:
     """A price remembers the day before. One plus a return does not, and stays near 1."""
     if len(closes) < 50 or abs(median(closes) - 1) > 0.01:
         return []
@@ -44,7 +53,7 @@ def gross_return_warnings(label: str, closes: list[float]) -> list[str]:
     memory = sum((earlier - mean) * (later - mean) for earlier, later in pairwise(closes))
     if memory >= 0.25 * variation:
         return []
-    return [f"{shown(label)} scatters around 1, like gross returns and unlike prices. {_FIX}"]
+    return [f"{shown(label)} scatters around 1, like gross returns and unlike prices. {fix}"]
 
 
 def split_name(change: float, usual: float) -> str | None:
@@ -65,7 +74,7 @@ def split_warnings(label: str, days: list[date], closes: list[float]) -> list[st
     usual = sizes[int(0.95 * (len(sizes) - 1))]
     padded = [0.0, *changes, 0.0]
     return [
-        f"{shown(label)} moves by {math.expm1(change):+.0%} on {day}, as at a {name} split. "
+        f"{shown(label)} moves by {as_percent(change)} on {day}, as at a {name} split. "
         "If it was one, use adjusted closes, or it counts as a shock."
         for day, before, change, after in zip(days[1:], padded, changes, padded[2:], strict=False)
         if (name := split_name(change, usual)) and max(abs(before), abs(after)) < abs(change) / 2
@@ -73,7 +82,7 @@ def split_warnings(label: str, days: list[date], closes: list[float]) -> list[st
 
 
 def parting_warnings(
-    label: str, adjusted_label: str, rows: list[tuple[date, float, float]]
+    label: str, adjusted_label: str, rows: list[tuple[date, float, float]], how: str = "--column"
 ) -> list[str]:
     """The days on which the close jumps and the adjusted close does not. Rows hold both."""
     partings = []
@@ -89,5 +98,5 @@ def parting_warnings(
     return [
         f"{shown(label)} and {shown(adjusted_label)} part on {day} ({move:+.0%} against "
         f"{adjusted_move:+.0%}{more}): an unadjusted split or payout, which would count as a "
-        f"shock. Give --column {shown(adjusted_label)}."
+        f"shock. Give {how} {shown(adjusted_label)}."
     ]

@@ -3,6 +3,7 @@
 import re
 import zoneinfo
 from collections import Counter
+from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
 from vixtail.data.table import shown
@@ -44,10 +45,20 @@ def local_day(instant: int, zone: tzinfo) -> date:
     return (_EPOCH + timedelta(seconds=instant)).astimezone(zone).date()
 
 
-def check_utc(instants: list[int], warnings: list[str]) -> None:
+def _option_fix(zone: str) -> str:
+    return (
+        f"Give the market's time zone, as --timezone {zone} or by a name such as Asia/Tokyo, "
+        "or --timezone UTC to keep the dates."
+    )
+
+
+def check_utc(
+    instants: list[int], warnings: list[str], fix: Callable[[str], str] = _option_fix
+) -> None:
     """Refuse times whose trading week is Monday to Friday in another zone, but not in UTC.
 
-    Where the weekdays cannot tell, as when a market never closes, there is a warning.
+    Where the weekdays cannot tell, as when a market never closes, there is a warning. `fix` says
+    how to move the times to a zone.
     """
     if not instants:
         return
@@ -65,16 +76,14 @@ def check_utc(instants: list[int], warnings: list[str]) -> None:
     if spans_a_week and clears_weekends and not merges_days:
         raise InputError(
             f"its times fall on weekends in UTC but on weekdays at {_name(best)}, so the dates "
-            f"would be a day {'early' if best > 0 else 'late'}. Give the market's time zone, as "
-            f"--timezone {_name(best)} or by a name such as Asia/Tokyo, or --timezone UTC to "
-            "keep the dates."
+            f"would be a day {'early' if best > 0 else 'late'}. {fix(_name(best))}"
         )
     time, count = Counter(instant % DAY for instant in sample).most_common(1)[0]
     midnight_at = DAY - time
     if midnight_at in _OFFSETS and on_weekends[0] > len(sample) / 10 and count > len(sample) / 3:
         warnings.append(
-            f"The times are midnight at {_name(midnight_at)}, but were read in UTC. If that makes "
-            f"the dates a day early, give --timezone {_name(midnight_at)}."
+            f"The times are midnight at {_name(midnight_at)}, but were read in UTC, which may "
+            f"make the dates a day early. {fix(_name(midnight_at))}"
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from vixtail.forecasting.covariates import FEWEST_DAYS
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import Model
-from vixtail.forecasting.schedule import DAY_FEATURES, Schedule
+from vixtail.forecasting.schedule import DAY_FEATURES
 
 
 def unused_inputs(model: Model) -> Iterator[str]:
@@ -23,11 +23,7 @@ def unused_inputs(model: Model) -> Iterator[str]:
         if not on_events.any():
             yield "The events are not used, since none falls on a training day. Add past ones."
     assert past.dates is not None
-    if schedule.calendar and Schedule.of(past.dates, None, ()).week != schedule.week:
-        yield (
-            f"The {schedule.calendar} calendar trades from Monday to Friday, and the series does "
-            "not. Leave the calendar out to follow the series' own week."
-        )
+    yield from schedule.doubts(past.dates)
 
 
 def unusable_covariates(model: Model, history: History) -> Iterator[str]:

@@ -24,6 +24,7 @@ from vixtail.forecasting.series import (
     check_continues,
     check_regular,
     closes_and_bars,
+    continued_bars,
     continued_covariates,
     daily_covariates,
     event_days,
@@ -67,7 +68,8 @@ def fit(
     quantile
         A shock is a daily change in the logarithm at or beyond this quantile of such moves.
     calendar
-        "nyse" takes the coming days from that exchange. By default they follow the series' week.
+        An exchange's code, such as "XNYS" or "xlon", which tells the coming trading days. Without
+        one they follow the series' recent week, and may fall on holidays.
     covariates
         Other series by date. A day's forecast uses their values up to the previous close.
     events
@@ -109,7 +111,7 @@ def fit(
     kind = model_class(model)
     options = Options(side, quantile, calendar, event_days(events), law, clip)
     (closes, bars), covariates = closes_and_bars(closes), daily_covariates(covariates)
-    check_regular(closes)
+    check_regular(closes, calendar=calendar)
     if not kind.takes_covariates and (covariates is not None or options.events):
         able = ", ".join(name for name, each in model_classes().items() if each.takes_covariates)
         message = f"The {kind.name} model does not use covariates or events. These do: {able}."
@@ -261,7 +263,7 @@ class Fitted:
         Parameters
         ----------
         closes
-            The whole series so far.
+            The whole series so far. Its past may be rescaled or re-rounded, as adjusted closes are.
         covariates
             The whole of the covariates so far. Where they are stale, forecasts do without them.
 
@@ -272,7 +274,7 @@ class Fitted:
         Raises
         ------
         InputError
-            If `closes` does not begin with the closes that are already known.
+            If the dates or the daily changes that are already known have changed.
 
         Warns
         -----
@@ -290,7 +292,7 @@ class Fitted:
         (closes, bars), known = closes_and_bars(closes, fewest=1), len(self.closes)
         check_continues(self.closes, closes)
         if len(closes) > known:
-            check_regular(closes, known)
+            check_regular(closes, known, self.options.calendar)
         table = self.covariates
         if table is not None and covariates is not None:
             table = continued_covariates(
@@ -299,13 +301,17 @@ class Fitted:
         elif covariates is not None:
             message = "The covariates are not used, since the model was fitted without any."
             warnings.warn(message, DataWarning, stacklevel=2)
-        if self.bars is None or bars is None:
-            bars = self.bars
-        else:
-            # The known days keep their values, so that a saved model is the same.
-            last = self.closes.index[-1]
-            bars = pd.concat([self.bars[self.bars.index <= last], bars[bars.index > last]])
-        later_fit = replace(self, closes=closes, covariates=table, bars=bars)
+        if self.bars is not None:
+            bars = continued_bars(self.bars, bars, closes, self.closes.index[-1])
+        later_fit = replace(
+            self, closes=closes, covariates=table, bars=None if self.bars is None else bars
+        )
+        if not np.array_equal(closes.iloc[:known], self.closes):
+            # The training days take the vendor's new scale, just as they do when a model is loaded.
+            training = self.options.training(
+                closes.iloc[: self.fitted_closes], table, later_fit.bars
+            )
+            later_fit = replace(later_fit, model=type(self.model)(training, self.model.estimates()))
         messages = list(unusable_covariates(self.model, later_fit.history))
         forgotten = covariates is None and len(closes) > known and self.model.used_covariates()
         if forgotten and not messages and table is not None and table.index[-1] < closes.index[-1]:

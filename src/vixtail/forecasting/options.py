@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import get_args
 
+import numpy as np
 import pandas as pd
 
+from vixtail.data.calendars import calendar_code
 from vixtail.data.changes import clip_levels
 from vixtail.errors import InputError
 from vixtail.forecasting.covariates import aligned
@@ -27,8 +29,11 @@ class Options:
     events: tuple[str, ...] = ()
     law: str = "pareto"
     clip: float = 0.0
+    #: Models of the first saved format knew one trading week only, and keep it up to this day.
+    one_week_until: str | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "calendar", calendar_code(self.calendar))
         if self.side not in get_args(Side):
             raise InputError(f"The side must be up, down or both, not {self.side!r}.")
         for name, value in {"quantile": self.quantile, "share to clip": self.clip}.items():
@@ -45,7 +50,8 @@ class Options:
         """The days to fit, clipped at their own quantiles, with their own threshold."""
         recent = clip_levels(closes.iloc[-MOST_TRAINING_DAYS - 1 :], self.clip)
         dates = local_days(recent.index)
-        schedule = Schedule.of(dates, self.calendar, self.events)
+        schedule_of = Schedule.unchanging if self.one_week_until else Schedule.of
+        schedule = schedule_of(dates, self.calendar, self.events)
         rule = ShockRule(self.quantile, self.side)
         return History.from_levels(recent, rule, None, schedule, aligned(covariates, dates), bars)
 
@@ -64,7 +70,9 @@ class Options:
             closes.iloc[first:],
             ShockRule(self.quantile, self.side),
             training.threshold,
-            training.schedule,
+            training.schedule.through(
+                dates, np.datetime64(self.one_week_until or training.dates[-1])
+            ),
             aligned(covariates, dates[first:]),
             bars,
         )

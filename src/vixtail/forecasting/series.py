@@ -12,12 +12,19 @@ import pandas as pd
 from vixtail.data.bars import check_bars
 from vixtail.data.cleaning import FEWEST_CLOSES
 from vixtail.data.frequency import Observation, check_daily, one_a_day
-from vixtail.data.quality import LONG_GAP_DAYS, flag_warnings, flags
+from vixtail.data.not_prices import gross_return_warnings, parting_warnings
+from vixtail.data.quality import LONG_GAP_DAYS, check_recent_dates, flag_warnings, flags
+from vixtail.data.timezones import check_utc
 from vixtail.errors import DataWarning, InputError
 from vixtail.forecasting.frames import price_columns
+from vixtail.forecasting.revisions import revised
 
 # In multiples of the 95% move. `flags` suspects nothing this small, and is too slow for every day.
 _ORDINARY_MOVE = 3
+_ZONE_FIX = (
+    "Convert the {} to the market's time zone, as with .tz_convert('Asia/Tokyo'), or use "
+    ".tz_localize(None) to keep the dates."
+)
 
 
 def daily_closes(closes: pd.Series, fewest: int = FEWEST_CLOSES) -> pd.Series:
@@ -28,20 +35,11 @@ def daily_closes(closes: pd.Series, fewest: int = FEWEST_CLOSES) -> pd.Series:
     if isinstance(closes, pd.DataFrame) and closes.shape[1] == 1:
         closes = closes.iloc[:, 0]
     if not isinstance(closes, pd.Series):
-        raise InputError(
-            f"The closes must be a pandas Series indexed by date, not a {type(closes).__name__}. "
-            "Choose one column of a table, or get the series from vixtail.read."
-        )
-    times, values = _times(closes.index, "closes"), _numbers(closes, "closes")
+        raise _not_pandas(closes, "The closes must be a pandas Series or DataFrame")
+    times, values = _market_times(closes.index, "closes"), _numbers(closes, "closes")
     present = ~np.isnan(values)
     times, values = times[present], values[present]
     days = times.astype("datetime64[D]")
-    unusable = np.flatnonzero((values <= 0) | np.isinf(values))
-    if len(unusable):
-        raise InputError(
-            f"The close of {days[unusable[0]]} is {values[unusable[0]]:g}, which is not a positive "
-            "number. Correct it, or drop it if it is missing. Give prices, and not returns."
-        )
     if not (np.diff(days) > np.timedelta64(0, "D")).all():
         clock = (times - days).astype(str).tolist()
         rows = map(
@@ -50,6 +48,12 @@ def daily_closes(closes: pd.Series, fewest: int = FEWEST_CLOSES) -> pd.Series:
         kept = _as_for_a_file(one_a_day, list(rows), None, [])
         days = np.array([row.day for row in kept], "datetime64[D]")
         values = np.array([row.close for row in kept])
+    unusable = np.flatnonzero((values <= 0) | np.isinf(values))
+    if len(unusable):
+        raise InputError(
+            f"The close of {days[unusable[0]]} is {values[unusable[0]]:g}, which is not a positive "
+            "number. Correct it, or drop it if it is missing. Give prices, and not returns."
+        )
     if len(values) < fewest:
         raise InputError(
             f"The series has {len(values)} closes and needs at least {fewest}. Use a longer series."
@@ -76,36 +80,44 @@ def closes_and_bars(
     prices = closes.to_frame("close")
     for name, column in columns.items():
         prices[name] = _numbers(pd.to_numeric(column, errors="coerce"), name)[rows]
+    if "adjusted" in columns:
+        both = prices.loc[prices["adjusted"] > 0, ["close", "adjusted"]]
+        triples = [(day.date(), close, adjusted) for day, close, adjusted in both.itertuples()]
+        _warn(parting_warnings("Close", "Adj Close", triples, "a frame whose only close is"))
     if "high" not in prices:
         return closes, None
     bars = check_bars(prices)
     # A frame without any highs comes from `read_bars`, which has already said why.
     if not bars.days and prices["high"].notna().any():
-        warnings.warn(bars.note, DataWarning, stacklevel=3)
+        _warn([bars.note])
     return closes, bars.usable
 
 
 def check_regular(closes: pd.Series, known: int = 0, calendar: str | None = None) -> None:
-    """Refuse data sparser than daily, and warn of suspect closes after the `known` ones."""
-    notes: list[str] = []
+    """Refuse data that is not daily, and warn of suspect closes after the `known` ones."""
     if known and _ordinary(closes, known):
         return
-    rows = map(
-        Observation, range(1, len(closes) + 1), closes.index.date, [""] * len(closes), closes
-    )
+    days, values = closes.index.date.tolist(), closes.tolist()
+    notes: list[str] = []
+    rows = map(Observation, range(1, len(closes) + 1), days, [""] * len(closes), values)
     _as_for_a_file(check_daily, list(rows), notes)
+    check_recent_dates(pd.DatetimeIndex(closes.index))
     suspects = flags(closes, calendar)
     suspects = suspects[suspects["date"] >= closes.index[known]]
-    notes += flag_warnings(suspects)
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=3)
+    notes = flag_warnings(suspects, closes.index[-1]) + notes
+    if not known:
+        fix = "If they are returns, compound them into an index with cumprod()."
+        notes += gross_return_warnings(str(closes.name or "close"), values, fix)
+    _warn(notes)
 
 
 def check_continues(known: pd.Series, closes: pd.Series) -> None:
-    """Refuse closes that do not begin with the `known` ones."""
+    """Refuse closes that do not begin with the `known` ones, rescaled or re-rounded at most."""
     shared = min(len(known), len(closes))
     old, new = known.iloc[:shared], closes.iloc[:shared]
-    differs = (old.index != new.index) | ~np.isclose(old.to_numpy(), new.to_numpy(), 1e-9, 0)
+    differs = old.index != new.index
+    if not differs.any():
+        differs = revised(old.to_numpy(), new.to_numpy())
     if differs.any():
         first = differs.argmax()
         cause = (
@@ -117,9 +129,22 @@ def check_continues(known: pd.Series, closes: pd.Series) -> None:
     else:
         return
     raise InputError(
-        f"The series does not continue the one fitted: {cause}. "
-        "Give the whole series so far, or fit again."
+        f"The series does not continue the one fitted: {cause}. Past closes may be rescaled, but "
+        "their dates and daily changes must stay. Give the whole series so far, or fit again."
     )
+
+
+def continued_bars(
+    known: pd.DataFrame, bars: pd.DataFrame | None, closes: pd.Series, last_known: pd.Timestamp
+) -> pd.DataFrame:
+    """The `known` ranges, on the scale of the `closes`, followed by those of the later days."""
+    known = known[known.index <= last_known]
+    table = known.mul(closes.reindex(known.index) / known["close"], axis=0)
+    if bars is not None:
+        return pd.concat([table, bars[bars.index > last_known]])
+    if closes.index[-1] > last_known:
+        _warn(["The model uses highs and lows, but has none for the new days. Pass them too."])
+    return table
 
 
 def _ordinary(closes: pd.Series, known: int) -> bool:
@@ -139,8 +164,8 @@ def daily_covariates(covariates: pd.DataFrame | pd.Series | None) -> pd.DataFram
     if isinstance(covariates, pd.Series):
         covariates = covariates.to_frame(covariates.name or "covariate")
     if not isinstance(covariates, pd.DataFrame):
-        raise InputError("The covariates must be a pandas DataFrame indexed by date.")
-    days = _times(covariates.index, "covariates").astype("datetime64[D]")
+        raise _not_pandas(covariates, "The covariates must be a pandas DataFrame")
+    days = _market_times(covariates.index, "covariates").astype("datetime64[D]")
     columns = {str(n): _numbers(column, f"covariate {n}") for n, column in covariates.items()}
     if len(columns) < covariates.shape[1]:
         raise InputError("Two covariates share a name. Rename one.")
@@ -177,17 +202,55 @@ def event_days(events: Iterable[Any] | None) -> tuple[str, ...]:
     return tuple(np.unique(days).astype(str).tolist())
 
 
+def _warn(messages: list[str]) -> None:
+    """Warn on behalf of whoever called `fit` or `update`."""
+    for message in messages:
+        warnings.warn(message, DataWarning, stacklevel=4)
+
+
+def _not_pandas(data: object, rule: str) -> InputError:
+    library, kind = type(data).__module__.partition(".")[0], type(data).__name__
+    if library == "polars":
+        return InputError(
+            f"{rule} indexed by date, not a polars {kind}. Convert the polars DataFrame that "
+            'holds the dates, as in frame.to_pandas().set_index("date").'
+        )
+    name = kind if library == "builtins" else f"{library} {kind}"
+    return InputError(
+        f"{rule} indexed by date, not a {name}. Make one with pandas.Series(values, index=dates), "
+        "or read a file with vixtail.read."
+    )
+
+
+def _market_times(index: pd.Index, what: str) -> np.ndarray:
+    """As `_times`, but times in UTC get the check that a file's do."""
+    dates = _dates(index, what)
+    local = dates.tz_localize(None).to_numpy()
+    if dates.tz is not None and (local == dates.tz_convert(None).to_numpy()).all():
+        doubts: list[str] = []
+        seconds = np.sort(local.astype("datetime64[s]").astype(int)).tolist()
+        _as_for_a_file(check_utc, seconds, doubts, lambda _: _ZONE_FIX.format(what))
+        _warn(doubts)
+    return local
+
+
 def _times(index: pd.Index, what: str) -> np.ndarray:
     """The index as local times. A time zone is dropped, so each date stays as it is written."""
+    return _dates(index, what).tz_localize(None).to_numpy()
+
+
+def _dates(index: pd.Index, what: str) -> pd.DatetimeIndex:
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
+    elif index.dtype.kind == "M" and not isinstance(index, pd.DatetimeIndex):  # held by Arrow
+        index = pd.DatetimeIndex(index.tolist())
     elif index.inferred_type in ("string", "date", "datetime", "mixed"):
         index = _parsed(index)
     if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
         raise InputError(
             f"The {what} need dates, such as 2024-01-31. Convert them with pandas.to_datetime."
         )
-    return index.tz_localize(None).to_numpy()
+    return index
 
 
 def _parsed(index: pd.Index) -> pd.DatetimeIndex:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import yaml
 
+from vixtail.data.calendars import calendar_code
 from vixtail.errors import InputError
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.pipeline.user_models import is_users
@@ -131,6 +132,7 @@ def _completed(settings: Record) -> Settings:
     families = [law for law in as_list([*jumps["families"], jumps["law"]]) if law != "best"]
     derived = {
         "series": {"name": name},
+        "cleaning": {"calendar": calendar_code(settings["cleaning"]["calendar"]) or "none"},
         "regimes": {"periods": periods},
         "jumps": {"families": families},
     }

@@ -9,6 +9,8 @@ from vixtail.data.bars import study_bars
 from vixtail.data.cleaning import clean, dropping_calendar
 from vixtail.data.quality import flag_warnings, flags
 from vixtail.errors import InputError
+from vixtail.forecasting.history import local_days
+from vixtail.forecasting.schedule import Schedule
 from vixtail.settings import Settings
 
 
@@ -46,5 +48,9 @@ def load_series(settings: Settings, refresh: bool = False) -> LoadedSeries:
     ).closes
     bars, note = study_bars(prices.loc[closes.index], cleaning.get("closes_only", False))
     notes = reading.notes if series["file"] else []
-    warnings = reading.warnings + flag_warnings(flags(closes, cleaning["calendar"]))
+    warnings = (
+        flag_warnings(flags(closes, cleaning["calendar"]), closes.index[-1]) + reading.warnings
+    )
+    days = local_days(pd.DatetimeIndex(closes.index))
+    warnings += Schedule.of(days, cleaning["calendar"], ()).doubts(days)
     return LoadedSeries(source, closes, bars, note, notes, warnings)
