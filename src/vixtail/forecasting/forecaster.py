@@ -3,7 +3,6 @@
 import copy
 import copyreg
 import hashlib
-import traceback
 from abc import ABC, ABCMeta, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +17,7 @@ from vixtail.errors import InputError, ModelError
 from vixtail.forecasting.history import History, impacts_of
 from vixtail.forecasting.model import PROBABILITY_RANGE, Model, check_name_is_free
 from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.user_code import describe_exception
 from vixtail.types import Floats, Record
 
 #: The paths behind a one-day forecast. A normal 99% VaR then has a standard error of 1.1%.
@@ -195,19 +195,6 @@ def check_can_be_saved(model: Model) -> None:
             f"The model {model.name} cannot be saved: it is your own class, and loading a saved "
             "model never runs code. Call vixtail.fit again when you need it."
         )
-
-
-def describe_exception(error: BaseException) -> str:
-    """An exception's type and text, with the first line of the user's code that led to it."""
-    frames = traceback.extract_tb(error.__traceback__)
-    ours = (__file__.rpartition("forecasting")[0], "<frozen")
-    places = [
-        f" ({frame.filename}, line {frame.lineno})"
-        for frame in frames
-        if not frame.filename.startswith(ours) and frame.name not in ("import_module", "__exit__")
-    ]
-    text = " ".join(str(error).split()).rstrip(".")
-    return f"{type(error).__name__}{': ' if text else ''}{text}{places[0] if places else ''}."
 
 
 def _name_of(forecaster: type[Forecaster]) -> str:

@@ -1,12 +1,14 @@
 """The files behind a user's model, so that a change to one reruns the rules that use the model."""
 
 import ast
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 
+from vixtail.forecasting.user_code import MODEL_PATH, model_folders
 from vixtail.pipeline.digests import digest
 
 
@@ -15,15 +17,21 @@ def is_users(model: str) -> bool:
     return ":" in model
 
 
+def search_beside(config: Path) -> None:
+    """Let this process and its jobs find models beside a config, and in the present directory."""
+    folders = [config.parent, *map(Path, model_folders())]
+    os.environ[MODEL_PATH] = os.pathsep.join(str(folder.absolute()) for folder in folders)
+
+
 def source_digests(models: Iterable[str]) -> dict[str, str]:
     """A digest of the code of each of the user's models among these."""
     return {model: digest(source_files(model)) for model in models if is_users(model)}
 
 
 def source_files(model: str) -> list[Path]:
-    """The module of `module:Class`, and those that it imports, however indirectly, from its folder.
+    """The module of `module:Class`, and the modules that it imports, however indirectly.
 
-    Modules in the working directory and on PYTHONPATH count too. Other installed packages do not.
+    Installed packages other than the model's own do not count.
     """
     module = model.partition(":")[0]
     own_package = module.partition(".")[0]
@@ -47,7 +55,7 @@ def source_files(model: str) -> list[Path]:
 def _file_of(module: str) -> Path | None:
     """Searches as the import of a model does, without running any code."""
     top, *rest = module.split(".")
-    spec = PathFinder.find_spec(top, [str(Path.cwd()), *sys.path])
+    spec = PathFinder.find_spec(top, [*model_folders(), *sys.path])
     if (spec is None or spec.origin is None) and top not in sys.modules:
         # An editable install may have a finder of its own.
         spec = find_spec(top) or spec
