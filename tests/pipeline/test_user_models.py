@@ -1,3 +1,7 @@
+import sys
+
+from vixtail.forecasting.user_code import MODEL_PATH
+from vixtail.pipeline.request import requested_config
 from vixtail.pipeline.user_models import source_digests, source_files
 
 FILES = {
@@ -23,3 +27,14 @@ def test_a_model_depends_on_the_local_modules_that_it_imports_and_no_others(tmp_
     changed = [name for name, digest in source_digests(models).items() if digest != before[name]]
     assert changed == ["desk.models:Mine"]
     assert "adaptive" not in before
+
+
+def test_a_model_beside_the_config_is_found_from_any_directory(tmp_path, monkeypatch):
+    monkeypatch.setenv(MODEL_PATH, "")
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    module = tmp_path / "beside.py"
+    module.write_text("import vixtail\nclass A(vixtail.Forecaster): simulate = None")
+    (tmp_path / "mine.yaml").write_text("backtest: {models: ['beside:A']}")
+    requested_config([], ["sample"], tmp_path / "mine.yaml", {}, None)
+    sys.path.remove(str(tmp_path))
+    assert source_files("beside:A") == [module]

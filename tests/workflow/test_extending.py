@@ -22,7 +22,9 @@ def test_the_documented_forecaster_is_short_and_works(tmp_path, monkeypatch):
     assert len(OWN_MODEL.splitlines()) < 20
     (tmp_path / "my_models.py").write_text(OWN_MODEL)
     monkeypatch.syspath_prepend(tmp_path)
-    results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(PAGE, {}, "", None, 0))
+    results = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(PAGE, {}, "", None, 0)
+    )
     assert results.attempted
     assert not results.failed
 

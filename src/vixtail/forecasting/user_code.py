@@ -34,7 +34,9 @@ def import_class(spec: str) -> type:
             importlib.invalidate_caches()
         module = importlib.import_module(module_name)
     except (Exception, SystemExit) as error:
-        if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(f"{error.name}."):
+        if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(
+            f"{error.name}."
+        ):
             raise InputError(
                 f"The model {spec} was not found: there is no module {module_name} in "
                 f"{', '.join(folders)}, on PYTHONPATH or among the installed packages."

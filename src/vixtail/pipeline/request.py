@@ -8,6 +8,7 @@ from vixtail.data.sources import READ_OPTIONS, obtain
 from vixtail.errors import InputError
 from vixtail.pipeline.config import as_list, load_yaml, merged, resolve_studies, well_formed
 from vixtail.pipeline.paths import WORKFLOW
+from vixtail.pipeline.user_models import search_beside
 from vixtail.types import Record
 
 
@@ -24,6 +25,8 @@ def requested_config(
     Each file is read here once, so that a bad one is refused before earlier results are touched.
     """
     own = _user_settings(user_config) if user_config else {}
+    if user_config:
+        search_beside(user_config)
     config = well_formed(merged(load_yaml(WORKFLOW / "config.yaml"), own))
     if files:
         names = _study_names(files, names)
