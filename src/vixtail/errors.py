@@ -1,5 +1,20 @@
 """Failures that a user can act on. Each message names the cause and the fix."""
 
+import re
+
+# Control characters, marks that turn the direction of text, and bytes that are not UTF-8.
+_INVISIBLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def visible(text: object) -> str:
+    """A name or path on one line, with escapes for the characters that a terminal would obey."""
+    return _INVISIBLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def visible_lines(text: object) -> str:
+    """The same for a message, which keeps its line breaks."""
+    return "\n".join(map(visible, str(text).split("\n")))
+
 
 class VixtailError(Exception):
     """A failure that is shown as its message alone, without a traceback.
@@ -13,6 +28,9 @@ class VixtailError(Exception):
     ...     print(error)
     absent.json cannot be read (No such file or directory).
     """
+
+    def __str__(self) -> str:
+        return visible_lines(super().__str__())
 
 
 class InputError(VixtailError, ValueError):

@@ -1,7 +1,8 @@
 import pytest
 
 from vixtail.errors import InputError
-from vixtail.pipeline.config import resolve_studies
+from vixtail.pipeline.config import load_yaml, merged, resolve_studies
+from vixtail.pipeline.paths import WORKFLOW
 from vixtail.pipeline.request import requested_config
 
 
@@ -29,6 +30,8 @@ def test_a_file_is_used_as_it_is_whatever_its_study_is_called(closes, names, exp
         "fill_weekdays": False,
         "clip": 0,
         "days_per_year": None,
+        "closes_only": False,
+        "drop_closed_days": True,
     }
     assert (study["audit"], study["series"]["start"]) == (False, None)
     assert study["shocks"]["quantile"] == 0.9
@@ -69,3 +72,45 @@ def test_a_config_names_assets_from_its_own_folder(closes, tmp_path, section):
     )
     assets = built(config=config)["sample"][section]["assets"]
     assert [asset["file"] for asset in assets] == [str(path), "other.csv"]
+
+
+def test_any_file_name_gives_a_study_of_its_own(closes):
+    stems = [
+        "نفط",
+        "ذهب",
+        "_oil",
+        "logs",
+        "a b",
+        "a+b",
+        "x" * 60,
+        "x" * 61,
+        "Tin",
+        "tin ",
+        "\x1b[2J",
+    ]
+    studies = built([closes(f"{stem}.csv") for stem in stems])
+    assert len({name.lower() for name in studies} - {"logs"}) == len(stems)
+    assert [study["series"]["name"] for study in studies.values()] == [*stems[:-1], r"\x1b[2J"]
+
+
+def test_a_bad_file_among_several_is_set_aside_with_its_reason(closes, tmp_path):
+    config = requested_config([closes("a.csv"), tmp_path / "b.csv"], [], None, {}, None)
+    assert config["missing"] == {"b": "It cannot be read (No such file or directory)."}
+
+
+def test_files_that_are_all_bad_are_all_named(tmp_path):
+    with pytest.raises(
+        InputError, match=r"2 of 2 studies failed.\n.* a \(a.csv\), b \(b.csv\): It"
+    ):
+        built([tmp_path / "a.csv", tmp_path / "b.csv"])
+
+
+def test_a_cluster_node_gives_a_file_named_like_a_default_study_the_same_settings(closes):
+    config = requested_config([closes("sample.csv"), closes("paper.csv")], [], None, {}, None)
+    on_node = merged(load_yaml(WORKFLOW / "config.yaml"), config)
+    assert resolve_studies(on_node) == resolve_studies(config)
+
+
+def test_the_cleaning_options_reach_the_study(closes):
+    config = requested_config([closes("a.csv")], [], None, {}, None, None, {"closes_only": True})
+    assert resolve_studies(config)["custom"]["cleaning"]["closes_only"]

@@ -79,17 +79,6 @@ def test_suspect_spikes_reach_the_log_and_the_report(built):
     assert "Check the data" in built.text("wild/report.pdf")
 
 
-def test_a_series_too_short_for_any_report_is_refused_and_the_other_built(new_checkout):
-    checkout = new_checkout()
-    write_closes(checkout.root / "tiny.csv", np.random.default_rng(0).normal(0, 0.01, 60), "B")
-    write_closes(checkout.root / "fine.csv", np.random.default_rng(0).normal(0, 0.01, 300), "B")
-    # The refresh must not ask for the VIX, which neither study uses.
-    arguments = ("run", "tiny.csv", "fine.csv", "--only", "outlook", "--refresh")
-    last_line = checkout.run("vixtail", *arguments, fails=True).splitlines()[-1]
-    assert re.match("vixtail: .*study tiny.*60 closes.*Use a longer series", last_line)
-    assert list(checkout.results.glob("*/*.pdf")) == [checkout.results / "fine" / "outlook.pdf"]
-
-
 def test_a_series_with_too_few_shocks_is_refused_in_a_line(new_checkout):
     checkout = new_checkout()
     write_closes(checkout.root / "calm.csv", np.random.default_rng(0).normal(0, 0.01, 120), "B")

@@ -217,11 +217,13 @@ rule typeset:
 
 
 rule compare:
-    """The headline figures of the studies that are built together."""
+    """The current risk and the headline figures of the studies that are built together."""
     input:
         summaries=lambda wildcards: expand("results/{study}/summary.json", study=plan.compared()),
+        outlooks=lambda wildcards: expand("results/{study}/outlook.json", study=plan.compared()),
     output:
         table="results/comparison.csv",
+        notes="results/comparison.json",
     log:
         "results/logs/compare.log",
     threads: 1
@@ -229,6 +231,7 @@ rule compare:
         **SHORT,
     params:
         series_names=lambda wildcards: [plan.names(study)["series"] for study in plan.compared()],
+        missing=lambda wildcards: plan.missing,
         code=code("compare"),
     script:
         "../../scripts/compare.py"
@@ -238,6 +241,7 @@ rule render_comparison:
     """The comparison's LaTeX source."""
     input:
         studies="results/comparison.csv",
+        notes="results/comparison.json",
     output:
         tex="results/comparison.tex",
     log:

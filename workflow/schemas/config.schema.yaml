@@ -5,6 +5,8 @@ additionalProperties: false
 properties:
   build: { type: [string, array], items: { type: string }, minItems: 1 }
   fallback: { type: object, additionalProperties: { type: string } }
+  # Set by `vixtail run`: the studies in `build` that failed, and the reason that the comparison gives.
+  missing: { type: object, additionalProperties: { type: string } }
   studies:
     type: object
     propertyNames:

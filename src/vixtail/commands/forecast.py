@@ -19,7 +19,7 @@ from vixtail.commands.options import (
     core_count,
 )
 from vixtail.data.sources import READ_OPTIONS, symbol_of
-from vixtail.errors import InputError, VixtailError
+from vixtail.errors import InputError, VixtailError, visible
 
 if TYPE_CHECKING:
     from vixtail.outlook.shape import Request
@@ -115,7 +115,7 @@ def _one(options: argparse.Namespace, settings: "Settings", request: "Request") 
         # The scores under `backtest` compare every model, which only a study does.
         _print(to_json({**outlook, "backtest": None}))
     else:
-        name = options.files[0].name if options.files else symbol_of(settings["series"])
+        name = visible(options.files[0].name) if options.files else symbol_of(settings["series"])
         _print(as_text(outlook, name, options.details) + "\n")
 
 

@@ -3,7 +3,15 @@
 import argparse
 from pathlib import Path
 
-from vixtail.commands.options import SIDE_HELP, SIDES, Commands, add_reading_options, core_count
+from vixtail.commands.options import (
+    SIDE_HELP,
+    SIDES,
+    Commands,
+    add_cleaning_options,
+    add_reading_options,
+    cleaning_options,
+    core_count,
+)
 from vixtail.data.sources import READ_OPTIONS
 from vixtail.pipeline.launch import launch
 from vixtail.pipeline.plan import DOCUMENTS
@@ -16,7 +24,9 @@ def register(commands: Commands) -> None:
     run = commands.add_parser(
         "run",
         help=about,
-        description=f"{about.capitalize()}. Without FILE or --study, that is the paper's study.",
+        description=f"{about.capitalize()}. A study is one series with its settings. Without FILE "
+        "or --study, the paper's study of the VIX is built. Several files get a study each and a "
+        "comparison, and one that fails does not stop the others.",
         epilog="example: vixtail run brent.csv --out oil --only report",
     )
     run.set_defaults(command=_run)
@@ -28,24 +38,48 @@ def register(commands: Commands) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="paper, sample, latest or one from --config; with FILE, a name for it "
-        "(default: custom). Repeat it to compare studies",
+        help="the study to build: paper, sample, latest or one from --config. Repeat it to compare "
+        "studies. With FILE, it names that file's study (default: custom, or each file's name)",
     )
     add("--name", metavar="TEXT", help="what the documents call the series")
-    add("--quantile", type=float, metavar="Q", help="the shock threshold (default: 0.95)")
+    add(
+        "--quantile",
+        type=float,
+        metavar="Q",
+        help="a shock is a daily move beyond this quantile (default: 0.95)",
+    )
     add("--side", choices=SIDES, help=SIDE_HELP)
-    add("--only", action="append", choices=DOCUMENTS, help="build only this document")
-    add("--cores", type=core_count, default=core_count("all"), metavar="N", help="default: all")
-    add("--config", type=Path, metavar="YAML", help="settings to lay over the default config")
+    add(
+        "--only",
+        action="append",
+        choices=DOCUMENTS,
+        help="build only this document. Repeat it for more",
+    )
+    add("--cores", type=core_count, metavar="N", help="how many cores to use (default: all)")
+    add(
+        "--profile",
+        metavar="NAME",
+        help="run the jobs on a cluster: slurm, or the name or folder of a Snakemake profile",
+    )
+    add("--config", type=Path, metavar="YAML", help="a file of settings that replace the defaults")
     add("--refresh", action="store_true", help="download today's data first")
+    add_cleaning_options(run)
     add_reading_options(run)
 
 
 def _run(options: argparse.Namespace) -> None:
     series = {key: getattr(options, key) for key in (*READ_OPTIONS, "name", "start", "end")}
     config = requested_config(
-        options.files, options.study, options.config, series, options.quantile, options.side
+        options.files,
+        options.study,
+        options.config,
+        series,
+        options.quantile,
+        options.side,
+        cleaning_options(options),
     )
     if options.study:
         config["fallback"] = {}
-    launch(config, options.out, options.only or DOCUMENTS, options.cores, options.refresh)
+    # A cluster has more cores than this machine, and its profile says how many to use.
+    cores = options.cores or (None if options.profile else core_count("all"))
+    launch(config, options.out, options.only or DOCUMENTS, cores, options.refresh, options.profile)

@@ -21,7 +21,7 @@ from vixtail.data.tickers import check_one_series
 from vixtail.data.timezones import find_zone
 from vixtail.data.window import Window, check_faults, window_between
 from vixtail.data.workbook import read_workbook
-from vixtail.errors import InputError
+from vixtail.errors import InputError, visible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,7 +92,7 @@ def read_series(
     try:
         return _interpret(_table(_content(path), sheet), options)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error.__cause__
+        raise InputError(f"{visible(path)}: {error}") from error.__cause__
 
 
 def read_content(content: bytes) -> Reading:

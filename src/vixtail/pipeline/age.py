@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 
 from vixtail.data.sources import local_file, symbol_of
+from vixtail.errors import visible
 from vixtail.settings import Settings, SourceSettings
 
 #: A close this many trading days back is still fresh.
@@ -40,7 +41,7 @@ def remedy_for(series: SourceSettings, refresh: str) -> str:
     if series["end"]:
         return "Leave out --end for the latest."
     if series["file"]:
-        return f"To refresh it, add the later closes to {Path(series['file']).name}."
+        return f"To refresh it, add the later closes to {visible(Path(series['file']).name)}."
     if series["bundled"]:
         return "To refresh it, set series.bundled to false."
     if path := local_file(symbol_of(series)):

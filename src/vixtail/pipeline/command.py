@@ -11,8 +11,9 @@ from pathlib import Path
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.types import Record
 
-# Taken at import, since a run replaces `sys.executable` with a shell command.
+# Taken at import, since a run replaces `sys.executable` with its own launcher.
 _PYTHON = sys.executable
+_SCRATCH = Path(".snakemake")
 
 
 @contextmanager
@@ -20,8 +21,10 @@ def snakemake_command(
     config: Record, options: Sequence[str], targets: Sequence[str]
 ) -> Iterator[tuple[list[str], dict[str, str]]]:
     """A command and its environment variables, which are good until the block ends."""
-    with tempfile.TemporaryDirectory() as scratch:
-        settings = Path(scratch, "config.json")
+    # In the working directory, since a cluster's nodes read the config too.
+    _SCRATCH.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="vixtail-", dir=_SCRATCH) as scratch:
+        settings = Path(scratch, "config.json").absolute()
         settings.write_text(json.dumps(config, default=str), "ascii")
         command = [_PYTHON, "-P", "-m", "snakemake", "--nocolor", *options]
         command += ["--snakefile", str(WORKFLOW / "Snakefile")]

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, cast
 import yaml
 
 from vixtail.data.calendars import calendar_code
-from vixtail.errors import InputError
+from vixtail.errors import InputError, visible
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.pipeline.user_models import is_users
 from vixtail.settings import Settings
@@ -22,7 +22,7 @@ from vixtail.types import Record
 if TYPE_CHECKING:
     from jsonschema import ValidationError
 
-_NOT_SETTINGS = ("build", "fallback", "studies")
+_NOT_SETTINGS = ("build", "fallback", "missing", "studies")
 _SCALAR = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?|true|false|null", re.IGNORECASE)
 # Names that need no looking up, which spares the usual run the import of scipy and pandas. Any
 # other name is checked against the registries, so a new class needs no entry here.
@@ -122,16 +122,14 @@ def declared_names(package: str, modules: str = "*.py") -> list[str]:
 def _completed(settings: Record) -> Settings:
     """The settings with the defaults that depend on other settings."""
     series, periods = settings["series"], settings["regimes"]["periods"]
-    name = series["name"] or (
-        Path(series["file"]).stem[:100] if series["file"] else series["symbol"]
-    )
+    name = series["name"] or (Path(series["file"]).stem if series["file"] else series["symbol"])
     if periods:
         periods = [{"label": p["name"], "start": None, "end": None} | p for p in periods]
     # The headline's distribution is always among those compared and tested.
     jumps = settings["jumps"]
     families = [law for law in as_list([*jumps["families"], jumps["law"]]) if law != "best"]
     derived = {
-        "series": {"name": name},
+        "series": {"name": name and visible(name)[:100]},
         "cleaning": {"calendar": calendar_code(settings["cleaning"]["calendar"]) or "none"},
         "regimes": {"periods": periods},
         "jumps": {"families": families},

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from vixtail.errors import VixtailError
+from vixtail.errors import VixtailError, visible
 from vixtail.outlook.current import current_risk, riskiest_first
 from vixtail.outlook.overview import SeriesRisk, shared, some_of
 from vixtail.outlook.shape import Request
@@ -49,14 +49,14 @@ def forecast_many(
         outlook = outlook_of(series, market, own, request)
         if age_warning(series.closes.index.date.tolist(), own["cleaning"]["calendar"], ""):
             outcome.remarks.append(_OLD)
-        return {"name": outcome.name, "file": str(outcome.file), **current_risk(outlook)}
+        return {"name": outcome.name, "file": visible(outcome.file), **current_risk(outlook)}
 
     def attempt(outcome: Outcome) -> Outcome:
         with warnings.catch_warnings(record=True) as caught:
             try:
                 outcome.row = row(outcome)
             except (VixtailError, OSError) as error:
-                outcome.error = str(error).removeprefix(f"{outcome.file}: ")
+                outcome.error = str(error).removeprefix(f"{visible(outcome.file)}: ")
             except Exception as error:  # a fault of ours must not cost the other rows either
                 outcome.error = f"The forecast failed unexpectedly: {error!r}"
         outcome.remarks += [f"Warning: {warning.message}" for warning in caught]
@@ -64,7 +64,9 @@ def forecast_many(
 
     files = list(dict.fromkeys(files))
     stems = Counter(file.stem for file in files)
-    outcomes = [Outcome(file.stem if stems[file.stem] == 1 else str(file), file) for file in files]
+    outcomes = [
+        Outcome(visible(file.stem if stems[file.stem] == 1 else file), file) for file in files
+    ]
     with ordered_map(min(cores, len(files))) as mapped:
         return list(mapped(attempt, outcomes))
 
@@ -105,7 +107,7 @@ def remarks_of(outcomes: Sequence[Outcome], with_cautions: bool) -> Iterator[str
 
 def failure_of(outcomes: Sequence[Outcome]) -> str:
     """Names every file that has no row, with the reason; empty if there is none."""
-    errors = shared((str(each.file), each.error) for each in outcomes if each.row is None)
+    errors = shared((visible(each.file), each.error) for each in outcomes if each.row is None)
     lines = [f"  {', '.join(files)}: {error}" for error, files in errors.items()]
     count = sum(map(len, errors.values()))
     heading = f"{count} of {len(outcomes)} files {'has' if count == 1 else 'have'} no forecast:"
@@ -114,4 +116,4 @@ def failure_of(outcomes: Sequence[Outcome]) -> str:
 
 def _without_name(text: str, file: Path) -> str:
     """So that the same remark on two files is the same text."""
-    return text.replace(str(file), "the file").replace(file.name, "the file")
+    return text.replace(visible(file), "the file").replace(visible(file.name), "the file")

@@ -23,7 +23,7 @@ def outlook_headline(outlook: Record) -> list[str]:
         f"The chance of a shock on the next day is {outlook['intensity']:.1%}."
     ]
     opening = f"Outlook as of {outlook['date']}."
-    text = " ".join([opening, *sentences, *outlook.get("cautions", [])])
+    text = " ".join([opening, *sentences[:1], *outlook.get("cautions", [])])
     return textwrap.wrap(text, 96, subsequent_indent="  ", break_on_hyphens=False)
 
 

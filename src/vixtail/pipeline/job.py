@@ -10,8 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from vixtail.errors import FitError, TooFewData, VixtailError
-from vixtail.files import write_atomically
+from vixtail.errors import FitError, TooFewData, VixtailError, visible_lines
+from vixtail.files import describe_os_error, write_atomically
 from vixtail.pipeline.messages import failure
 from vixtail.pipeline.params import Params
 from vixtail.pipeline.results import SKIPPED, TEXT_COLUMNS, read_json, read_result, to_csv, to_json
@@ -146,17 +146,25 @@ def run(main: Callable[[Job], None], *, optional: bool = False) -> None:
             job.skip(str(error))
     except Exception as error:
         cause = str(error)
-        if not isinstance(error, VixtailError):
+        if isinstance(error, OSError) and error.errno:
+            cause = describe_os_error(error)
+        elif not isinstance(error, VixtailError):
             job.log.info("%s", traceback.format_exc())
             cause = f"{type(error).__name__}: {error}"
         job.log.error("%s", " ".join(cause.split()))
-        sys.exit(failure(log, cause))
+        sys.exit(visible_lines(failure(log, " ".join(cause.split()))))
+
+
+class _Visible(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return visible_lines(super().format(record))
 
 
 def _start_log(log: logging.Logger, path: Path) -> None:
     # No times and no source paths, so that logs repeat byte for byte like the results.
     handler = logging.FileHandler(path, "w", encoding="utf-8")
-    handler.setFormatter(logging.Formatter("%(levelname)s: %(message)s"))
+    handler.setFormatter(_Visible("%(levelname)s: %(message)s"))
+    logging.raiseExceptions = False  # on a full disk, the job's own failure gives the cause
     logging.getLogger().addHandler(handler)
     log.setLevel(logging.INFO)
 

@@ -1,31 +1,42 @@
-"""Running the workflow in a folder of the user's, with a line of progress for each step."""
+"""Running the workflow in a folder of the user's, so that one study's failure spares the others."""
 
 import contextlib
 import os
-import re
 import signal
 import subprocess
-import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from vixtail.errors import InputError, VixtailError
-from vixtail.pipeline.age import study_age_warning
+from vixtail.errors import InputError, VixtailError, visible
+from vixtail.files import full_disk_message, is_full, reports_full_disk
+from vixtail.pipeline.closing import closing_report, failure_report
 from vixtail.pipeline.command import snakemake_command
-from vixtail.pipeline.documents import outdated
-from vixtail.pipeline.messages import closing_summary
-from vixtail.pipeline.paths import RESULTS
+from vixtail.pipeline.documents import outdated_files
+from vixtail.pipeline.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.plan import NO_SUMMARY, Plan
+from vixtail.pipeline.progress import follow
 from vixtail.types import Record
 
-_FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
-_STEPS = re.compile(r"(\d+) of (\d+) steps")
+_COMPARISON = "results/comparison.pdf"
+_COMPARED_FILES = ("summary.json", "outlook.json")
 
 
-def launch(config: Record, out: Path, documents: Sequence[str], cores: int, refresh: bool) -> None:
-    """Build the documents of the studies in `config` under `out`, and say what was found."""
+def launch(
+    config: Record,
+    out: Path,
+    documents: Sequence[str],
+    cores: int | None,
+    refresh: bool,
+    profile: str | None = None,
+) -> None:
+    """Build the documents of the studies in `config` under `out`, and say what was found.
+
+    If some of several studies fail, the others and the comparison are built before that is raised.
+    """
     if folder := os.environ.get("VIXTAIL_DATA_DIR"):
         os.environ["VIXTAIL_DATA_DIR"] = str(Path(folder).absolute())
+    options = ["--cores", str(cores)] if cores else []
+    options += ["--profile", str(find_profile(profile))] if profile else []
     try:
         (out / RESULTS).mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -36,24 +47,58 @@ def launch(config: Record, out: Path, documents: Sequence[str], cores: int, refr
     with contextlib.chdir(out):
         if refresh:
             requested = {study: config["studies"][study] for study in plan.requested}
-            _snakemake(config | {"studies": requested, "fallback": {}}, ["refresh"], cores)
+            alone = {"build": plan.requested, "studies": requested, "fallback": {}, "missing": {}}
+            _snakemake(config | alone, ["refresh"], options)
         targets = plan.default_targets(documents=documents)
-        _snakemake(config | {"build": plan.built}, targets, cores)
-        stale = outdated(config, dict.fromkeys(plan.built, documents))
-    for study in plan.built:
-        print(closing_summary(out / RESULTS / study, documents, stale.get(study)))
-        settings = plan.settings(study)
-        if old := study_age_warning(out / RESULTS / study, settings, "add --refresh"):
-            print(old, file=sys.stderr)
-    if len(plan.built) > 1:
-        print(f"Comparison\n  {out / RESULTS / 'comparison.pdf'}")
+        several = _COMPARISON in targets
+        config = config | {"build": plan.built}
+        failed = _snakemake(config, targets, options, several)
+        # A study that failed only in another document still has its figures.
+        lost = {study: failed[study] for study in failed if not _can_be_compared(RESULTS / study)}
+        if lost:
+            _snakemake(config | {"missing": plan.missing | lost}, [_COMPARISON], options)
+    built = {study: documents for study in plan.built if study not in failed}
+    if built:
+        print(closing_report(out / RESULTS, built, plan.studies, "add --refresh"))
+    if several:
+        print(f"Comparison\n  {visible(out / _COMPARISON)}")
     for notice in plan.notices:
         print(notice)
+    if problems := plan.missing | failed:
+        print(end="", flush=True)  # so that the failures come last
+        total = len(plan.built) + len(plan.missing)
+        raise VixtailError(failure_report(out / RESULTS, problems, plan.studies, total))
 
 
-def _snakemake(config: Record, targets: Sequence[str], cores: int) -> None:
-    # One study's failure should not cost the others their documents.
-    options = ["--cores", str(cores), *(["--keep-going"] if len(config["build"]) > 1 else [])]
+def find_profile(name: str) -> Path:
+    """A Snakemake profile of the user's, by path or by name, or else one of vixtail's own."""
+    # Imported here since it is slow, and most runs have no profile.
+    from snakemake.cli import get_profile_dir
+
+    if found := get_profile_dir(name) or get_profile_dir(str(WORKFLOW / "profiles" / name)):
+        return Path(found[1]).absolute()
+    raise InputError(
+        f"There is no profile {name}. Give slurm, or a folder with a Snakemake profile."
+    )
+
+
+def _can_be_compared(folder: Path) -> bool:
+    outdated = outdated_files(folder)
+    return all((folder / name).exists() and name not in outdated for name in _COMPARED_FILES)
+
+
+def _snakemake(
+    config: Record, targets: Sequence[str], options: Sequence[str], several: bool = False
+) -> dict[str, str]:
+    """With `several` studies, returns why each failed one did. Any other failure is raised."""
+    options = [*options, "--keep-going"] if several else options
+    stopped = False
+
+    def stop(*_: object) -> None:
+        nonlocal stopped
+        stopped = True
+        process.terminate()
+
     with (
         snakemake_command(config, options, targets) as (command, environment),
         subprocess.Popen(
@@ -65,23 +110,30 @@ def _snakemake(config: Record, targets: Sequence[str], cores: int) -> None:
             env=environment | {NO_SUMMARY: "1"},
         ) as process,
     ):
-        usual = signal.signal(signal.SIGTERM, lambda *_: process.terminate())
+        usual = signal.signal(signal.SIGTERM, stop)
         try:
-            lines = _show_progress(process.stdout or [])
+            transcript = follow(process.stdout or [], name_studies=several)
         finally:
             signal.signal(signal.SIGTERM, usual)
-    if process.returncode:
-        causes = dict.fromkeys(line for line in lines if line.startswith("vixtail: "))
-        # Without a message of ours the fault is Snakemake's, and its own words are all there is.
-        raise VixtailError("\n".join(causes or lines[-12:]).removeprefix("vixtail: "))
+    if not process.returncode:
+        return {}
+    said, failures = "\n".join(transcript.lines), transcript.failures()
+    if stopped or process.returncode < 0:
+        raise VixtailError("The build was stopped. The same command finishes the work.")
+    if is_full(RESULTS) or reports_full_disk(said):
+        raise VixtailError(full_disk_message(Path.cwd()))
+    if "argument --executor/-e: invalid choice" in said:
+        raise VixtailError(
+            "The Snakemake plugin for the profile's executor is not installed. For SLURM, install "
+            "vixtail[slurm]."
+        )
+    if several and failures and "" not in failures:
+        return {study: _cause(lines[0], study) for study, lines in failures.items()}
+    # Without a message of ours the fault is Snakemake's, and its own words are all there is.
+    lines = [line for each in failures.values() for line in each] or transcript.lines[-12:]
+    raise VixtailError("\n".join(lines).removeprefix("vixtail: "))
 
 
-def _show_progress(output: Iterable[str]) -> list[str]:
-    lines, rule = [], ""
-    for line in output:
-        lines.append(line.rstrip())
-        if finished := _FINISHED.search(line):
-            rule = finished[1].replace("_", " ")
-        elif steps := _STEPS.search(line):
-            print(f"[{steps[1]:>{len(steps[2])}}/{steps[2]}] {rule}", file=sys.stderr, flush=True)
-    return lines
+def _cause(line: str, study: str) -> str:
+    """A failure's message without the study's name, so that equal causes are equal texts."""
+    return line.replace("vixtail: rule", "The rule", 1).replace(f" in the study {study}.", ".", 1)

@@ -1,16 +1,22 @@
 """What the terminal shows when a run ends."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from vixtail.errors import visible
 from vixtail.pipeline.documents import FILES, current_logs, outdated_files
 from vixtail.pipeline.headline import headline, outlook_headline
 from vixtail.pipeline.paths import RESULTS
 from vixtail.pipeline.results import SKIPPED, read_json
 
+OLD_COMPARISON = (
+    "Warning: results/comparison.pdf is out of date, from an earlier run. Build it again without "
+    "the studies that failed, or use vixtail run, which marks them as missing."
+)
+
 
 def fallback_notice(study: str, fallback: str, cause: str) -> str:
-    """Says that one study stands in for another, and how to get the one asked for."""
+    """Says that a fallback study was built, and how to get the one asked for."""
     return (
         f"NOTE: this is the {fallback} study, in results/{fallback}/, not the {study} study.\n"
         f"{cause}\nThe next run tries for the {study} study again."
@@ -27,7 +33,10 @@ def undecided_notice(study: str, fallback: str, assumed: str) -> str:
 
 
 def closing_summary(
-    folder: Path, documents: Sequence[str], outdated: Sequence[str] | None = None
+    folder: Path,
+    documents: Sequence[str],
+    outdated: Sequence[str] | None = None,
+    said_elsewhere: Collection[str] = (),
 ) -> str:
     """The headline figures of the study in `folder`, its warnings, and its documents.
 
@@ -38,17 +47,22 @@ def closing_summary(
         lines += [f"  {line}" for line in headline(read_json(folder / "summary.json"))]
     if "outlook" in documents and SKIPPED not in (outlook := read_json(folder / "outlook.json")):
         lines += [f"  {line}" for line in outlook_headline(outlook)]
-    logs = current_logs(folder)
-    warnings = list(dict.fromkeys(entry for log in logs for entry in _entries(log, "WARNING")))
+    warnings = [text for text in logged_warnings(folder) if text not in said_elsewhere]
     lines += [f"  Warning: {warning}" for warning in warnings[:4]]
     if len(warnings) > 4:
-        lines.append(f"  {len(warnings) - 4} more warnings are in {folder / 'logs'}")
-    lines += [f"  {folder / FILES[name]}" for name in documents]
+        lines.append(f"  {len(warnings) - 4} more warnings are in {visible(folder / 'logs')}")
+    lines += [f"  {visible(folder / FILES[name])}" for name in documents]
     if outdated is None:
         outdated = outdated_files(folder)
     if outdated:
         lines.append(f"  Out of date, from an earlier run: {', '.join(outdated)}")
     return "\n".join(lines)
+
+
+def logged_warnings(folder: Path) -> list[str]:
+    """The warnings behind the study's current results, each once."""
+    entries = (entry for log in current_logs(folder) for entry in _entries(log, "WARNING"))
+    return list(dict.fromkeys(entries))
 
 
 def failure(log: Path, cause: str) -> str:

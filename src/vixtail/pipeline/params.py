@@ -112,6 +112,7 @@ class Params(Protocol):
     design: WalkSettings
     libraries: dict[str, str]
     market: str | None
+    missing: dict[str, str]
     names: Names
     recipe: Record
     series_names: list[str]

@@ -11,11 +11,11 @@ from typing import Any, TextIO
 from vixtail.data import sources
 from vixtail.data.download import cached_history, is_offline
 from vixtail.errors import DataUnavailable, InputError
-from vixtail.files import remove_drafts
+from vixtail.files import full_disk_message, is_full, remove_drafts
 from vixtail.pipeline import messages, startup
-from vixtail.pipeline.age import study_age_warning
+from vixtail.pipeline.closing import closing_report
 from vixtail.pipeline.config import as_list, load_yaml, merged, resolve_studies
-from vixtail.pipeline.documents import FILES
+from vixtail.pipeline.documents import FILES, outdated_comparison
 from vixtail.pipeline.paths import RESULTS, WORKFLOW
 from vixtail.settings import Settings
 from vixtail.types import Record
@@ -44,7 +44,9 @@ class Plan:
             self.studies = resolve_studies(_in_order(config, defaults))
         except InputError as error:
             sys.exit(f"vixtail: {error}")
-        self.requested = as_list(config["build"])
+        #: The studies that are known to fail, and why. Only the comparison mentions them.
+        self.missing: dict[str, str] = config.get("missing", {})
+        self.requested = [study for study in as_list(config["build"]) if study not in self.missing]
         self._fallback: dict[str, str] = config["fallback"]
         #: The studies that the default target stands for, once it has been asked for.
         self.built: list[str] = []
@@ -114,7 +116,8 @@ class Plan:
             for notice in self.notices:
                 print(notice, file=sys.stderr)
         targets = [f"results/{study}/{FILES[name]}" for study in self.built for name in documents]
-        return [*targets, "results/comparison.pdf"] if len(self.built) > 1 else targets
+        several = len(self.built) + len(self.missing) > 1
+        return [*targets, "results/comparison.pdf"] if several else targets
 
     def compared(self) -> list[str]:
         """The studies in the comparison table."""
@@ -168,17 +171,17 @@ class Plan:
         for study in self.studies:
             if any(path.is_relative_to(RESULTS / study) for path in current):
                 built[study] = tuple(n for n in FILES if RESULTS / study / FILES[n] in current)
-        summaries = [
-            messages.closing_summary(RESULTS / study, documents)
-            for study, documents in built.items()
-        ]
-        refresh = "build the target refresh"
-        old = [study_age_warning(RESULTS / s, self.studies[s], refresh) for s in built]
-        print("", *summaries, *filter(None, old), *self.notices, sep="\n", file=sys.stderr)
+        report = closing_report(RESULTS, built, self.studies, "build the target refresh")
+        print("", report, *self.notices, sep="\n", file=sys.stderr)
 
     def report_failure(self) -> None:
         """Repeat each failure's cause below Snakemake's own account."""
-        print("", *messages.failures(RESULTS, self._started), sep="\n", file=sys.stderr)
+        lines = messages.failures(RESULTS, self._started)
+        if any(outdated_comparison(RESULTS / study) for study in self.built):
+            lines.insert(0, messages.OLD_COMPARISON)
+        if is_full(RESULTS):
+            lines = [f"vixtail: {full_disk_message(Path.cwd())}"]
+        print("", *lines, sep="\n", file=sys.stderr)
 
 
 def _has_data(study: str) -> bool:

@@ -18,7 +18,7 @@ _LIBRARIES = (
 _LARGEST_REQUEST = 2**18
 _STARTED = b"S"
 _KILLED = (
-    "vixtail: a job was killed, which usually means that memory ran out. "
+    "The job was killed, which usually means that memory ran out. "
     "Use fewer cores, or allow more memory."
 )
 
