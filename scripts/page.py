@@ -3,6 +3,7 @@
 import pandas as pd
 from scipy import stats
 
+from vixtail.backtest.verdicts import SIGNIFICANCE
 from vixtail.errors import InputError, TooFewData
 from vixtail.figures import page
 from vixtail.forecasting.registry import DEFAULT_MODEL
@@ -19,6 +20,7 @@ from vixtail.types import Record
 CHARTED = ("closes", "shock_list", "daily_forecasts", "benchmark_forecasts", "windows", "holdings")
 # Enough for every forecast of about 35 years. The second is for numbers with many digits.
 MOST_NUMBERS = (380_000, 150_000)
+CONSTANTS = {"default_model": DEFAULT_MODEL, "significance": SIGNIFICANCE}
 
 
 def main(job: Job) -> None:
@@ -34,7 +36,7 @@ def main(job: Job) -> None:
     tables = forecasts(job)
     for most in MOST_NUMBERS:
         views = page.forecast_views(tables, most)
-        context = results | job.params.context | {"default_model": DEFAULT_MODEL}
+        context = results | job.params.context | CONSTANTS
         html = render_page(WORKFLOW / "report" / "page", context, charts | {"forecasts": views})
         if len(html.encode()) < MOST_BYTES:
             return job.write(page=html)

@@ -3,7 +3,9 @@
 
 {
   const { rate: fittedRate, days_per_year: daysPerYear, laws } = DATA.explorer;
-  const [PATHS, STEPS] = [12, 150];
+  const STEPS = 60;
+  // Fewer paths are simulated where shocks are many, so that the sliders stay quick.
+  const [MOST_PATHS, FEWEST_PATHS, MOST_SHOCKS] = [1000, 40, 50000];
 
   /** Mulberry32, since Math.random takes no seed. Its numbers lie strictly between 0 and 1. */
   const randomStream = (state) => () => {
@@ -13,20 +15,18 @@
     return (((bits ^ (bits >>> 14)) >>> 0) + 0.5) / 2 ** 32;
   };
 
-  /** The running total, at each of the STEPS in which it changes and at both ends. */
-  const samplePath = ({ law, count, scale, days }, seed) => {
+  /** The running total at the start and after each of the STEPS. */
+  const samplePath = ({ law, count, scale }, seed) => {
     const random = randomStream(seed);
-    const [x, y] = [[0], [0]];
+    const totals = new Float64Array(STEPS + 1);
     let [arrival, total] = [-Math.log(random()), 0];
     for (let step = 1; step <= STEPS; step++) {
       for (; arrival <= (count * step) / STEPS; arrival -= Math.log(random())) {
         total += scale * sizeBeyond(law, random());
       }
-      if (total === y.at(-1) && step < STEPS) continue;
-      x.push((days * step) / STEPS);
-      y.push(total);
+      totals[step] = total;
     }
-    return { x, y };
+    return totals;
   };
 
   /** Most of the time of an answer goes on axes, so these have few ticks and nothing to measure. */
@@ -36,13 +36,20 @@
   };
 
   const showPaths = (model, risk) => {
-    const paths = Array.from({ length: PATHS }, (_, seed) => samplePath(model, Math.imul(seed + 1, 0x9e3779b9)));
-    // One trace with gaps is drawn much faster than many.
-    const [x, y] = ["x", "y"].map((key) => paths.flatMap((path) => [...path[key], null]));
-    const traces = [line(`${PATHS} paths`, x, y, "rgba(0, 114, 178, 0.55)", { width: 1, shape: "hv" })];
+    const length = Math.min(Math.max(Math.floor(MOST_SHOCKS / model.count), FEWEST_PATHS), MOST_PATHS);
+    const paths = Array.from({ length }, (_, seed) => samplePath(model, Math.imul(seed + 1, 0x9e3779b9)));
+    const x = Array.from({ length: STEPS + 1 }, (_, step) => (model.days * step) / STEPS);
+    const sorted = x.map((_, step) => Float64Array.from(paths, (path) => path[step]).sort());
+    const [low, high] = [0.05, 0.95].map((share) => sorted.map((totals) => totals[Math.floor(share * length)]));
+    const example = [...paths[0]];
+    const traces = [
+      { ...line("Lower edge", x, low, BLUE, { width: 0 }), showlegend: false },
+      { ...line("90% of paths", x, high, BLUE, { width: 0 }), fill: "tonexty", fillcolor: "rgba(0, 114, 178, 0.15)" },
+      line("One path", x, example, BLUE, { shape: "hv" }),
+    ];
     if (risk.mean < Infinity) traces.push(line("Mean", [0, model.days], [0, risk.mean], INK, { dash: "dash" }));
     traces.push({ ...dots("VaR", [model.days], [risk.var], ORANGE, { size: 9 }), cliponaxis: false });
-    const top = 1.05 * Math.max(risk.var, ...y) || model.scale * model.law.median;
+    const top = 1.05 * Math.max(risk.var, high.at(-1), example.at(-1)) || model.scale * model.law.median;
     drawQuickly("paths", traces, ["Days", 0, model.days], ["Impact so far", -top / 100, top]);
   };
 
@@ -65,11 +72,11 @@
       ...{ mode: "lines+text", text: ["", name], textposition, showlegend: false, cliponaxis: false },
     });
     traces.push(upright("VaR", risk.var, 1, ORANGE, "top center"));
-    if (risk.cvar < end) traces.push(upright("CVaR", risk.cvar, 0.8, RED, "top right"));
-    else notes.push(risk.cvar < Infinity ? "CVaR lies beyond the chart." : "The mean and CVaR are infinite.");
+    if (risk.cvar < end) traces.push(upright("Expected<br>shortfall", risk.cvar, 0.7, RED, "top right"));
+    else notes.push(risk.cvar < Infinity ? "The expected shortfall lies beyond the chart." : "The mean and the expected shortfall are infinite.");
     // The mass at zero is a stem on a scale of its own, on which the VaR line's height is 1.
     traces.push({
-      ...line("Mass at zero", [0, 0], [0, risk.atom * top], INK, { width: 3 }),
+      ...line("No shock", [0, 0], [0, risk.atom * top], INK, { width: 3 }),
       ...{ mode: "lines+markers", marker: { size: [0, 8], opacity: 1 }, cliponaxis: false },
     });
     drawQuickly("density", traces, ["Impact", -end / 100, end], ["Density", 0, 1.1 * top]);

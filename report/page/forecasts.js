@@ -2,15 +2,12 @@
 "use strict";
 
 if (DATA.forecasts.length) {
-  const [quantity, horizon, model] = ["quantity", "horizon", "model"].map(byId);
+  const [quantity, horizon, model, chosenLine] = ["quantity", "horizon", "model", "line"].map(byId);
   const timeline = new Timeline("walk");
-  const LINES = {
-    probability: ["Chance of a shock", BLUE],
-    mean: ["Mean", SKY],
-    var: ["95% VaR", BLUE],
-    var_95: ["95% VaR", SKY],
-    var_99: ["99% VaR", BLUE],
-  };
+  const LINES = { probability: "Chance of a shock", mean: "Mean", var: "95% VaR", var_95: "95% VaR", var_99: "99% VaR" };
+  // More forecasts than this run together, so the chart opens on the latest.
+  const MOST_SHOWN = 800;
+  let shownView = null;
 
   /** Replaces the options, and keeps the choice if it is still among them. */
   const offer = (select, options, otherwise) => {
@@ -20,20 +17,27 @@ if (DATA.forecasts.length) {
     select.value = chosen;
   };
 
-  const showForecasts = (view, { lines, marks }) => {
+  const showForecasts = (view, { lines, marks_by_line: marksByLine }) => {
     const times = timesFrom(view.gaps);
     const unit = view.quantity === "impact" ? "" : "%";
-    const style = { width: view.horizon > 1 ? 1.6 : 1, shape: view.horizon > 1 ? "hvh" : "linear" };
-    const traces = Object.entries(lines).map(([key, y]) => line(LINES[key][0], null, y, LINES[key][1], style));
-    const markName = view.quantity === "shock" ? "Shock" : `Breach of ${traces.at(-1).name}`;
-    if (times.length === 1) traces.forEach((trace) => (trace.mode = "markers"));
-    if (view.observed.length > 1000) traces.unshift(line("Outcome", null, view.observed, "#C4C9CE", { width: 0.8 }));
-    else if (view.observed.length) traces.unshift(dots("Outcome", null, view.observed, GREY, { size: 5 }));
+    // One line is drawn. The others are read out below the chart.
+    const key = chosenLine.value in lines ? chosenLine.value : Object.keys(lines).at(-1);
+    const marks = marksByLine[key];
+    const traces = [line(LINES[key], null, lines[key], BLUE, { width: 1.2, shape: view.horizon > 1 ? "hvh" : "linear" })];
+    const markName = view.quantity === "shock" ? "Shock" : `Breach of ${LINES[key]}`;
+    if (times.length === 1) traces[0].mode = "markers";
+    const values = Object.entries(lines).map(([each, y]) => [LINES[each], y]);
+    if (view.observed.length) {
+      traces.unshift(dots("Observed", null, view.observed, "#AEB5BB", { size: times.length > 300 ? 3 : 5 }));
+      values.unshift(["Observed", view.observed]);
+    }
+    if (view !== shownView) timeline.period = times.length > MOST_SHOWN ? [times.at(-MOST_SHOWN), times.at(-1) + 5 * DAY] : null;
+    shownView = view;
 
     const describe = (place) => {
       const when = `${view.horizon > 1 ? `${view.horizon} days from ` : ""}${dateInWords(times[place])}`;
-      const values = traces.map(({ name, y }) => `${name.replace(/^./, (c) => c.toLowerCase())} ${significant(y[place])}${unit}`);
-      return `${when}: ${values.join(", ")}.${marks.includes(place) ? ` ${markName}.` : ""}`;
+      const read = values.map(([name, y]) => `${name.replace(/^./, (c) => c.toLowerCase())} ${significant(y[place])}${unit}`);
+      return `${when}: ${read.join(", ")}.${marks.includes(place) ? ` ${markName}.` : ""}`;
     };
     const title = { shock: "Chance", impact: "Impact", peak: "Rise", trough: "Fall" }[view.quantity] ?? "Loss";
     const yaxis = view.quantity === "shock" ? { rangemode: "tozero" } : {};
@@ -49,7 +53,7 @@ if (DATA.forecasts.length) {
     const groups = {
       ...dots("", x, y, BLUE, { size: 8 }),
       error_y: { array: distances(high), arrayminus: distances(low), color: SKY, width: 0 },
-      hovertemplate: "Forecast %{x:.1f}%, seen %{y:.1f}%<extra></extra>",
+      hovertemplate: "Forecast %{x:.1f}%, observed %{y:.1f}%<extra></extra>",
     };
     const diagonal = [0, 1.15 * Math.max(...x)];
     const ideal = { ...line("", diagonal, diagonal, GREY, { dash: "dash" }), hoverinfo: "skip" };
@@ -59,7 +63,7 @@ if (DATA.forecasts.length) {
       showlegend: false,
     });
     const pairs = forecast.map((share, group) => `${percent(share)} and ${percent(observed[group])}`);
-    byId("calibration").ariaLabel = `Chances forecast and seen: ${pairs.join("; ")}`;
+    byId("calibration").ariaLabel = `Chances forecast and observed: ${pairs.join("; ")}`;
   };
 
   const showRanks = (counts) => {
@@ -95,11 +99,11 @@ if (DATA.forecasts.length) {
     byId("record").replaceChildren(...chosen.querySelector(".sentence").cloneNode(true).childNodes);
     byId("calibrated").textContent = `“${labelOf(chosen)}”`;
 
-    const entrant = view.models[model.value];
-    showForecasts(view, entrant);
-    (view.quantity === "shock" ? showReliability : showRanks)(entrant.calibration);
+    const forecasts = view.models[model.value];
+    showForecasts(view, forecasts);
+    (view.quantity === "shock" ? showReliability : showRanks)(forecasts.calibration);
   };
 
-  for (const select of [quantity, horizon, model]) select.addEventListener("change", update);
+  for (const select of [quantity, horizon, model, chosenLine]) select.addEventListener("change", update);
   update();
 }

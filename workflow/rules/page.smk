@@ -23,7 +23,7 @@ rule page:
         windows="results/{study}/backtest/windows.csv",
         holdings="results/{study}/backtest/holdings.csv",
         score_table="results/{study}/backtest/score_table.csv",
-        holding_scores="results/{study}/backtest/holding_scores.csv",
+        all_scores="results/{study}/backtest/all_scores.csv",
     output:
         page="results/{study}/index.html",
     log:
@@ -32,7 +32,7 @@ rule page:
     resources:
         **SHORT,
     params:
-        context=context("audit", "outlook", "series"),
+        context=context("audit", "cleaning", "series"),
         templates=report_files("page/*"),
         plotly=version("plotly"),
         code=code("page"),

@@ -27,6 +27,8 @@ class Entrant(TypedDict):
     lines: dict[str, Numbers]
     #: The places of the shocks, or of the breaches of the last line, judged before any rounding.
     marks: list[int]
+    #: The same for each line.
+    marks_by_line: dict[str, list[int]]
     #: From every forecast, also where the lines are cut short.
     calibration: Reliability | list[int]
 
@@ -112,14 +114,16 @@ def _entrants(part: Forecasts, starts: pd.Series) -> Iterator[tuple[str, Entrant
         shown = own.set_index("start").reindex(starts)
         calibration: Reliability | list[int]
         if "probability" in own:
-            marked = shown["observed"] > 0
             calibration = reliability(own["probability"].to_numpy(), own["observed"].to_numpy())
         else:
-            marked = shown["observed"] > shown[part.lines[-1]]
             calibration = pit_counts(own["pit"].to_numpy())
-        lines = {line: _rounded(part.scale * shown[line]) for line in part.lines}
-        marks = np.flatnonzero(marked).tolist()
-        yield name, Entrant(lines=lines, marks=marks, calibration=calibration)
+        lines, marks = {}, {}
+        for line in part.lines:
+            lines[line] = _rounded(part.scale * shown[line])
+            bound = 0 if line == "probability" else shown[line]
+            marks[line] = np.flatnonzero(shown["observed"] > bound).tolist()
+        last = marks[part.lines[-1]]
+        yield name, Entrant(lines=lines, marks=last, marks_by_line=marks, calibration=calibration)
 
 
 def _gaps(dates: Iterable[object]) -> list[int]:
