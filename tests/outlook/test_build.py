@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,6 @@ from awkward import AWKWARD, bad_print, broken_peg, crisis
 
 import vixtail
 from vixtail.backtest.design import Design
-from vixtail.backtest.forecasts import Questions, walk_forward
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Request
 from vixtail.outlook.terminal import as_text
@@ -50,33 +50,53 @@ def test_horizons_skip_the_exchanges_holidays(built):
     assert dates == ["2018-12-31", "2019-01-07", "2019-01-30", "2019-04-01"]
 
 
-def test_the_average_is_the_share_of_recent_days_with_a_shock():
+def test_usual_figures_are_those_observed_in_the_last_five_years():
     closes = crisis()
     outlook = build(closes, years=7).outlook
     recent = np.log(closes).diff()[closes.index > closes.index[-1] - pd.DateOffset(years=5)]
     assert outlook["average_intensity"] == (recent >= outlook["threshold"]).mean() < 0.03
-    assert f"against {outlook['average_intensity']:.1%} of days" in outlook["headline"][0]
+    usual = np.quantile(1e6 * np.expm1(recent), 0.95, method="inverted_cdf")
+    assert outlook["position"]["usual"]["var_95"] == pytest.approx(usual)
 
 
 def test_the_sentences_follow_the_state(built):
-    assert "riskier than the last 5 years" in built.outlook["headline"][0]
+    assert "(Monday 31 December) looks riskier than usual" in built.outlook["headline"][0]
     assert "a weekend ahead" in [reason["text"] for reason in built.outlook["reasons"]]
     calm = build(crisis()[:1000], years=10).outlook["headline"]
-    assert "calmer than the last 4 years" in calm[0]
+    assert "calmer than usual" in calm[0]
+    assert "over the last 4 years" in calm[0]
     assert "lowered by the size of recent moves" in calm[1]
 
 
-def test_the_next_days_record_is_the_backtests(built):
-    design = Design(ShockRule(0.95), 0, 3, "nyse")
-    walk = walk_forward(VIX, design, ["adaptive"], Questions(holding_horizons=[1]))
-    shorts = walk.holdings[walk.holdings["quantity"] == "short"]
-    var = built.outlook["position"]["losses"][0]["var_95"]["record"]
-    assert (var["came"], var["trials"]) == ((shorts.observed > shorts.var_95).sum(), len(shorts))
-    shocks = built.outlook["shock_chances"][0]["record"]
-    assert shocks["expected"] == pytest.approx(walk.days["probability"].sum())
+@pytest.mark.parametrize("position", [1e6, -1e6])
+def test_each_result_counts_the_breaches_of_its_own_side_and_tail(position):
+    """The counts are made again from the closes, so a wrong side or tail cannot agree with them."""
+    outlook, forecasts = build(VIX, position=position, levels=[40, 20])
+
+    def past(quantity, days):
+        rows = forecasts[(forecasts["quantity"] == quantity) & (forecasts["horizon"] == days)]
+        before = VIX.shift()[rows["start"]].to_numpy()
+        return rows, VIX[rows["end"]].to_numpy() / before - 1
+
+    for row in [*outlook["position"]["losses"], outlook["position"]["ten_days"]]:
+        rows, gains = past("long" if position > 0 else "short", row["horizon"])
+        for key, bound in ("var_95", "var_95"), ("var_99", "var_99"), ("shortfall_975", "var_975"):
+            breaches = (-np.sign(position) * gains > rows[bound]).sum()
+            assert (row[key]["record"]["came"], row[key]["record"]["trials"]) == (breaches, len(rows))
+    for row in outlook["ranges"]:
+        (long, gains), (short, _) = past("long", row["horizon"]), past("short", row["horizon"])
+        outside = (gains < -long["var_95"].to_numpy()) | (gains > short["var_95"].to_numpy())
+        assert row["record"]["came"] == outside.sum()
+    for level, quantity in zip(outlook["levels"], ["peak", "trough"], strict=True):
+        for chance in level["chances"]:
+            pits = past(quantity, chance["horizon"])[0]["pit"]
+            assert chance["record"]["came"] == (pits > 1 - chance["value"]).sum()
+    # A short position in the VIX stands to lose far more than a long one.
+    month = outlook["position"]["losses"][2]["var_99"]["value"]
+    assert (month > 7e5) == (position < 0)
 
 
-def test_trials_neither_overlap_nor_see_later_days(built):
+def test_past_forecasts_neither_overlap_nor_see_later_days(built):
     key = ["horizon", "quantity", "start"]
     earlier = build(VIX[:-150], calendar="nyse").trials.set_index(key).sort_index()
     pd.testing.assert_frame_equal(earlier, built.trials.set_index(key).loc[earlier.index])
@@ -84,7 +104,7 @@ def test_trials_neither_overlap_nor_see_later_days(built):
         assert (rows["start"].to_numpy()[1:] > rows["end"].to_numpy()[:-1]).all()
 
 
-def test_a_peaks_trial_holds_what_came(built):
+def test_a_peaks_forecast_stands_beside_the_observed_peak(built):
     row = built.trials.query("quantity == 'peak' and horizon == 5").iloc[3]
     before = VIX[: row["start"]].iloc[-2]
     assert row["observed"] == pytest.approx(VIX[row["start"] : row["end"]].max() / before - 1)
@@ -92,16 +112,23 @@ def test_a_peaks_trial_holds_what_came(built):
 
 def test_every_failure_is_counted_and_marked():
     outlook = build(broken_peg(), "both", years=2).outlook
-    failed, text = outlook["record"]["failed"], as_text(outlook, "peg")
+    failed, (opening, _, details) = outlook["record"]["failed"], as_text(
+        outlook, "peg", details=True
+    ).partition("Loss on the position")
     assert failed > 5
-    assert text.count(")!") == to_json(dict(outlook)).count('"passes": false') == failed
-    assert outlook["cautions"][0].startswith(f"{failed} of ")
+    assert len(re.findall(r"[\d%*]!", details)) == failed
+    assert to_json(dict(outlook)).count('"passes": false') >= failed
+    assert outlook["cautions"][-1].startswith(f"{failed} of ")
+    here = len(re.findall(r"[\d%*]!", opening))
+    assert here > 0
+    assert f"in the details, {failed - here} failed" in " ".join(opening.split())
 
 
-def test_a_failed_fit_is_not_quoted():
+def test_a_failed_fit_gives_way_to_the_fallback_model_by_name():
     outlook = build(bad_print(), years=10, model="garch-evt").outlook
-    assert outlook["model"] == "historical"
-    assert outlook["cautions"][0].endswith("from the historical model in its place.")
+    assert outlook["model"] == "volatility-weighted"
+    assert outlook["note"] in outlook["cautions"]
+    assert "fallback model, volatility-weighted." in " ".join(as_text(outlook, "x").split())
 
 
 @pytest.mark.parametrize(("model", "horizons"), [("hawkes", [1, 5, 21, 63]), ("glm", [1])])
@@ -119,7 +146,7 @@ def test_a_market_that_never_closes_has_seven_days_in_its_week():
     assert {level["direction"] for level in outlook["levels"]} == {"below"}
     assert outlook["position"]["value"] > 0
     assert outlook["cautions"] == [outlook["record"]["text"]]
-    assert outlook["record"]["text"].startswith("No figure has a backtest record.")
+    assert outlook["record"]["text"].startswith("No figure has been backtested.")
 
 
 @pytest.mark.parametrize("name", AWKWARD)
@@ -127,7 +154,7 @@ def test_awkward_series_get_an_outlook_that_hangs_together(name):
     closes = AWKWARD[name]()
     outlook = build(closes, years=len(closes) // 261 - 1).outlook
     assert json.loads(to_json(dict(outlook)))["close"] == closes.iloc[-1]
-    assert not {"nan", "inf", "none"} & set(as_text(outlook, name).lower().split())
+    assert not {"nan", "inf", "none"} & set(as_text(outlook, name, True).lower().split())
     chances = np.array([[c["value"] for c in level["chances"]] for level in outlook["levels"]])
     assert (np.diff(chances, axis=0) <= 0).all()
     assert (np.diff(chances, axis=1) >= -1e-9).all()

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 import threading
@@ -66,12 +67,13 @@ def test_a_study_is_old_only_if_it_has_no_end(folder, end):
     assert warning is None if end else warning.endswith("To refresh it, add --refresh.")
 
 
-@pytest.mark.parametrize(("cached", "word"), [(["vix"], "without"), (["vix", "spx"], "with")])
-def test_the_vix_comes_from_the_cache(folder, capsys, cached, word):
+@pytest.mark.parametrize("cached", [["vix"], ["vix", "spx"]])
+def test_the_vix_comes_from_the_cache(folder, capsys, cached):
     cache(folder, *cached)
     assert main(["forecast"]) == 0
     printed = capsys.readouterr()
-    assert printed.out.startswith(f"VIX: last close 30.11 on 2018-12-21, adaptive model {word} the")
+    assert printed.out.startswith("VIX: last close 30.11 on 2018-12-21\n")
+    assert ("market index" in printed.out) == ("spx" in cached)
     assert printed.err.endswith("add --refresh.\n")
     assert "--side down" not in printed.out
 
@@ -110,10 +112,28 @@ def test_only_the_first_run_and_a_refresh_download(folder, requests_made, capsys
     assert (last_close("--refresh"), len(requests_made)) == ("2018-12-24", 4)
 
 
-@pytest.mark.parametrize(("options", "hinted"), [([], True), (["--side", "down"], False)])
-def test_a_price_is_pointed_to_the_other_side(capsys, options, hinted):
-    assert main(["forecast", "spx.csv", "--json", *options]) == 0
-    assert ("--side down is probably meant" in capsys.readouterr().err) == hinted
+@pytest.mark.parametrize("side", [[], ["--side", "up"], ["--side", "down"]])
+def test_advice_on_the_side_is_true_of_prices_and_yields_and_only_given_unasked(capsys, side):
+    assert main(["forecast", "spx.csv", "--json", *side]) == 0
+    said = capsys.readouterr().err
+    assert ("If it is a fall that would hurt you, use --side down" in said) == (not side)
+    assert "price" not in said
+
+
+def test_the_opening_is_short_and_the_rest_is_behind_details(capsys):
+    vix.load()["vix"]["2015":"2018"].dropna().to_csv("longer.csv")
+    assert main(["forecast", "longer.csv", "--level", "40"]) == 0
+    opening = capsys.readouterr().out
+    assert main(["forecast", "longer.csv", "--level", "40", "--details"]) == 0
+    details = capsys.readouterr().out
+    assert len(opening.splitlines()) <= 24
+    assert opening.splitlines()[2].startswith("The next trading day looks ")
+    assert "Chance of a close above 40" in opening
+    assert re.search(r"^Backtest on 201\d to 2018: ", opening, re.M)
+    assert details.startswith(opening.partition("Add --details")[0].strip())
+    for hidden in " / ", "×", "Impact", "Quarter":
+        assert hidden in details
+        assert hidden not in opening
 
 
 @pytest.mark.parametrize(
@@ -129,6 +149,8 @@ def test_a_price_is_pointed_to_the_other_side(capsys, options, hinted):
         (["vix.csv", "--position", "0"], "amount of money"),
         (["vix.csv", "--position", "inf"], "amount of money"),
         (["vix.csv", "--quantile", "95"], "between 0 and 1"),
+        (["vix.csv", "spx.csv", "--level", "30"], "outlook of one series"),
+        (["vix.csv", "spx.csv", "--model", "adaptiv"], "Choose from"),
         (["vix.csv", "--start", "2018-12-01"], "at least 100"),
     ],
 )
@@ -147,5 +169,5 @@ def test_nothing_slow_is_imported():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
     loaded = set(done.stdout.decode().splitlines()[-1].split())
-    assert "vixtail.outlook.trials" in loaded
+    assert "vixtail.backtest.engine" in loaded
     assert not loaded & {"arch", "matplotlib", "scipy.optimize", "scipy.stats", "snakemake"}

@@ -63,13 +63,13 @@ def test_it_starts_at_the_fit_and_each_control_works_from_the_keyboard(page, fit
     assert start[:3] == pytest.approx([fitted[key] for key in ("mean", "var95", "cvar95")], 1e-3)
     assert page.text("#rate-value") == f"{fitted['rate']:.3g}"
     assert page.text("#size-value") == f"{fitted['mean_jump']:.3g}"
-    seen, paths = [start], [curves(page, "paths")["12 paths"]["y"]]
+    seen, paths = [start], [curves(page, "paths")["One path"]["y"]]
     for control, key in [("rate", RIGHT), ("size", HOME), ("days", END), ("law", DOWN)]:
         page.press(key, on=f"#{control}")
         assert shown(page) not in seen
-        assert curves(page, "paths")["12 paths"]["y"] not in paths
+        assert curves(page, "paths")["One path"]["y"] not in paths
         seen.append(shown(page))
-        paths.append(curves(page, "paths")["12 paths"]["y"])
+        paths.append(curves(page, "paths")["One path"]["y"])
     page.press(DOWN, on="#level")
     assert shown(page)[1] > seen[-1][1]
     page.press(ENTER, on="#sliders [type=reset]")
@@ -137,16 +137,14 @@ def test_the_exponential_density_is_the_bessel_form(page, fitted, mean_size, day
     for name, form in (("Exact", exponential.density), ("Normal", exponential.normal_density)):
         expected = form(drawn[name]["x"], count, mean_size)
         assert drawn[name]["y"] == pytest.approx(expected, TOLERANCE, abs=1e-4 * expected.max())
-    assert drawn["Mass at zero"]["y"][1] / drawn["VaR"]["y"][1] == pytest.approx(math.exp(-count))
-    assert [drawn[name]["x"][0] for name in ("VaR", "CVaR") if name in drawn] == pytest.approx(
-        shown(page)[1 : 2 + ("CVaR" in drawn)], 1e-3
+    assert drawn["No shock"]["y"][1] / drawn["VaR"]["y"][1] == pytest.approx(math.exp(-count))
+    assert [drawn[name]["x"][0] for name in ("VaR", "Expected<br>shortfall") if name in drawn] == pytest.approx(
+        shown(page)[1 : 2 + ("Expected<br>shortfall" in drawn)], 1e-3
     )
 
 
-def test_the_paths_end_as_the_total_is_distributed(page, fitted):
-    page.run(MOVE, {"rate": 1, "size": 0.3, "days": 756})
-    y = curves(page, "paths")["12 paths"]["y"]
-    ends = [y[place - 1] for place, value in enumerate(y) if value is None]
-    year = Compound(arrivals.Poisson(10 * fitted["rate"]), Fit.from_record(fitted["law"]).law)
-    assert len(ends) == 12
-    assert stats.kstest(np.array(ends) / 10**0.3, year.aggregate(3).cdf).pvalue > 0.01
+def test_the_band_of_paths_ends_at_the_totals_quantiles(page, fitted):
+    page.run(MOVE, {"size": 0.3, "days": 504})
+    ends = [curves(page, "paths")[name]["y"][-1] for name in ("Lower edge", "90% of paths")]
+    year = Compound(arrivals.Poisson(fitted["rate"]), Fit.from_record(fitted["law"]).law)
+    assert year.aggregate(2).cdf(np.array(ends) / 10**0.3) == pytest.approx([0.05, 0.95], abs=0.025)

@@ -74,18 +74,23 @@ def test_it_is_one_small_file_with_the_licence_and_links_that_work(page, folder)
     assert page.run("return [...document.querySelectorAll('figure:not(:has(a))')].length") == 0
 
 
-def test_the_outlook_comes_first_with_each_figure_beside_its_record(page, folder):
-    outlook, text = read_json(folder / "outlook.json"), page.text("main > :first-child")
-    assert " ".join(outlook["headline"]) in text
+def test_the_outlook_opens_with_the_verdict_and_keeps_the_counts_for_the_details(visit, folder):
+    page, outlook = visit(folder / "index.html"), read_json(folder / "outlook.json")
+    opening, losses = page.text("main > :first-child"), outlook["position"]["losses"]
+    assert outlook["headline"][0] in opening
+    assert " ".join(row["var_95"]["text"] for row in losses[:3]) in page.text("#opening")
+    assert page.text("#tested").startswith("Backtest on 2016 to 2018: ")
+    assert losses[0]["var_95"]["record"]["short"] not in opening
+    page.click("#details summary")
     figures = [*outlook["shock_chances"], *outlook["ranges"]]
     figures += [chance for level in outlook["levels"] for chance in level["chances"]]
-    keys = ("var_95", "var_99", "shortfall_975")
-    figures += [row[key] for row in outlook["position"]["losses"] for key in keys]
+    figures += [row[key] for row in losses for key in ("var_95", "var_99", "shortfall_975")]
+    details = page.text("#details")
     for figure in figures:
-        record = figure["record"] or {"text": "no record", "passes": True}
-        verdict = {True: "", False: "; fails its test", None: "; too few to test"}[record["passes"]]
-        assert f"{figure['text']} {record['text']}{verdict}" in text
-    assert traces(page, "#fan")["9 in 10"]["y"] == [outlook["close"], *outlook["fan"]["q95"]]
+        assert f"{figure['text']} {(figure['record'] or {'short': 'untested'})['short']}" in details
+    marked = page.run("return document.querySelectorAll('#details .failed').length")
+    assert marked == outlook["record"]["failed"]
+    assert traces(page, "#fan")["90% range"]["y"] == [outlook["close"], *outlook["fan"]["q95"]]
 
 
 @pytest.mark.parametrize(
@@ -172,7 +177,7 @@ def test_the_chance_of_a_shock_by_model(page, folder):
         assert drawn["Shock"]["x"] == list(own["date"][own["shock"] == 1])
         assert f"expected {score['expected_shocks']:.1f} shocks" in page.text("#record")
         row = page.text(".standings:not([hidden]) [aria-current]")
-        assert row.startswith(f"{score['label']} {score['log_loss']:.4f}")
+        assert row.startswith(f"{score['label']} {score['log_loss']:#.4g}")
         points = page.run("return byId('calibration').data[1]")
         assert np.mean(points["y"]) == pytest.approx(100 * own["shock"].mean(), rel=0.1)
 
@@ -191,7 +196,7 @@ def test_windows_show_their_breaches_standings_and_calibration(page, folder):
     worst = scores.sort_values("breaches").groupby(["quantity", "horizon"]).tail(1)
     assert page.run("return DATA.forecasts.length") == len(worst) + 1
     for row in worst.groupby("quantity").sample(2, random_state=1).itertuples():
-        choose(page, quantity=row.quantity, horizon=row.horizon, model=row.model)
+        choose(page, quantity=row.quantity, horizon=row.horizon, model=row.model, line="var_99")
         own = forecasts.loc[row.quantity, row.horizon, row.model].sort_values("start")
         name, drawn = f"{95 if row.quantity == 'impact' else 99}% VaR", traces(page, "#walk .chart")
         assert drawn[name]["x"] == list(own["start"])
@@ -199,11 +204,9 @@ def test_windows_show_their_breaches_standings_and_calibration(page, folder):
         assert len(drawn[f"Breach of {name}"]["x"]) == row.breaches
         record = re.search(f"Its {name} was (.*?expected.*?)\\.", page.text("#record"))[1]
         times = "once" if row.breaches == 1 else f"{row.breaches:.0f} times"
-        assert record.startswith(f"breached {times} in {row.n};")
+        assert record.startswith(f"breached {times} in {row.n} forecast")
         assert ("fails its test" in record) == (row.kupiec_p < 0.05)
-        assert f"{row.breaches:.0f} of {row.n}" in page.text(
-            ".standings:not([hidden]) [aria-current]"
-        )
+        assert f" {row.breaches:.0f} / " in page.text(".standings:not([hidden]) [aria-current]")
         bars = page.run("return byId('calibration').data[0].y")
         assert (sum(bars), bars[-1]) == (row.n, (own["pit"] >= 1 - 1 / len(bars)).sum())
 
@@ -241,7 +244,9 @@ def test_a_name_stays_text_and_bad_news_is_marked(visit, sample_copy):
     (sample_copy.root / "named.json").write_text(json.dumps(config))
     folder = sample_copy.results / "sample"
     outlook, years = (read_json(folder / file) for file in ("outlook.json", "backtest/years.json"))
-    outlook["position"]["losses"][0]["var_99"]["record"] |= {"passes": False, "text": name}
+    outlook["position"]["losses"][0]["var_99"]["record"] |= {"passes": False}
+    outlook["position"]["losses"][1]["var_95"]["record"] |= {"passes": False, "came": 99}
+    outlook["cautions"].insert(0, name)
     years["poisson"] |= {"windows": 30, "breaches": 9, "expected": 1.5, "passes": False}
     (folder / "outlook.json").write_text(json.dumps(outlook))
     (folder / "backtest/years.json").write_text(json.dumps(years))
@@ -252,8 +257,14 @@ def test_a_name_stays_text_and_bad_news_is_marked(visit, sample_copy):
     assert page.text("h1") == f"Tail risk of {name}"
     assert name in page.run("return document.title")
     assert page.run("return document.images.length") == 0
-    assert f"{name}; fails its test" in page.text("#outlook")
-    assert "breached 9 times in 30; 1.5 expected (fails its test)" in page.text("#explorer")
+    assert f"Caution: {name}" in page.text("#outlook")
+    assert outlook["position"]["losses"][1]["var_95"]["text"] in page.run(
+        "return [...document.querySelectorAll('#opening .failed')].map((cell) => cell.innerText)"
+    )
+    assert "the 95% VaR for a week (too low)" in page.text("#tested")
+    assert "9 times in 30 forecasts, where 1.5 breaches were expected, so it fails" in page.text(
+        "#yearly"
+    )
 
 
 def test_the_audit_is_filtered_by_verdict(visit, paper):
