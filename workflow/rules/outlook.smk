@@ -2,13 +2,12 @@
 
 
 rule outlook:
-    """The chances, ranges and losses ahead, each with its record."""
+    """The chances, ranges and losses ahead, each with its backtest result."""
     input:
+        **BACKTEST_TABLES,
         closes="results/{study}/data/closes.csv",
         market="results/{study}/data/market.csv",
         daily_scores="results/{study}/backtest/daily_scores.csv",
-        next_day="results/{study}/backtest/next_day.csv",
-        estimates="results/{study}/backtest/estimates.json",
     output:
         outlook=exhibit(
             "results/{study}/outlook.json", "9 Applications", "The outlook as of the last day."
@@ -22,6 +21,7 @@ rule outlook:
     params:
         outlook=setting("outlook"),
         models=setting("arrivals", "models"),
+        model_code=named_models_code,
         design=walk_design,
         seed=setting("seed"),
         code=code("outlook"),

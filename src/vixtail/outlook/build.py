@@ -1,24 +1,27 @@
 """A series in, its whole outlook out. The pipeline and `vixtail forecast` both call this."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vixtail.backtest.design import Design
-from vixtail.backtest.forecasts import Estimates
+from vixtail.backtest.design import WalkForward
+from vixtail.backtest.engine import Estimates, recent
+from vixtail.backtest.result import Backtest
+from vixtail.backtest.storms import stormy_days
+from vixtail.backtest.table import IMPACT_LEVEL, joined
+from vixtail.backtest.years import year_length
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.fitted import Fitted
-from vixtail.forecasting.registry import DEFAULT_MODEL, model_class
+from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec, model_class
 from vixtail.forecasting.smoothing import reverts_to_mean
 from vixtail.outlook import wording
 from vixtail.outlook.levels import round_levels
 from vixtail.outlook.records import Records
-from vixtail.outlook.shape import Outlook, Request, Testing, Usual
+from vixtail.outlook.shape import Outlook, Request, Storms, Usual
 from vixtail.outlook.tables import TEN_DAYS, Tables, named_horizons
-from vixtail.outlook.trials import COLUMNS, IMPACT_LEVEL, Trials, run_trials
 from vixtail.outlook.verdict import judge
 
 _RECENT_YEARS = 5
@@ -27,6 +30,9 @@ _FEWEST_USUAL_DAYS = 250
 _POSITION = 1e6
 # A volatility index moves by more than this on an average day, and hardly any price does.
 _VOLATILITY_INDEX_MOVE = 0.04
+
+#: Gives one model's backtest at these horizons.
+Backtester = Callable[[ModelSpec, list[int]], Backtest]
 
 
 class Built(NamedTuple):
@@ -38,10 +44,11 @@ class Built(NamedTuple):
 
 def build_outlook(
     closes: pd.Series,
-    design: Design,
+    design: WalkForward,
     request: Request,
     seed: int,
     estimates: Estimates | None = None,
+    backtest: Backtester | None = None,
 ) -> Built:
     """Fit the requested model to all the closes, forecast, and backtest each figure.
 
@@ -57,6 +64,8 @@ def build_outlook(
         Of the simulated paths.
     estimates
         Those of a backtest with the same design. They save time and change nothing.
+    backtest
+        A study's full backtest. By default, a quick one is run on the last years.
 
     Raises
     ------
@@ -65,36 +74,26 @@ def build_outlook(
     """
     fitted, note = _fit(closes, design, request.model)
     model, history = fitted.model, fitted.history
-    named = named_horizons(history.schedule.week)
-    month = named["month"]
-
-    def seen(horizons: list[int]) -> list[int]:
-        return sorted({int(days) for days in horizons if days <= model.longest_horizon})
-
-    year = 365 if named["week"] == 7 else 12 * month
-    horizons = seen(list(named.values()))
-    chance_days = seen([*horizons[:2], *(request.chance_days or horizons)])
-    risk_days = seen([months // 12 * year + months % 12 * month for months in request.risk_months])
-    if model.name == "historical":
-        risk_days = [days for days in risk_days if days <= len(history)]
-    if request.brief:
-        horizons, chance_days, risk_days = [1], [1], []
-    tried = [*horizons, *chance_days, *risk_days, *([TEN_DAYS] if model.has_paths else [])]
+    month = named_horizons(history.schedule.week)["month"]
+    horizons, chance_days, risk_days = _horizons(fitted, request)
+    tested = [*horizons, *chance_days, *risk_days, *([TEN_DAYS] if model.has_paths else [])]
     try:
-        trials = run_trials(closes, design, model.name, tried, month, seed, estimates or {})
-        untested = ""
+        if backtest:
+            result = backtest(type(model), tested)
+        else:
+            result = recent(closes, design, type(model), tested, month, seed, estimates=estimates)
+        forecasts, notes, untested = result.forecasts, result.refits["note"].tolist(), ""
     except TooFewData as error:
-        trials = Trials(pd.DataFrame(columns=COLUMNS), [])
-        untested = f"No figure has been backtested. {error}"
-    records = Records(trials.table)
+        forecasts, notes, untested = joined([]), [], f"No figure has been backtested. {error}"
     usual = _recent_years(closes.index[-len(history) - 1 :])
-    tables = Tables(fitted, seed, records, history.impacts[-usual["days"] :])
+    tables = Tables(fitted, seed, Records(forecasts), history.impacts[-usual["days"] :])
 
     chances = [tables.shock_chance(days) for days in chance_days]
     now, average = chances[0]["conditional"], chances[0]["unconditional"] or 0.0
     value = request.position or (-_POSITION if history.side == "up" else _POSITION)
     position = tables.position(float(value), horizons) if model.has_paths else None
-    verdict, doubts = judge(fitted, chances[0], position, usual)
+    storms = _storms(fitted, forecasts, value)
+    verdict, doubts = judge(fitted, chances[0], position, usual, storms)
     reasons, last, decimals = wording.reasons(fitted), float(closes.iloc[-1]), _decimals(closes)
     outlook = Outlook(
         headline=[f"{verdict['text']} {verdict['evidence']}", wording.why(reasons, fitted)],
@@ -133,9 +132,8 @@ def build_outlook(
         ranges=[],
         levels=[],
         position=position,
-        record=Testing(
-            start=None, end=None, refits=0, tested=0, failed=0, text=untested, caution=untested
-        ),
+        storms=storms,
+        record=wording.no_backtest(untested),
     )
     if model.has_paths and not request.brief:
         levels = request.levels or round_levels(tables.forecast(month), last, history.side)
@@ -145,15 +143,15 @@ def build_outlook(
         outlook["levels"] = [tables.level(x, horizons[1:], bool(request.levels)) for x in ordered]
     if not untested:
         given = [figure.record for figure in wording.tested_figures(outlook) if figure.record]
-        outlook["record"] = wording.testing(trials, given)
+        outlook["record"] = wording.backtest_summary(forecasts, notes, given)
     if outlook["record"]["failed"]:
         outlook["record"]["caution"] = wording.failures(outlook)
     if outlook["record"]["caution"]:
         outlook["cautions"].append(outlook["record"]["caution"])
-    return Built(outlook, trials.table)
+    return Built(outlook, forecasts)
 
 
-def _fit(closes: pd.Series, design: Design, name: str) -> tuple[Fitted, str]:
+def _fit(closes: pd.Series, design: WalkForward, name: str) -> tuple[Fitted, str]:
     """The model or, as in the backtest, its fallback model with the reason."""
     kind = model_class(name)
     covariates = design.covariates if kind.takes_covariates else None
@@ -162,6 +160,35 @@ def _fit(closes: pd.Series, design: Design, name: str) -> tuple[Fitted, str]:
     except (FitError, TooFewData) as error:
         fitted = Fitted.estimate(kind.stand_in, closes, design.options)
         return fitted, f"{error} These figures are from the fallback model, {kind.stand_in}."
+
+
+def _horizons(fitted: Fitted, request: Request) -> tuple[list[int], list[int], list[int]]:
+    """Those of the close, of the chance of a shock, and of the impact, which the model can see."""
+    if request.brief:
+        return [1], [1], []
+    model, week = fitted.model, fitted.history.schedule.week
+
+    def seen(horizons: Iterable[int]) -> list[int]:
+        return sorted({int(days) for days in horizons if days <= model.longest_horizon})
+
+    named = named_horizons(week)
+    horizons = seen(named.values())
+    risk_days = seen(
+        months // 12 * year_length(week) + months % 12 * named["month"]
+        for months in request.risk_months
+    )
+    if model.name == "historical":
+        risk_days = [days for days in risk_days if days <= len(fitted.history)]
+    return horizons, seen([*horizons[:2], *(request.chance_days or horizons)]), risk_days
+
+
+def _storms(fitted: Fitted, forecasts: pd.DataFrame, position: float) -> Storms:
+    on_stormy_days = Records(forecasts[forecasts["stormy"].astype(bool)])
+    return Storms(
+        # A day's own change has no part in whether it is stormy.
+        is_stormy=bool(stormy_days(np.append(fitted.history.changes, 0))[-1]),
+        record=on_stormy_days.var(wording.direction(position), 1, "var_95", 0.95),
+    )
 
 
 def _law_label(fitted: Fitted) -> str:
@@ -175,16 +202,16 @@ def _law_label(fitted: Fitted) -> str:
 
 def _recent_years(dates: pd.DatetimeIndex) -> Usual:
     days = int((dates > dates[-1] - pd.DateOffset(years=_RECENT_YEARS)).sum())
-    recent = dates[1:][-max(days, _FEWEST_USUAL_DAYS) :]
-    months = round((dates[-1] - recent[0]).days / 30.44)
+    last = dates[1:][-max(days, _FEWEST_USUAL_DAYS) :]
+    months = round((dates[-1] - last[0]).days / 30.44)
     span = f"{round(months / 12)} years" if months >= 22 else f"{months} months"
-    return Usual(start=f"{recent[0]:%F}", days=len(recent), span=f"the last {span}")
+    return Usual(start=f"{last[0]:%F}", days=len(last), span=f"the last {span}")
 
 
 def _decimals(closes: pd.Series) -> int:
     """Enough to show two digits of a recent day's move."""
-    recent = closes.to_numpy()[-250:]
-    move = np.abs(np.diff(np.log(recent))).mean() * recent[-1] or recent[-1] / 100
+    year = closes.to_numpy()[-250:]
+    move = np.abs(np.diff(np.log(year))).mean() * year[-1] or year[-1] / 100
     return max(0, 1 - math.floor(math.log10(move)))
 
 

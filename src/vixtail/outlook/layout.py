@@ -1,7 +1,7 @@
 """What a reader sees of an outlook, in order. The terminal, the PDF and the page only set it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from vixtail.outlook import wording
 from vixtail.outlook.shape import Horizon, Level, Outlook, Position, TrackRecord
@@ -13,6 +13,7 @@ _LOSS_LABELS: dict[wording.Loss, str] = {
     "var_99": "Value at risk (VaR), 99%",
     "shortfall_975": "Expected shortfall, 97.5%",
 }
+_OPENING_LOSSES: tuple[wording.Loss, ...] = ("var_95", "shortfall_975")
 #: The opening table has the next day, a week and a month.
 _OPENING_HORIZONS = 3
 _DAYS_WITHOUT_YEAR = 100
@@ -27,7 +28,7 @@ class Cell(NamedTuple):
     @property
     def failed(self) -> bool:
         """Whether the figure failed its test."""
-        return self.record is not None and self.record["passes"] is False
+        return wording.failed(self.record)
 
 
 class Row(NamedTuple):
@@ -78,6 +79,7 @@ class Layout(NamedTuple):
 
 def lay_out(outlook: Outlook) -> Layout:
     """The sentences and tables of an outlook, or of a study's `outlook.json`."""
+    outlook = _with_later_keys(outlook)
     table = _opening_table(outlook)
     return Layout(
         close=wording.close(outlook["close"]),
@@ -93,6 +95,21 @@ def lay_out(outlook: Outlook) -> Layout:
     )
 
 
+def _with_later_keys(outlook: Any) -> Outlook:
+    """An earlier release's outlook has no verdict of its own, and no usual or ten-day losses."""
+    if "verdict" not in outlook:
+        position = outlook["position"]
+        outlook = outlook | {
+            "verdict": {"text": outlook["headline"][0], "evidence": ""},
+            "uses_bars": False,
+            "storms": {"is_stormy": False, "record": None},
+            "record": outlook["record"] | {"caution": ""},
+            "levels": [level | {"is_requested": False} for level in outlook["levels"]],
+            "position": position and position | {"usual": {}, "ten_days": position["losses"][0]},
+        }
+    return cast(Outlook, outlook)
+
+
 def _opening_table(outlook: Outlook) -> Table:
     horizons, position = outlook["horizons"][:_OPENING_HORIZONS], outlook["position"]
     rows: list[Row] = []
@@ -100,9 +117,10 @@ def _opening_table(outlook: Outlook) -> Table:
     def add(label: str, cells: Mapping[int, Cell], usual: str = "") -> None:
         rows.append(Row(label, [Cell(usual), *_row(label, cells, horizons).cells]))
 
-    for key in ("var_95", "shortfall_975") if position else ():
-        assert position
-        add(_LOSS_LABELS[key], _losses(position, key), wording.money(position["usual"][key]))
+    if position:
+        for key in _OPENING_LOSSES:
+            usual = wording.money(position["usual"][key]) if position["usual"] else ""
+            add(_LOSS_LABELS[key], _losses(position, key), usual)
     add("Chance of a shock", _chances(outlook), wording.share(outlook["average_intensity"]))
     for level in outlook["levels"]:
         if level["is_requested"]:
@@ -129,6 +147,10 @@ def _backtest_line(outlook: Outlook, table: Table) -> str:
     line += f". Failed ({MARK}): {wording.faults(here)}." if here else "."
     if others := len(failed) - len(here):
         line += f" Of the other figures, in the details, {others} failed."
+    storms = outlook["storms"]
+    # A failure on such days is among the cautions.
+    if storms["is_stormy"] and storms["record"] and not wording.failed(storms["record"]):
+        line += f" The next day is stormy. {wording.stormy_result(storms['record'])}"
     return line
 
 
@@ -208,6 +230,8 @@ def _notes(outlook: Outlook) -> Iterator[str]:
             "5.1 were expected. For expected shortfall, ×1.09 means that the observed one was 1.09 "
             f"times the forecast.{levels} {MARK} marks a failed test. {testing['text']}"
         )
+    if (stormy := outlook["storms"]["record"]) and not outlook["storms"]["is_stormy"]:
+        yield wording.stormy_result(stormy)
     yield f"{outlook['headline'][1]} {outlook['label']} model: {outlook['description']}"
 
 

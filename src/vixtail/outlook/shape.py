@@ -193,6 +193,13 @@ class Reason(TypedDict):
     text: str
 
 
+class Storms(TypedDict):
+    """Whether the next day is stormy, and how the position's 95% VaR did on such days."""
+
+    is_stormy: bool
+    record: TrackRecord | None
+
+
 class Testing(TypedDict):
     """How the backtest was made, and how many of the figures failed."""
 
@@ -250,4 +257,5 @@ class Outlook(TypedDict):
     ranges: list[Range]
     levels: list[Level]
     position: Position | None
+    storms: Storms
     record: Testing

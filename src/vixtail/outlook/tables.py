@@ -6,12 +6,12 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from vixtail.backtest.table import IMPACT_LEVEL
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.forecast import Forecast, PathForecast
 from vixtail.forecasting.sample import Sample
 from vixtail.outlook import shape, wording
 from vixtail.outlook.records import Records
-from vixtail.outlook.trials import IMPACT_LEVEL
 from vixtail.risk.empirical import Empirical
 from vixtail.types import Floats
 

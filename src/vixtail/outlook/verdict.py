@@ -7,7 +7,7 @@ import numpy as np
 
 from vixtail.forecasting.fitted import Fitted
 from vixtail.outlook import wording
-from vixtail.outlook.shape import Grade, Position, ShockChance, Usual, Verdict
+from vixtail.outlook.shape import Grade, Position, ShockChance, Storms, Usual, Verdict
 
 #: The least ratio of the risk to its usual level that earns each grade, riskiest first.
 GRADES: dict[Grade, float] = {
@@ -23,7 +23,7 @@ _FROZEN_DAYS = 5
 
 
 def judge(
-    fitted: Fitted, chance: ShockChance, position: Position | None, usual: Usual
+    fitted: Fitted, chance: ShockChance, position: Position | None, usual: Usual, storms: Storms
 ) -> tuple[Verdict, list[str]]:
     """The verdict on the next day, and the cautions that must stand beside it.
 
@@ -31,6 +31,8 @@ def judge(
     position, or if that quantile is no loss, it goes by the rate of shocks.
     """
     history, cautions = fitted.history, list(getattr(fitted, "cautions", []))
+    if storms["is_stormy"] and storms["record"] and wording.failed(storms["record"]):
+        cautions.append(f"The next day is stormy. {wording.stormy_result(storms['record'])}")
     var_ratio = None
     if position and position["usual"]["var_95"] > 0:
         var_ratio = position["losses"][0]["var_95"]["value"] / position["usual"]["var_95"]
@@ -86,7 +88,6 @@ def _reasons_against_calm(fitted: Fitted, usual: Usual) -> Iterator[str]:
 
 def _loss_sentence(position: Position, usual: Usual) -> str:
     first, size = position["losses"][0], abs(position["value"])
-    var = wording.Tested(first, "VaR", first["var_95"]["record"])
     now, past = first["var_95"]["value"] / size, position["usual"]["var_95"] / size
     outcome = "losing more than" if now >= 0 else "gaining less than"
     sentence = (
@@ -94,4 +95,6 @@ def _loss_sentence(position: Position, usual: Usual) -> str:
         f"{wording.loss_share(abs(now))} that day; the usual figure, over {usual['span']}, is "
         f"{wording.loss_share(past)}."
     )
-    return f"{sentence} In the backtest this forecast was {var.fault}." if var.failed else sentence
+    if (record := first["var_95"]["record"]) and wording.failed(record):
+        sentence += f" In the backtest, this forecast was {wording.fault(record)}."
+    return sentence

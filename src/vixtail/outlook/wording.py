@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, is_significant
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.schedule import DAY_FEATURES
-from vixtail.outlook.records import FEWEST_TRIALS, SIGNIFICANCE
 from vixtail.outlook.shape import (
     Horizon,
     Losses,
@@ -22,7 +22,9 @@ from vixtail.outlook.shape import (
     TrackRecord,
     Usual,
 )
-from vixtail.outlook.trials import Trials
+
+if TYPE_CHECKING:
+    from vixtail.outlook.trials import Trials
 
 Loss = Literal["var_95", "var_99", "shortfall_975"]
 #: The name in a sentence of each of a position's figures.
@@ -171,10 +173,17 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
     return f"Compared with an average day, the next day's odds of a shock are {clauses}."
 
 
-def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
-    """How the backtest was made."""
-    start, end = trials.table["start"].min(), trials.table["end"].max()
-    refits, fallbacks = len(trials.notes), sum(map(bool, trials.notes))
+def no_backtest(reason: str) -> Testing:
+    """The summary where no figure was tested."""
+    return Testing(start=None, end=None, refits=0, tested=0, failed=0, text=reason, caution=reason)
+
+
+def backtest_summary(
+    forecasts: pd.DataFrame, notes: Sequence[str], given: Sequence[TrackRecord]
+) -> Testing:
+    """How the backtest was made. `notes` has one for each fit, which is empty if it was sound."""
+    start, end = forecasts["start"].min(), forecasts["end"].max()
+    refits, fallbacks = len(notes), sum(map(bool, notes))
     text = (
         f"The backtest repeats these forecasts from {day(start)} to {day(end)}, each from earlier "
         f"data alone. The model was fitted {'once' if refits == 1 else f'{refits} times'}"
@@ -187,7 +196,7 @@ def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
     )
     verdicts = [record["passes"] for record in given]
     if None in verdicts:
-        text += f" With fewer than {FEWEST_TRIALS} past forecasts, a figure can fail but not pass."
+        text += f" With fewer than {FEWEST_FORECASTS} past forecasts, a figure can fail but not pass."
     return Testing(
         start=f"{start:%F}",
         end=f"{end:%F}",
@@ -197,6 +206,19 @@ def testing(trials: Trials, given: Sequence[TrackRecord]) -> Testing:
         text=text,
         caution="",
     )
+
+
+def failed(record: TrackRecord | None) -> bool:
+    """Whether there is a backtest result, and it is a failure."""
+    return record is not None and record["passes"] is False
+
+
+def fault(record: TrackRecord, what: str = "VaR") -> str:
+    """The way in which the figure called `what` was wrong, if it failed."""
+    # The test of expected shortfall looks for understatement alone.
+    understated = record["came"] > record["expected"] or "shortfall" in what
+    words = ("wide", "narrow") if "range" in what else ("high", "low")
+    return f"too {words[understated]}"
 
 
 class Tested(NamedTuple):
@@ -209,21 +231,12 @@ class Tested(NamedTuple):
     @property
     def failed(self) -> bool:
         """Whether the figure failed its test."""
-        return self.record is not None and self.record["passes"] is False
-
-    @property
-    def fault(self) -> str:
-        """The way in which a figure that failed was wrong."""
-        assert self.record is not None
-        # The test of expected shortfall looks for understatement alone.
-        understated = self.record["came"] > self.record["expected"] or "shortfall" in self.what
-        words = ("wide", "narrow") if "range" in self.what else ("high", "low")
-        return f"too {words[understated]}"
+        return failed(self.record)
 
     def __str__(self) -> str:
         name = self.when["name"]
-        when = "the next day" if self.when["horizon"] == 1 else name
-        return f"the {self.what} for {when if name[0].isdigit() or ' ' in when else f'a {name}'}"
+        article = "the " if self.when["horizon"] == 1 else "" if name[0].isdigit() else "a "
+        return f"the {self.what} for {article}{name}"
 
 
 def tested_figures(outlook: Outlook) -> list[Tested]:
@@ -250,9 +263,9 @@ def loss_rows(position: Position) -> list[Losses]:
     return [rows[days] for days in sorted(rows)]
 
 
-def faults(failed: Sequence[Tested]) -> str:
+def faults(figures: Sequence[Tested]) -> str:
     """Names the figures that failed and the way in which they did, or the first few."""
-    names = [f"{figure} ({figure.fault})" for figure in failed]
+    names = [f"{each} ({fault(each.record, each.what)})" for each in figures if each.record]
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
     return listing(names)
@@ -260,10 +273,19 @@ def faults(failed: Sequence[Tested]) -> str:
 
 def failures(outlook: Outlook) -> str:
     """The sentence on all the figures that failed their test."""
-    failed = [figure for figure in tested_figures(outlook) if figure.failed]
+    figures = [figure for figure in tested_figures(outlook) if figure.failed]
     tested = outlook["record"]["tested"]
-    count = f"{len(failed)} of {tested} figure{'' if tested == 1 else 's'}"
-    return f"{count} failed the backtest: {faults(failed)}."
+    count = f"{len(figures)} of {tested} figure{'' if tested == 1 else 's'}"
+    return f"{count} failed the backtest: {faults(figures)}."
+
+
+def stormy_result(record: TrackRecord) -> str:
+    """How the next day's VaR did on stormy days."""
+    outcome = f", so it was {fault(record)}" if failed(record) else ""
+    return (
+        "On stormy days, which follow a week of unusually large moves, the next day's 95% VaR was "
+        f"{record['text'].replace(';', ', with')}{outcome}."
+    )
 
 
 def years(start: str, end: str) -> str:
@@ -271,32 +293,34 @@ def years(start: str, end: str) -> str:
     return start[:4] if start[:4] == end[:4] else f"{start[:4]} to {end[:4]}"
 
 
-def longer_failures(outlook: Outlook, scores: pd.DataFrame) -> list[str]:
-    """A sentence on the position's figures that are unmarked here and fail the full backtest.
-
-    `scores` are those of `score_holdings`.
-    """
-    position, names = outlook["position"], []
-    if position is None:
-        return []
-    side = "long" if position["value"] > 0 else "short"
-    own = scores[(scores["model"] == outlook["model"]) & (scores["quantity"] == side)]
-    for row in position["losses"]:
-        for what, figure, test in [
-            ("VaR 95%", row["var_95"], "kupiec_95_p"),
-            ("VaR 99%", row["var_99"], "kupiec_99_p"),
-            ("shortfall", row["shortfall_975"], "shortfall_p"),
-        ]:
-            marked = figure["record"] and figure["record"]["passes"] is False
-            if (
-                not marked
-                and (own.loc[own["horizon"] == row["horizon"], test] < SIGNIFICANCE).any()
-            ):
-                names.append(f"the {row['name']}'s {what}")
-    return [f"The study's full backtest rejects {listing(names)}."] if names else []
-
-
 def listing(items: Sequence[str]) -> str:
     """The items as in a sentence: "a, b and c"."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def testing(trials: "Trials", given: Sequence[TrackRecord]) -> Testing:
+    """`backtest_summary`, as earlier releases called it."""
+    return backtest_summary(trials.table, trials.notes, given)
+
+
+def longer_failures(outlook: Outlook, scores: pd.DataFrame) -> list[str]:
+    """Names the unmarked losses that fail in `score_holdings`. Kept for earlier releases."""
+    position = outlook["position"]
+    if position is None:
+        return []
+    own = scores[scores["model"] == outlook["model"]]
+    own = own[own["quantity"] == direction(position["value"])]
+    tests: dict[Loss, tuple[str, str]] = {
+        "var_95": ("VaR 95%", "kupiec_95_p"),
+        "var_99": ("VaR 99%", "kupiec_99_p"),
+        "shortfall_975": ("shortfall", "shortfall_p"),
+    }
+    names = [
+        f"the {row['name']}'s {what}"
+        for row in position["losses"]
+        for key, (what, test) in tests.items()
+        if not failed(row[key]["record"])
+        and any(map(is_significant, own.loc[own["horizon"] == row["horizon"], test]))
+    ]
+    return [f"The study's full backtest rejects {listing(names)}."] if names else []
