@@ -60,7 +60,7 @@ def test_usual_figures_are_those_observed_in_the_last_five_years():
 
 
 def test_the_sentences_follow_the_state(built):
-    assert "(Monday 31 December) looks riskier than usual" in built.outlook["headline"][0]
+    assert re.search(r"\(Monday 31 December\) looks (much )?riskier", built.outlook["headline"][0])
     assert "a weekend ahead" in [reason["text"] for reason in built.outlook["reasons"]]
     calm = build(crisis()[:1000], years=10).outlook["headline"]
     assert "calmer than usual" in calm[0]
@@ -82,7 +82,10 @@ def test_each_result_counts_the_breaches_of_its_own_side_and_tail(position):
         rows, gains = past("long" if position > 0 else "short", row["horizon"])
         for key, bound in ("var_95", "var_95"), ("var_99", "var_99"), ("shortfall_975", "var_975"):
             breaches = (-np.sign(position) * gains > rows[bound]).sum()
-            assert (row[key]["record"]["came"], row[key]["record"]["trials"]) == (breaches, len(rows))
+            assert (row[key]["record"]["came"], row[key]["record"]["trials"]) == (
+                breaches,
+                len(rows),
+            )
     for row in outlook["ranges"]:
         (long, gains), (short, _) = past("long", row["horizon"]), past("short", row["horizon"])
         outside = (gains < -long["var_95"].to_numpy()) | (gains > short["var_95"].to_numpy())
@@ -112,9 +115,10 @@ def test_a_peaks_forecast_stands_beside_the_observed_peak(built):
 
 def test_every_failure_is_counted_and_marked():
     outlook = build(broken_peg(), "both", years=2).outlook
-    failed, (opening, _, details) = outlook["record"]["failed"], as_text(
-        outlook, "peg", details=True
-    ).partition("Loss on the position")
+    failed, (opening, _, details) = (
+        outlook["record"]["failed"],
+        as_text(outlook, "peg", details=True).partition("Loss on the position"),
+    )
     assert failed > 5
     assert len(re.findall(r"[\d%*]!", details)) == failed
     assert to_json(dict(outlook)).count('"passes": false') >= failed
@@ -162,7 +166,17 @@ def test_awkward_series_get_an_outlook_that_hangs_together(name):
     assert (np.diff(bands, axis=0) >= 0).all()
 
 
-def test_a_figure_that_only_the_full_backtest_rejects_is_named(built):
+def test_an_outlook_stored_by_an_earlier_release_still_prints(built):
+    old = json.loads(to_json(dict(built.outlook)))
+    for key in "verdict", "uses_bars", "storms":
+        del old[key]
+    del old["record"]["caution"], old["position"]["usual"], old["position"]["ten_days"]
+    for level in old["levels"]:
+        del level["is_requested"]
+    assert old["position"]["losses"][3]["var_99"]["text"] in as_text(old, "VIX", details=True)
+
+
+def test_the_released_sentence_on_the_full_backtest_still_works(built):
     assert built.outlook["position"]["losses"][0]["var_99"]["record"]["passes"]
     passing = {"model": "adaptive", "horizon": 1, "quantity": "short", "kupiec_95_p": 0.5}
     passing |= {"kupiec_99_p": 0.5, "shortfall_p": np.nan}

@@ -138,9 +138,9 @@ def test_the_exponential_density_is_the_bessel_form(page, fitted, mean_size, day
         expected = form(drawn[name]["x"], count, mean_size)
         assert drawn[name]["y"] == pytest.approx(expected, TOLERANCE, abs=1e-4 * expected.max())
     assert drawn["No shock"]["y"][1] / drawn["VaR"]["y"][1] == pytest.approx(math.exp(-count))
-    assert [drawn[name]["x"][0] for name in ("VaR", "Expected<br>shortfall") if name in drawn] == pytest.approx(
-        shown(page)[1 : 2 + ("Expected<br>shortfall" in drawn)], 1e-3
-    )
+    assert [
+        drawn[name]["x"][0] for name in ("VaR", "Expected<br>shortfall") if name in drawn
+    ] == pytest.approx(shown(page)[1 : 2 + ("Expected<br>shortfall" in drawn)], 1e-3)
 
 
 def test_the_band_of_paths_ends_at_the_totals_quantiles(page, fitted):

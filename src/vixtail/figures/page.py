@@ -65,7 +65,9 @@ def closes_chart(closes: pd.Series, shock_dates: pd.Index) -> Closes:
 
 def shock_forecasts(days: pd.DataFrame) -> Forecasts:
     """From the table of next-day chances, indexed by date."""
-    table = days.reset_index().rename(columns={"date": "start", "shock": "observed"})
+    table = (
+        days.reset_index().assign(observed=days["shock"].array).rename(columns={"date": "start"})
+    )
     return Forecasts(table.assign(quantity="shock", horizon=1), ["probability"], 100)
 
 

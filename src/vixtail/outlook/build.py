@@ -183,7 +183,7 @@ def _horizons(fitted: Fitted, request: Request) -> tuple[list[int], list[int], l
 
 
 def _storms(fitted: Fitted, forecasts: pd.DataFrame, position: float) -> Storms:
-    on_stormy_days = Records(forecasts[forecasts["stormy"].astype(bool)])
+    on_stormy_days = Records(forecasts[forecasts["stormy"]])
     return Storms(
         # A day's own change has no part in whether it is stormy.
         is_stormy=bool(stormy_days(np.append(fitted.history.changes, 0))[-1]),

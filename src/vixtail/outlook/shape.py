@@ -209,7 +209,7 @@ class Testing(TypedDict):
     tested: int
     failed: int
     text: str
-    #: The last of the outlook's cautions, if a figure failed or none was tested; else empty.
+    #: One of the outlook's cautions, if a figure failed or none was tested; else empty.
     caution: str
 
 

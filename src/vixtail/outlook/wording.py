@@ -196,7 +196,9 @@ def backtest_summary(
     )
     verdicts = [record["passes"] for record in given]
     if None in verdicts:
-        text += f" With fewer than {FEWEST_FORECASTS} past forecasts, a figure can fail but not pass."
+        text += (
+            f" With fewer than {FEWEST_FORECASTS} past forecasts, a figure can fail but not pass."
+        )
     return Testing(
         start=f"{start:%F}",
         end=f"{end:%F}",
