@@ -8,9 +8,10 @@ import pytest
 from expected import drifted, expected_file
 from pypdf import PdfReader
 
+from vixtail.outlook.layout import lay_out
 from vixtail.pipeline.config import load_yaml, merged
 from vixtail.pipeline.forecast import forecast
-from vixtail.pipeline.results import to_json
+from vixtail.pipeline.results import read_rows, to_json
 
 pytestmark = pytest.mark.workflow
 QUICK = ("--configfile", "quick.json")
@@ -84,7 +85,7 @@ def planned(checkout):
             "exposure: 5",
             {"stress", "provenance", "render_supplement"},
         ),
-        ("report/outlook/page.tex.j2", "Its record", "Record", {"render_outlook"}),
+        ("report/outlook/page.tex.j2", "Caution:", "Warning:", {"render_outlook"}),
         ("src/vixtail/risk/behavioural.py", "0.28", "0.29", {"behavioural", "render_supplement"}),
     ],
 )
@@ -97,7 +98,7 @@ def test_the_outlook_is_one_page_with_the_sentences_of_its_json(sample):
     outlook = json.loads((sample.results / "sample/outlook.json").read_text("utf-8"))
     (page,) = PdfReader(sample.results / "sample/outlook.pdf").pages
     text = re.sub(r"\W|_", "", unicodedata.normalize("NFKC", page.extract_text()))
-    for sentence in [*outlook["headline"], *outlook["cautions"]]:
+    for sentence in [*outlook["headline"], *lay_out(outlook).cautions, lay_out(outlook).backtest]:
         assert re.sub(r"\W", "", sentence) in text
     assert outlook["backtest"]["label"] == "Adaptive"
 
@@ -108,13 +109,37 @@ def test_the_quick_forecast_is_the_pipelines_outlook(sample):
     built = json.loads((sample.results / "sample/outlook.json").read_text("utf-8"))
     quick = json.loads(to_json(dict(forecast(settings, refresh=False))))
     assert quick["covariates"] == ["market"]
-    assert quick == {key: value for key, value in built.items() if key != "backtest"}
+    assert set(built) - set(quick) == {"backtest"}
+    assert quick["verdict"]["var_ratio"] == built["verdict"]["var_ratio"]
+    # Their backtests differ in the forecasts of more than a day alone.
+    assert quick["position"]["losses"][0] == built["position"]["losses"][0]
+    figures = [[[c.text for c in r.cells] for r in lay_out(o).table.rows] for o in (quick, built)]
+    assert (figures[0], quick["fan"]) == (figures[1], built["fan"])
 
 
-def test_the_outlook_does_not_wait_for_the_supplement(new_checkout):
+def test_the_outlooks_verdicts_are_those_of_the_studys_backtest(sample):
+    outlook = json.loads((sample.results / "sample/outlook.json").read_text("utf-8"))
+    shown = {("impact", row["horizon"], "shock"): row["record"] for row in outlook["shock_chances"]}
+    for row in outlook["risk"]:
+        shown["impact", row["horizon"], "var_95"] = row["var_record"]
+        shown["impact", row["horizon"], "shortfall"] = row["cvar_record"]
+    for row in [*outlook["position"]["losses"], outlook["position"]["ten_days"]]:
+        for key in "var_95", "var_99", "shortfall_975":
+            shown["short", row["horizon"], key.removesuffix("_975")] = row[key]["record"]
+    compared = 0
+    for row in read_rows(sample.results / "sample/backtest/verdicts.csv"):
+        record = shown.get((row["quantity"], row["horizon"], row["test"]))
+        if record and (row["model"], row["subset"]) == ("adaptive", "all"):
+            assert (record["came"], record["passes"]) == (row["observed"], row["passed"])
+            assert record["p"] == pytest.approx(row["p"])
+            compared += 1
+    assert compared == len(shown) - 4  # the study's backtest has no horizon of a week
+
+
+def test_the_outlook_waits_for_the_backtest_and_not_for_the_supplement(new_checkout):
     output = new_checkout().snakemake("--dry-run", "results/sample/outlook.pdf")
-    assert "rule backtest_days:" in output
-    assert not re.search("rule (bootstrap|coverage|backtest_windows|arima):", output)
+    assert "rule backtest_windows:" in output
+    assert not re.search("rule (bootstrap|coverage|arima):", output)
 
 
 def test_the_html_report_has_every_figure_with_a_caption(sample_copy):
