@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from vixtail.data import not_prices
 from vixtail.data.closes import DecimalMark, is_missing, read_closes, read_values, rough_value
-from vixtail.data.columns import adjusted_column, select
+from vixtail.data.columns import adjusted_column, select, without_midpoint_signs
 from vixtail.data.date_forms import DateOrder
 from vixtail.data.dates import read_dates
 from vixtail.data.delimited import read_delimited
@@ -130,6 +130,7 @@ def _interpret(table: Table, options: _Options) -> Reading:
     if faults and options.window == Window():
         raise InputError(faults[0].message)
     whole, column = select(everything, options.column, notes)
+    whole = without_midpoint_signs(whole, column, notes)
     label = whole.label(column)
     days = read_dates(
         whole.dates, options.date_order, table.counts_from_1904, notes, options.zone, warnings
@@ -155,6 +156,12 @@ def _interpret(table: Table, options: _Options) -> Reading:
     try:
         closes = read_closes(table, rows, column, options.decimal, notes, filled)
     except InputError:
+        # What is wrong with the whole series matters more than one bad cell.
+        rough = [
+            Observation(row.line, day, time, rough_value(row.cell(column)) or 0)
+            for row, day, time in present
+        ]
+        check_daily(one_a_day(rough, options.duplicates or "first", []), [])
         not_prices.check_not_returns(label, [row.cell(column) for row in rows])
         raise
     observations = [
