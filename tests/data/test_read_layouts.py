@@ -303,7 +303,7 @@ def test_an_unadjusted_split_is_named(read, ratio, name):
     raw = [ratio * close for close in CLOSES[:30]] + CLOSES[30:]
     content = "Date,Close,Adj Close\n" + rows("{d},{raw},{c}", raw=raw)
     (warning,) = read(content).warnings
-    assert f"part on {DAYS[30]}" in warning
+    assert f"diverge on {DAYS[30]}" in warning
     assert "--column 'Adj Close'" in warning
     assert read(content, column="Adj Close").warnings == []
     assert read(content, start=DAYS[30]).warnings == []

@@ -152,10 +152,14 @@ def _close(row: Row, column: int, mark: DecimalMark, mark_was_given: bool) -> fl
     if value is not None and value <= 0:
         raise InputError(
             f"{problem} is not positive. Correct it, leave it empty if missing, "
-            "or keep to other days with --start or --end."
+            "or select other days with --start or --end."
         )
     if value is None and is_number(text):
-        fix = "Check --decimal." if mark_was_given else "Other lines do: write them all alike."
+        fix = (
+            "Check --decimal."
+            if mark_was_given
+            else "Other lines do. Use one decimal mark throughout."
+        )
         raise InputError(f"{problem} does not have a decimal {_NAMES[mark]}. {fix}")
     raise InputError(f"{problem} is not a number. Correct it, or leave it empty if missing.")
 

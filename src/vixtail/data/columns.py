@@ -6,12 +6,14 @@ from dataclasses import replace
 from vixtail.data import vocabulary
 from vixtail.data.closes import is_missing, is_number, rough_value
 from vixtail.data.layout import Layout
-from vixtail.data.not_prices import check_not_returns
+from vixtail.data.not_prices import check_not_returns, keeps_changing_sign
 from vixtail.data.reshape import ticks_a_second
 from vixtail.data.table import SEARCHED_ROWS, Row, listed, shown
 from vixtail.data.tickers import check_one_ticker, rows_of
 from vixtail.data.vocabulary import folded
 from vixtail.errors import InputError
+
+_CRSP_HEADINGS = {"permno", "permco", "cusip", "ticker", "ret", "retx", "vol", "shrout", "dlyprc"}
 
 
 def column_label(layout: Layout, column: int) -> str:
@@ -56,13 +58,13 @@ def adjusted_column(layout: Layout, close: int) -> int | None:
 
 def without_midpoint_signs(layout: Layout, close: int, notes: list[str]) -> Layout:
     """CRSP negates the price of a day without a trade, and writes 0 if it has no quotes either."""
-    if folded(layout.names[close]) not in ("prc", "dlyprc"):
+    if not _is_crsp_price(layout, close):
         return layout
     rows, midpoints = [], []
     for row in layout.rows:
         text = row.cell(close)
         if (value := rough_value(text)) is not None and value <= 0:
-            price = type(text)(text.lstrip("-−")) if value else ""
+            price = type(text)(text.strip("-−()")) if value else ""
             row = Row(row.line, [*row.cells[:close], price, *row.cells[close + 1 :]])
             midpoints += [row.line] if value else []
         rows.append(row)
@@ -129,6 +131,7 @@ def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
     names = {column: folded(layout.names[column]) for column in columns}
     levels = [c for c in columns if not vocabulary.DERIVED.search(names[c])]
     closes = [c for c in levels if vocabulary.CLOSE.search(names[c])]
+    closes = closes or [c for c in levels if _is_crsp_price(layout, c)]
     possible = [c for c in levels if not _is_another_field(layout, c)]
     candidates = (
         [c for c in closes if not vocabulary.ADJUSTED.search(names[c])]
@@ -142,6 +145,9 @@ def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
         candidates += [c for c in rivals if c not in closes and _holds_values(layout, c)]
     if len(candidates) > 1 and not closes:
         candidates = [c for c in candidates if not _holds_codes(layout, c)] or candidates
+        candidates = [
+            c for c in candidates if not keeps_changing_sign([row.cell(c) for row in layout.rows])
+        ] or candidates
     if len(candidates) > 1:
         raise _ambiguous_close(layout, sorted(candidates))
     if not candidates:
@@ -154,6 +160,13 @@ def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
     if len(columns) > 1:
         notes.append(f"The closes are those of {shown(layout.label(candidates[0]))}.")
     return candidates[0]
+
+
+def _is_crsp_price(layout: Layout, column: int) -> bool:
+    """Among other series, PRC may be a ticker or a country."""
+    if folded(layout.names[column]) not in ("prc", "dlyprc"):
+        return False
+    return len(layout.names) == 2 or not _CRSP_HEADINGS.isdisjoint(map(folded, layout.names))
 
 
 def _is_another_field(layout: Layout, column: int) -> bool:

@@ -59,7 +59,7 @@ def _in_zone(
         return days
     if all(instant is None for instant in instants):
         warnings.append(
-            "--timezone changes nothing: the dates have no time with a zone of its own."
+            "--timezone changes nothing, because the dates have no times in a stated zone."
         )
         return days
     notes.append(f"The times were read as days in {zone}.")

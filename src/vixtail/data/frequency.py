@@ -82,7 +82,7 @@ def check_daily(series: list[Observation], notes: list[str]) -> None:
             raise InputError(
                 f"from {first.day} (line {first.line}) to {last.day} (line {last.line}) it holds "
                 f"{_frequency_name(run[len(run) // 2])} data. "
-                "Keep to the daily part, as with --start or --end."
+                "Select the daily part with --start or --end."
             )
         position += len(run)
     if len(series) >= 24 and all(e.day.month == 1 and e.day.day <= 12 for e in series):

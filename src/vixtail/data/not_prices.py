@@ -27,12 +27,22 @@ def as_percent(log_change: float) -> str:
     return (text.rstrip("0").rstrip(".") if "." in text else text) + "%"
 
 
-def check_not_returns(label: str, cells: list[str]) -> None:
-    """Refuse values that keep changing sign. A price that dips below zero does not."""
-    values = [value for cell in cells if (value := rough_value(cell.rstrip("% ")))]
+def keeps_changing_sign(cells: list[str]) -> bool:
+    """As returns do. A price that dips below zero does not."""
+    values = _signed_values(cells)
     negative = sum(value < 0 for value in values)
     sign_changes = sum(earlier * later < 0 for earlier, later in pairwise(values))
-    if sign_changes >= max(2, len(values) / 5) and negative >= max(2, len(values) / 5):
+    return min(sign_changes, negative) >= max(2, len(values) / 5)
+
+
+def _signed_values(cells: list[str]) -> list[float]:
+    return [value for cell in cells if (value := rough_value(cell.rstrip("% ")))]
+
+
+def check_not_returns(label: str, cells: list[str]) -> None:
+    """Refuse values that keep changing sign, and percentages."""
+    if keeps_changing_sign(cells):
+        negative = sum(value < 0 for value in _signed_values(cells))
         raise InputError(
             f"{shown(label)} holds returns or changes, not prices: {negative} of its "
             f"{len(cells)} values are negative. {_FIX}"
@@ -75,7 +85,7 @@ def split_warnings(label: str, days: list[date], closes: list[float]) -> list[st
     padded = [0.0, *changes, 0.0]
     return [
         f"{shown(label)} moves by {as_percent(change)} on {day}, as at a {name} split. "
-        "If it was one, use adjusted closes, or it counts as a shock."
+        "If it was a split, use adjusted closes. Otherwise it counts as a shock."
         for day, before, change, after in zip(days[1:], padded, changes, padded[2:], strict=False)
         if (name := split_name(change, usual)) and max(abs(before), abs(after)) < abs(change) / 2
     ][:3]
@@ -96,7 +106,7 @@ def parting_warnings(
     day, move, adjusted_move = partings[0]
     more = f", the first of {len(partings)} such days" if len(partings) > 1 else ""
     return [
-        f"{shown(label)} and {shown(adjusted_label)} part on {day} ({move:+.0%} against "
-        f"{adjusted_move:+.0%}{more}): an unadjusted split or payout, which would count as a "
-        f"shock. Give {how} {shown(adjusted_label)}."
+        f"{shown(label)} and {shown(adjusted_label)} diverge on {day} ({move:+.0%} against "
+        f"{adjusted_move:+.0%}{more}). A split or a payout that is not adjusted for would "
+        f"count as a shock. Give {how} {shown(adjusted_label)}."
     ]

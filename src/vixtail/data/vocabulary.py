@@ -23,40 +23,41 @@ DATE = _terms(
 )
 CLOSE = _terms(
     "close closing closed adjclose closeprice priceclose clôture cierre fechamento chiusura "
-    "slot slotkoers zamknięcie kapanış şimdi закрытие закрытия prc prccd dlyprc dlyclose",
-    "schluss 收[盘盤][价價]? 終値 종가",
+    "slot slotkoers zamknięcie kapanış закрытие закрытия prccd dlyclose "
+    # Investing.com heads its closes "now" or "last" in each language.
+    "şimdi ostatnio laatste senaste viimeisin terakhir τελευταία",
+    "schluss 收[盘盤][价價]? 收市 終値 종가",
 )
 # These name the close in some exports and something else in others.
 PRICE = _terms(
-    "price last settle settlement value level kurs zuletzt letzter preis wert dernier cours prix "
-    "valeur último precio valor preço prezzo цена",
+    "price prc dlyprc last settle settlement value level kurs zuletzt letzter preis wert dernier "
+    "cours prix valeur último precio valor preço prezzo цена",
     "价格 最新价 価格",
 )
-HIGH = _terms(
-    "high hi highest adjhigh highprice pricehigh askhi prchd dlyhigh max maximum hoch tageshoch "
-    "höchst höchstkurs haut máximo máxima massimo hoog hoogste najwyższy yüksek макс максимум",
-    "最高[价價]? 高値 고가",
+_HIGHS = (
+    "high adjhigh highprice pricehigh askhi prchd dlyhigh hoch tageshoch höchstkurs haut máximo "
+    "máxima massimo hoog hoogste högst ylin najwyższy yüksek tertinggi υψηλό макс максимум"
 )
-LOW = _terms(
-    "low lo lowest adjlow lowprice pricelow bidlo prcld dlylow min minimum tief tagestief "
-    "tiefst tiefstkurs bas mínimo mínima laag laagste najniższy düşük мин минимум",
-    "最低[价價]? 安値 저가",
+_LOWS = (
+    "low adjlow lowprice pricelow bidlo prcld dlylow tief tagestief tiefstkurs bas mínimo "
+    "mínima laag laagste lägst alin najniższy düşük terendah χαμηλό мин минимум"
 )
+# The short forms are tickers too, so unlike the others they never rule a column out as the close.
+HIGH = _terms(f"{_HIGHS} plus.haut hi max maximum 高", "最高[价價]? 高値 고가")
+LOW = _terms(f"{_LOWS} plus.bas lo min minimum 低", "最低[价價]? 安値 저가")
 ADJUSTED = _terms("adj adjusted adjclose adjhigh adjlow ajusté ajustado bereinigt", "复权 調整")
 # These rule a column out even beside "close", as in "Prev. Close" or "Close Time".
 DERIVED = _terms(
-    "change chg pct returns? retx? dlyretx? log diff prev previous prior time date variation "
-    "veille anterior",
+    "change chg pct returns? log diff prev previous prior time date variation veille anterior",
     "% pre.?close änderung vortag 涨跌 漲跌 前收 昨收 前日",
 )
 # These do not: "High Yield Close" is a close.
-_NEITHER_HIGH_NOR_LOW = _terms(
-    "open opening adjopen openprc vol volume turnover dividends? splits gains cap marketcap "
+OTHER_FIELD = _terms(
+    f"{_HIGHS} {_LOWS} open opening vol volume turnover dividends? splits gains cap marketcap "
     "openint interest bid ask year month weekday erster volumen umsatz stücke ouv ouverture var "
-    "apertura abertura otwarcie wolumen açılış hac hacim откр объём",
-    "eröffnung 开盘 開盤 成交 交易量 始値 出来高 시가 거래량",
+    "apertura abertura otwarcie wolumen açılış hacim откр объём",
+    "eröffn 开盘 開盤 最高 最低 成交 交易量 始値 高値 安値 出来高",
 )
-OTHER_FIELD = re.compile("|".join(field.pattern for field in (HIGH, LOW, _NEITHER_HIGH_NOR_LOW)))
 SYMBOL = _terms("symbol ticker tic isin ric instrument series symbole símbolo", "代码 代碼")
 _IDENTIFIER = _terms(
     "id iid code permno permco gvkey secid cusip ncusip sedol cik figi wkn stkcd", "コード 코드"
