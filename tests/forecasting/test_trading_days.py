@@ -133,6 +133,12 @@ def test_holidays_are_never_taken_for_a_change_of_week(code):
     assert Schedule.of(days, None, ()) == Schedule()
 
 
+def test_days_missed_at_random_seldom_change_the_week():
+    days, rng = local_days(pd.bdate_range("2020-01-01", periods=750)), np.random.default_rng(2)
+    weeks = [Schedule.of(days[rng.random(750) > 0.3], None, ()).week for _ in range(100)]
+    assert weeks.count("1111100") >= 95
+
+
 def test_the_week_of_an_early_saved_model_changes_only_with_later_days():
     closes = walk(CHANGED.append(pd.bdate_range("2026-06-12", "2026-07-09")))
     options = Options(one_week_until="2026-06-11")

@@ -16,6 +16,7 @@ Change = tuple[str, str]
 # Holidays can close a weekday for up to three weeks in a row, as around the new year, and a
 # market may open on a Saturday or two to make up for them.
 _WEEKS_TO_DROP, _WEEKS_TO_ADD = 4, 3
+_STEADY_WEEKDAYS = 3
 
 
 def weekdays(dates: Dates) -> np.ndarray:
@@ -38,11 +39,14 @@ def observed_changes(dates: Dates, week: str, since: np.datetime64) -> list[Chan
     traded[(dates[dates >= start] - start).astype(int)] = True
     # A day in a longer closure says nothing about the week.
     telling = _counts(traded, 6) > 0
+    # A thinly traded series misses days at random, so a day is dropped only beside steady ones.
+    each_week = [np.pad(traded, (7 * back, 0))[: len(days)] for back in range(_WEEKS_TO_DROP)]
+    is_steady = _counts(np.all(each_week, axis=0), 7) >= _STEADY_WEEKDAYS
     switches, weekday_of = [], weekdays(days)
     for weekday, digit in enumerate(week):
         kept = telling & (weekday_of == weekday)
         added = _counts(traded[kept], _WEEKS_TO_ADD) == _WEEKS_TO_ADD
-        dropped = _counts(~traded[kept], _WEEKS_TO_DROP) == _WEEKS_TO_DROP
+        dropped = (_counts(~traded[kept], _WEEKS_TO_DROP) == _WEEKS_TO_DROP) & is_steady[kept]
         decisive = np.flatnonzero((added | dropped) & (days[kept] > since))
         flips = decisive[np.diff(added[decisive], prepend=digit == "1")]
         switches += [(str(day), weekday) for day in days[kept][flips]]
