@@ -45,7 +45,9 @@ def test_config_examples_are_valid(text):
 
 def test_command_examples_are_understood():
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    commands = re.findall(r"^(?:\./run )?vixtail ((?:run|read|forecast) .*)", text, re.MULTILINE)
+    commands = re.findall(
+        r"^(?:\./run )?vixtail ((?:run|read|forecast|verify) .*)", text, re.MULTILINE
+    )
     assert commands
     for command in commands:
         assert _parser().parse_args(shlex.split(command, comments=True)).command
@@ -93,5 +95,5 @@ def test_the_page_for_reviewers_has_every_exhibit_under_its_section():
 def test_the_rule_graph_has_every_rule():
     rules = "".join(path.read_text("utf-8") for path in (WORKFLOW / "workflow").rglob("*.smk"))
     drawn = re.findall(r">(\w+)</text>", (WORKFLOW / "docs" / "rules.svg").read_text("utf-8"))
-    apart = {"refresh", "publish", "compare", "render_comparison", "typeset_comparison"}
+    apart = {"refresh", "publish", "expected", "compare", "render_comparison", "typeset_comparison"}
     assert set(re.findall(r"^rule (\w+):", rules, re.MULTILINE)) - apart == set(drawn) - {"all"}

@@ -16,10 +16,10 @@ jobs:
       matrix:
         python: ["3.11", "3.13"]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0 # api-check reads the released commit, and pip cannot clone a shallow clone
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
       - run: bash .ci/run
@@ -27,19 +27,17 @@ jobs:
   rebuild:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       # Named targets, so that a failed download fails the job and does not build the sample.
       - run: ./run snakemake --cores 4 results/paper/{report,supplement,outlook}.pdf
-      - name: No number has drifted
-        run: ./run python tests/workflow/expected.py --check paper
-      - uses: actions/upload-artifact@v4
+      - name: The results are up to date, and no number has drifted
+        run: ./run vixtail verify results/paper
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: paper
-          path: |
-            results/paper/*.pdf
-            results/paper/summary.json
-            results/paper/provenance.json
+          # The whole folder, so that whoever downloads it can verify it.
+          path: results/paper

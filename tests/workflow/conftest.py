@@ -70,6 +70,10 @@ class Checkout:
     def summary(self, study):
         return json.loads((self.results / study / "summary.json").read_text("utf-8"))
 
+    def verify(self, study, *options, fails=False):
+        output = self.run("vixtail", "verify", f"results/{study}", "--json", *options, fails=fails)
+        return json.loads(output)
+
     def warnings(self, pattern):
         logs = [log.read_text("utf-8") for log in self.results.glob(pattern)]
         assert logs

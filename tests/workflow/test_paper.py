@@ -4,10 +4,10 @@ import re
 from fnmatch import fnmatch
 
 import pytest
-from expected import drifted, expected_file
 from pypdf import PdfReader
 
 from vixtail.pipeline.paths import WORKFLOW
+from vixtail.pipeline.verification.expected import drifted
 
 pytestmark = pytest.mark.workflow
 
@@ -17,14 +17,16 @@ def rows(path):
 
 
 def test_no_number_has_drifted(paper):
-    assert not drifted(paper.summary("paper"), expected_file("paper"))
+    verdict = paper.verify("paper")
+    assert verdict["recorded"]["compared"] > 1000
+    assert not verdict["not_built"] + verdict["unlisted"]
 
 
 def test_agrees_with_independently_computed_values(paper, data_folder):
     reference = data_folder.parent / "reference" / "paper.json"
     if not reference.exists():
         pytest.skip("needs reference/paper.json beside VIXTAIL_DATA_DIR")
-    assert not drifted(paper.summary("paper"), reference)
+    assert not drifted(paper.summary("paper"), json.loads(reference.read_bytes()))
 
 
 def test_every_claim_has_a_computed_value_and_a_verdict(paper):

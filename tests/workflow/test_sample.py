@@ -5,7 +5,6 @@ import signal
 import unicodedata
 
 import pytest
-from expected import drifted, expected_file
 from pypdf import PdfReader
 
 from vixtail.outlook.layout import lay_out
@@ -27,7 +26,9 @@ def test_without_data_the_sample_stands_in_and_says_so(sample):
 
 
 def test_no_number_has_drifted(sample):
-    assert not drifted(sample.summary("sample"), expected_file("sample"))
+    verdict = sample.verify("sample")
+    assert verdict["recorded"]["compared"] > 1000
+    assert not verdict["not_built"] + verdict["unlisted"]
 
 
 def test_results_are_strict_json_and_hold_no_path_or_layout_fault(sample):

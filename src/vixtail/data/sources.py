@@ -105,10 +105,8 @@ def stamp(series: SourceSettings) -> list[str | None]:
     files = [[Path(series["file"])]] if series["file"] else []
     for symbol in (None if series["file"] else series["symbol"], series["market"]):
         if symbol and not series["bundled"]:
-            if path := local_file(symbol):
-                files.append([path])
-            elif series["end"] is None:
-                files.append(_cached_files(symbol))
+            path = local_file(symbol)
+            files.append([path] if path else _cached_files(symbol))
     return [" ".join(_digest(path) for path in paths if path.is_file()) or None for paths in files]
 
 

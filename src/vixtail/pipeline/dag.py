@@ -173,7 +173,11 @@ class ManifestDAG(DAG):  # type: ignore[misc]
         return list(filter(None, map(self._track, jobs)))
 
     def _write(self, folder: Path) -> None:
+        manifest, rules = self._manifests[folder], list(self.workflow.rules)
+        # The jobs end in any order, and the manifest must not show which.
+        places = {t.name: rules.index(job.rule) for job, t in self._tracked.items() if t}
+        manifest.steps = dict(sorted(manifest.steps.items(), key=lambda s: (places[s[0]], s[0])))
         try:
-            self._manifests[folder].write(folder)
+            manifest.write(folder)
         except OSError as error:
             sys.exit(f"vixtail: {folder / MANIFEST} cannot be written: {error.strerror}.")

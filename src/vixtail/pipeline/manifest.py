@@ -8,9 +8,8 @@ import hashlib
 import json
 import posixpath
 from dataclasses import asdict, dataclass, field
-from graphlib import CycleError, TopologicalSorter
 from pathlib import Path, PureWindowsPath
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from vixtail.errors import InputError
 from vixtail.files import write_atomically
@@ -28,8 +27,8 @@ class Step:
     code: str
     #: A digest of each setting that the rule is given.
     settings: dict[str, str]
-    #: A digest of the files that it reads from outside the folder.
-    data: dict[str, str]
+    #: A digest of each file that it reads from outside the folder, or None for an absent one.
+    data: dict[str, list[str | None]]
     #: The SHA-256 checksum of each file.
     inputs: dict[str, str]
     outputs: dict[str, str]
@@ -45,7 +44,7 @@ class Fault:
 
 @dataclass
 class Manifest:
-    """The steps that made a folder's results, each under the name of its log."""
+    """The steps behind a folder's results, each under the name of its log, in the rules' order."""
 
     #: None for the folder that holds the studies and their comparison.
     study: str | None = None
@@ -89,7 +88,12 @@ class Manifest:
     def write(self, folder: Path) -> None:
         """Write the manifest, unless the file says the same already."""
         path = folder / MANIFEST
-        text = json.dumps({"format": _FORMAT, **asdict(self)}, indent=1, sort_keys=True) + "\n"
+        content = {
+            "format": _FORMAT,
+            **asdict(self),
+            "outdated": dict(sorted(self.outdated.items())),
+        }
+        text = json.dumps(content, indent=1) + "\n"
         if not (path.is_file() and path.read_bytes() == text.encode()):
             write_atomically(path, text)
 
@@ -98,30 +102,32 @@ class Manifest:
         return {path: value for step in self.steps.values() for path, value in step.outputs.items()}
 
     def in_order(self) -> dict[str, Step]:
-        """The steps, each after those that make its inputs."""
+        """The steps, in their order except that each follows those that make its inputs."""
         makers = {path: name for name, step in self.steps.items() for path in step.outputs}
-        graph = {
-            name: sorted({makers[path] for path in step.inputs if path in makers})
-            for name, step in sorted(self.steps.items())
-        }
-        return {name: self.steps[name] for name in TopologicalSorter(graph).static_order()}
+        ordered: dict[str, Step] = {}
+
+        def add(name: str) -> None:
+            if name not in ordered:
+                for path in filter(makers.__contains__, self.steps[name].inputs):
+                    add(makers[path])
+                ordered[name] = self.steps[name]
+
+        for name in self.steps:
+            add(name)
+        return ordered
 
     def _check(self) -> None:
         """A folder may come from anyone, so its manifest must not lead outside it."""
-        tables: list[Any] = [self.outdated]
+        texts = [self.study or "", *self.outdated.values()]
         for step in self.steps.values():
-            tables += [{"rule": step.rule, "code": step.code}, step.settings, step.data]
-            tables += [step.inputs, step.outputs]
-        texts = [self.study or "", *(value for table in tables for value in table.values())]
+            texts += [step.rule, step.code, *step.settings.values(), *step.inputs.values()]
+            texts += [*step.outputs.values(), *(d or "" for ds in step.data.values() for d in ds)]
         paths = map(PureWindowsPath, [*self.steps, *self.checksums(), *self.outdated])
         if not all(isinstance(text, str) for text in texts) or any(
             path.anchor or ".." in path.parts for path in paths
         ):
             raise ValueError
-        try:
-            self.in_order()
-        except CycleError:
-            raise ValueError from None
+        self.in_order()  # steps that go round in a circle raise RecursionError
 
 
 def checksum(path: Path) -> str:

@@ -16,7 +16,8 @@ from vixtail.pipeline.manifest import Step, checksum
 from vixtail.pipeline.plan import Plan
 from vixtail.pipeline.results import without_folders
 
-#: The `params` that stand for code, and for files outside the folder. All others are settings.
+#: The `params` that stand for code, and those that list digests of files outside the folder, with
+#: None for a file that is absent. All other `params` are settings.
 _CODE = ("code", "model_code", "templates", "claims", "plotly", "libraries")
 _DATA = ("stamp", "files")
 
@@ -41,7 +42,7 @@ class TrackedJob:
             rule=Path(job.rule.log[0]).stem.partition("_{")[0],
             code=self._code_digest(),
             settings={name: _digest(without_folders(value)) for name, value in settings.items()},
-            data={name: _digest(self._params[name]) for name in _DATA if name in self._params},
+            data={name: list(self._params[name]) for name in _DATA if name in self._params},
             inputs={},
             outputs={},
         )
@@ -84,12 +85,15 @@ class TrackedJob:
 
     def step(self) -> Step:
         """The step for the manifest, once the job has run."""
-        # A download creates the file that it stands for.
-        awaited = [name for name in self._recipe.data if None in self._params[name]]
         self._job.reset_params_and_resources()
+        # A download creates the file that it stands for, which had no digest before.
+        data = {
+            name: [a or b for a, b in zip(before, self._job.params[name], strict=True)]
+            for name, before in self._recipe.data.items()
+        }
         return replace(
             self._recipe,
-            data=self._recipe.data | {name: _digest(self._job.params[name]) for name in awaited},
+            data=data,
             inputs=self._checksums(self._inputs),
             outputs=self._checksums(self.outputs),
         )

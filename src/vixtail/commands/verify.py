@@ -1,0 +1,53 @@
+"""`vixtail verify`: check a study's results folder, without building anything."""
+
+import argparse
+import json
+from pathlib import Path
+
+from vixtail.commands.options import Commands
+from vixtail.errors import InputError, visible
+from vixtail.pipeline.results import plain
+from vixtail.pipeline.verification.text import lines
+from vixtail.pipeline.verification.verdict import verify
+from vixtail.types import Record
+
+
+def register(commands: Commands) -> None:
+    """Add the command to the parser."""
+    parser = commands.add_parser(
+        "verify",
+        help="check that a results folder is complete, unedited and up to date",
+        description="List the results that were edited, are missing or are older than their "
+        "inputs, and compare the paper's numbers with the recorded ones. Nothing is built. "
+        "The exit status is 0 if every check passes, and 1 if not.",
+        epilog="example: vixtail verify results/paper --against theirs/results/paper",
+    )
+    parser.set_defaults(command=_verify)
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="a study's folder, such as results/paper")
+    add(
+        "--against",
+        type=Path,
+        metavar="OTHER",
+        help="also compare with this folder, and name the first rule whose numbers differ",
+    )
+    add("--json", action="store_true", help="print the findings as JSON")
+
+
+def _verify(options: argparse.Namespace) -> int:
+    try:
+        verdict = verify(options.folder, options.against)
+    except (InputError, OSError) as error:
+        if options.json:
+            _print_json({"ok": False, "error": str(error)})
+        raise
+    if options.json:
+        _print_json(verdict)
+    else:
+        print(*map(visible, lines(verdict)), sep="\n")
+    return int(not verdict["ok"])
+
+
+def _print_json(content: Record) -> None:
+    # In ASCII, so that any file's name can be printed on any terminal.
+    print(json.dumps(plain(content), indent=2, allow_nan=False))

@@ -1,0 +1,1 @@
+"""What `vixtail verify` checks: a folder against its manifest, the recorded numbers or another."""

@@ -1,0 +1,202 @@
+"""What a build redoes. Most tests stop at the rule `shocks`, three quick rules from the file."""
+
+import json
+import os
+import re
+import shutil
+import signal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from vixtail.pipeline.paths import WORKFLOW
+from vixtail.pipeline.startup import take_lock
+
+pytestmark = pytest.mark.workflow
+QUICK = ("--configfile", "quick.json")
+TARGET = "results/own/shocks/shocks.json"
+ALL = ["download", "clean", "shocks"]
+
+
+def write_series(path, seed):
+    days = pd.bdate_range("2020-01-01", periods=400, name="Date")
+    changes = 0.01 * np.random.default_rng(seed).standard_t(4, len(days))
+    pd.Series(70 * np.exp(changes.cumsum()), days, name="Close").to_csv(path)
+
+
+def build(checkout, *options, target=TARGET, fails=False, file="a.csv", **settings):
+    """The rules that ran."""
+    series = {"file": str(checkout.root / file), "market": None}
+    config = {"build": "own", "studies": {"own": {"series": series, **settings}}}
+    (checkout.root / "own.json").write_text(json.dumps(config))
+    checkout.output = checkout.snakemake(target, *options, "--configfile", "own.json", fails=fails)
+    return re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", checkout.output)
+
+
+def files(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
+
+
+def problems(checkout, study="own"):
+    return {
+        each["file"]: each["problem"] for each in checkout.verify(study, fails=True)["problems"]
+    }
+
+
+@pytest.fixture(scope="module")
+def first(new_checkout):
+    checkout = new_checkout()
+    write_series(checkout.root / "a.csv", 0)
+    assert build(checkout) == ALL
+    return checkout
+
+
+@pytest.fixture
+def sent(first, new_checkout):
+    """The results alone, in another place, with the later ones dated before their inputs."""
+    checkout = new_checkout()
+    shutil.copytree(first.results, checkout.results)
+    shutil.copy(first.root / "a.csv", checkout.root)
+    for age, path in enumerate(sorted(checkout.results.rglob("*.*"))):
+        os.utime(path, (10**9 - age, 10**9 - age))
+    return checkout
+
+
+def test_a_copy_is_not_rebuilt_and_a_new_build_elsewhere_has_the_same_bytes(first, sent):
+    assert build(sent) == []
+    assert build(sent, "--forceall") == ALL
+    assert files(sent.results) == files(first.results)
+
+
+def test_other_data_is_seen_without_snakemakes_notes(first, sent):
+    write_series(sent.root / "a.csv", 1)
+    assert build(sent) == ALL
+    verdict = sent.verify("own", "--against", first.results / "own", fails=True)
+    assert verdict["against"]["first_rule"] == "download"
+    assert verdict["against"]["first_rule_differs_in"] == ["data"]
+
+
+@pytest.mark.parametrize("shocks", [{"quantile": 0.9}, {"side": "down"}])
+def test_another_setting_reruns_the_rules_that_take_it(first, sent, shocks):
+    assert build(sent, shocks=shocks) == ["shocks"]
+    assert (sent.root / TARGET).read_bytes() != (first.root / TARGET).read_bytes()
+
+
+def test_changed_code_reruns_its_rule_and_the_same_result_spares_the_next(sent):
+    sent.edit("scripts/clean.py", "\nrun(main)", "\nrun(main)  # changed")
+    assert build(sent) == ["clean"]
+    assert sent.verify("own")["ok"]
+    assert build(sent, "--forcerun", "clean") == ["clean", "shocks"]
+
+
+def test_edited_and_deleted_results_are_restored_and_touch_does_not_excuse_them(first, sent):
+    (sent.results / "own/data/unread.csv").unlink()
+    sent.edit(TARGET, '"count": ', '"count": 1')
+    build(sent, "--touch")
+    assert problems(sent) == {"data/unread.csv": "missing", "shocks/shocks.json": "edited"}
+    assert build(sent) == ["download", "shocks"]
+    assert files(sent.results) == files(first.results)
+
+
+def test_a_build_marks_what_it_leaves_behind_until_the_settings_return(first, sent):
+    assert build(sent, target="results/own/data/data.json", shocks={"quantile": 0.9}) == []
+    assert problems(sent)["shocks/shocks.json"] == "outdated"
+    assert build(sent) == []
+    assert files(sent.results) == files(first.results)
+
+
+def test_a_failed_build_leaves_no_result_of_the_old_data_unmarked(sent):
+    (sent.root / "a.csv").write_text("not a series")
+    build(sent, fails=True)
+    assert problems(sent).keys() >= {"data/source.csv", "data/closes.csv", "shocks/shocks.json"}
+
+
+def test_a_killed_build_is_finished_without_snakemakes_notes(first, sent):
+    build(sent, "--dry-run", shocks={"quantile": 0.9})
+    stall = "\nrun(main)\nimport time\nprint('written', flush=True)\ntime.sleep(600)"
+    sent.edit("scripts/shocks.py", "\nrun(main)", stall)
+    process = sent.start("snakemake", "--cores", "1", TARGET, "--configfile", "own.json")
+    assert any(line.startswith("written") for line in process.stdout)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    shutil.rmtree(sent.root / ".snakemake")
+    shutil.copy(WORKFLOW / "scripts/shocks.py", sent.root / "scripts")
+    assert "shocks/shocks.json" in problems(sent)
+    assert build(sent) == ["shocks"]
+    assert files(sent.results) == files(first.results)
+
+
+@pytest.mark.parametrize("manifest", [None, '{"format": 1, "st'])
+def test_a_folder_without_evidence_is_rebuilt_and_nothing_else_is_touched(first, sent, manifest):
+    path = sent.results / "own/manifest.json"
+    path.write_text(manifest) if manifest else path.unlink()
+    others = [
+        sent.results / name for name in ("own/.notes.partial", ".a.1.partial", "own/data/x.csv")
+    ]
+    for other in [*others, sent.results / "own/applications/stress.csv"]:
+        other.parent.mkdir(exist_ok=True)
+        other.write_text("as it was")
+    assert build(sent) == ALL
+    assert {other.read_text() for other in others} == {"as it was"}
+    assert problems(sent) == {"applications/stress.csv": "outdated"}
+
+
+def test_a_whole_study_restored_from_a_cache_needs_no_job(sample, new_checkout):
+    checkout = new_checkout()
+    shutil.copytree(sample.results, checkout.results, copy_function=shutil.copy)
+    assert "Nothing to be done" in checkout.snakemake(*QUICK)
+    output = checkout.run("vixtail", "run", "--study", "sample", "--config", "quick.json")
+    assert not re.search(r"\[ *\d+/\d+\]|Out of date", output)
+    assert files(checkout.results) == files(sample.results)
+
+
+@pytest.fixture
+def importer(sent, tmp_path):
+    """The manual's example of a module, in a folder of its own beside the checkout."""
+    page = (WORKFLOW / "docs" / "running.md").read_text("utf-8")
+    example = re.search("```python\n(.*?)```", page.partition("Snakemake module")[2], re.DOTALL)[1]
+    folder = tmp_path / "desk"
+    folder.mkdir()
+    (folder / "Snakefile").write_text(example)
+    shutil.copy(sent.root / "a.csv", folder / "brent.csv")
+    sent.root, sent.results = folder, folder / "results"
+    return sent
+
+
+def test_the_manuals_module_builds_and_rebuilds_by_the_manifest(importer):
+    assert "(Rule: vixtail_shocks)" in importer.snakemake()
+    before = (importer.root / "shock_days.txt").read_text()
+    assert importer.verify("oil")["ok"]
+    shutil.rmtree(importer.root / ".snakemake")
+    assert "Nothing to be done" in importer.snakemake()
+    write_series(importer.root / "brent.csv", 1)
+    importer.snakemake()
+    assert (importer.root / "shock_days.txt").read_text() != before
+
+
+def test_a_module_with_a_prefix_and_new_names_gives_the_same_bytes(sample, importer):
+    importer.edit("Snakefile", "    config:", '    prefix:\n        "risk"\n    config:')
+    importer.edit("Snakefile", '"results/oil', '"risk/results/oil')
+    importer.snakemake("risk/results/sample/risk/compound.json")
+    built, whole = importer.root / "risk/results/sample", sample.results / "sample"
+    steps, all_steps = (
+        json.loads((f / "manifest.json").read_bytes())["steps"] for f in (built, whole)
+    )
+    assert "compound" in steps
+    assert steps.items() <= all_steps.items()
+    assert "rule vixtail_typeset" in importer.snakemake("-n", "risk/results/sample/report.pdf")
+
+
+def test_the_folder_is_locked_without_hooks(sent, monkeypatch):
+    monkeypatch.chdir(sent.root)
+    with take_lock():
+        build(sent, "--no-hooks", "--forceall", fails=True)
+    assert "another run is working in this folder" in sent.output
+
+
+def test_the_folder_is_locked_in_a_module(importer, monkeypatch):
+    monkeypatch.chdir(importer.root)
+    with take_lock():
+        assert "another run is working in this folder" in importer.snakemake(fails=True)
+    assert not importer.results.exists()
