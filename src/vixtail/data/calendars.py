@@ -2,12 +2,12 @@
 
 import difflib
 import re
-import textwrap
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
+from vixtail.data.table import shown
 from vixtail.errors import InputError
 
 MONDAY_TO_FRIDAY = "1111100"
@@ -60,34 +60,36 @@ def calendar_code(calendar: str | None) -> str | None:
 
 @cache
 def _exchange(code: str) -> Exchange:
+    known, key = _known(), re.sub(r"[\W_]+", "", code).upper()
+    if key in known:
+        return known[key]
+    similar = [alias for alias in known if len(key) > 3 and key in alias]
+    similar = similar or difflib.get_close_matches(key, known, 3, 0.7)
+    named = dict.fromkeys(f"{known[alias].entity} ({known[alias].name})" for alias in similar)
+    hint = f" Did you mean {' or '.join(list(named)[:3])}?" if named else ""
+    codes = sorted({market.entity for market in known.values()})
+    raise InputError(
+        f"There is no calendar {shown(code)}.{hint} Leave it out to follow the series' own week, "
+        f"or give one of these codes: {', '.join(codes)}."
+    )
+
+
+@cache
+def _known() -> dict[str, Exchange]:
+    """Each exchange under its codes and its name, in capitals."""
+    from holidays import list_supported_financial
     from holidays.registry import FINANCIAL
 
-    names = {alias: aliases[0] for aliases in FINANCIAL.values() for alias in aliases}
-    entities = {alias.upper(): alias for alias in names}
-    key = re.sub(r"[\W_]+", "", code).upper()
-    if key not in entities:
-        raise InputError(_unknown(code, key, list(FINANCIAL.values())))
-    entity = entities[key]
-    calendar = _calendar(entity)
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", names[entity])
-    # Euronext's markets share a name, and differ in a few holidays.
-    if calendar.subdiv and calendar.subdiv in names:
-        return Exchange(calendar.subdiv.lower(), f"{name} {calendar.subdiv}", calendar.subdiv)
-    own = next(aliases[1] for aliases in FINANCIAL.values() if entity in aliases)
-    return Exchange(NYSE if own == "XNYS" else own.lower(), name, own)
-
-
-def _unknown(code: str, key: str, known: list[tuple[str, ...]]) -> str:
-    from holidays import list_supported_financial
-
-    codes = sorted(list_supported_financial(include_aliases=False))
-    close = [aliases[1] for aliases in known if len(key) > 3 and key in aliases[0].upper()]
-    close = close or difflib.get_close_matches(key, list_supported_financial(), 3, 0.7)
-    hint = f" Did you mean {' or '.join(close[:3])}?" if close else ""
-    return (
-        f"There is no calendar {textwrap.shorten(code, 40)!r}.{hint} Leave it out to follow the "
-        f"series' own week, or give one of these exchange codes: nyse, {', '.join(codes)}."
-    )
+    known, markets_of = {}, list_supported_financial()
+    for joined_name, code, *aliases in FINANCIAL.values():
+        name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", joined_name)
+        name = re.sub(r" (Of|De|Y)(?= )", lambda word: word[0].lower(), name)
+        market = Exchange(NYSE if code == "XNYS" else code.lower(), name, code)
+        known |= {alias.upper(): market for alias in (joined_name, code, *aliases)}
+        # Euronext's markets share a name, and differ in a few holidays.
+        for own in set(markets_of.get(code, ())) & set(aliases):
+            known[own] = Exchange(own.lower(), f"{name} {own}", own)
+    return known
 
 
 @cache
