@@ -80,7 +80,8 @@ def _known() -> dict[str, Exchange]:
     from holidays import list_supported_financial
     from holidays.registry import FINANCIAL
 
-    known, markets_of = {}, list_supported_financial()
+    known: dict[str, Exchange] = {}
+    markets_of = list_supported_financial()
     for joined_name, code, *aliases in FINANCIAL.values():
         name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", joined_name)
         name = re.sub(r" (Of|De|Y)(?= )", lambda word: word[0].lower(), name)

@@ -51,7 +51,8 @@ class Schedule:
         if dates[-1] <= since:
             return self
         if self.calendar:
-            changes = announced_changes(exchange(self.calendar), since.item(), dates[-1].item())
+            first, last = np.array([since, dates[-1]], "datetime64[D]").tolist()
+            changes = announced_changes(exchange(self.calendar), first, last)
         else:
             changes = observed_changes(dates, self.week, since)
         week, former = self.week, list(self.former_weeks)
