@@ -19,7 +19,7 @@ PAGES = [WORKFLOW / "README.md", *sorted(WORKFLOW.glob("docs/*.md"))]
 NOT_RUN = {
     "--refresh": "downloads",
     "mine.yaml": "downloads the VXN; tests/test_docs.py checks the config",
-    "profiles/slurm": "needs a cluster",
+    "slurm": "needs a cluster",
     "-m benchmarks": "installs its peers",
     "pytest": "is what runs this",
     ".ci/run": "is what runs this",
