@@ -9,7 +9,7 @@ from pathlib import Path
 
 from vixtail.data.download import fetch_history
 from vixtail.data.read import Reading, read_series
-from vixtail.errors import DataUnavailable, InputError
+from vixtail.errors import DataUnavailable, InputError, visible
 from vixtail.settings import SourceSettings
 from vixtail.types import Record
 
@@ -85,7 +85,7 @@ def obtain(series: SourceSettings) -> Obtained:
         return obtain_symbol(symbol_of(series), series["bundled"])
     path = Path(series["file"])
     options: Record = {key: series.get(key) for key in (*READ_OPTIONS, "start", "end")}
-    return Obtained(read_series(path, **options), path.name)
+    return Obtained(read_series(path, **options), visible(path.name))
 
 
 def within(day: date, series: SourceSettings) -> bool:

@@ -65,7 +65,8 @@ def _simplified(character: str) -> str:
 def _typed(text: str) -> str:
     def word(letters: str) -> str:
         glue = r"\allowbreak{}" if len(letters) > _LONGEST_UNBROKEN else ""
-        return glue.join(_ESCAPES.get(letter, letter) for letter in letters)
+        typed = glue.join(_ESCAPES.get(letter, letter) for letter in letters)
+        return re.sub(r"^(\(?)--(?=\w)", r"\1-{}-", typed)  # an option's hyphens are no dash
 
     return " ".join(map(word, text.split(" ")))
 

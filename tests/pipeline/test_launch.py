@@ -1,0 +1,55 @@
+import errno
+import os
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+import pytest
+
+from vixtail.errors import InputError, VixtailError
+from vixtail.pipeline import launch
+from vixtail.pipeline.config import load_yaml
+from vixtail.pipeline.request import requested_config
+
+
+@pytest.fixture
+def failing_run(tmp_path, monkeypatch):
+    """Runs two studies with a Snakemake that prints a text and fails. Returns the message."""
+
+    def run(text, **options):
+        def command(config, given, targets):
+            run.options = given
+            return nullcontext(([sys.executable, "-c", f"print({text!r}); exit(1)"], {}))
+
+        monkeypatch.setattr(launch, "snakemake_command", command)
+        config = requested_config([], ["sample", "latest"], None, {}, None)
+        with pytest.raises(VixtailError) as failure:
+            launch.launch(config, tmp_path, ["report"], None, False, **options)
+        return str(failure.value)
+
+    return run
+
+
+@pytest.mark.parametrize("code", [errno.ENOSPC, errno.EDQUOT])
+def test_a_full_disk_is_one_line(failing_run, code):
+    said = f"Error recording metadata ({os.strerror(code)}).\n" + "Ensure permissions.\n" * 12
+    message = failing_run(said)
+    assert message.startswith("The disk is full")
+    assert "\n" not in message
+
+
+def test_a_fault_of_no_study_is_not_blamed_on_one(failing_run):
+    assert failing_run("vixtail: another run is working.") == "another run is working."
+
+
+def test_the_slurm_profile_is_found_by_name_and_a_missing_plugin_is_named(failing_run):
+    said = "snakemake: error: argument --executor/-e: invalid choice: 'slurm'"
+    assert "vixtail[slurm]" in failing_run(said, profile="slurm")
+    option, profile, *_ = failing_run.options
+    assert option == "--profile"
+    assert load_yaml(Path(profile)).items() >= {("executor", "slurm"), ("keep-going", True)}
+
+
+def test_an_unknown_profile_is_refused():
+    with pytest.raises(InputError, match="There is no profile nowhere"):
+        launch.find_profile("nowhere")
