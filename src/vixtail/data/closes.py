@@ -84,7 +84,8 @@ def _other_mark(mark: DecimalMark) -> DecimalMark:
 
 
 def _value(text: str, mark: DecimalMark) -> float | None:
-    if isinstance(text, StoredNumber):
+    is_plain = mark == "." and text.isascii() and text.replace(".", "", 1).isdigit()
+    if is_plain or isinstance(text, StoredNumber):
         return float(text)
     if not _PATTERNS[mark].fullmatch(text):
         text = unicodedata.normalize("NFKC", text).replace("−", "-")

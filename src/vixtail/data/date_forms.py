@@ -2,6 +2,7 @@
 
 import re
 from calendar import monthrange
+from functools import lru_cache
 from typing import Literal, NamedTuple, Self
 
 from vixtail.data.timezones import DAY, offset_seconds
@@ -62,6 +63,12 @@ def parse_date(text: str) -> Calendar | Count | None:
     """Take a cell apart. The date is the one written, whatever its time zone."""
     if isinstance(text, UnixTime):
         return _unix_count(text.seconds)
+    return _parse_text(text)
+
+
+# Files that are read together mostly have the same dates.
+@lru_cache(maxsize=20_000)
+def _parse_text(text: str) -> Calendar | Count | None:
     if not 5 <= len(text) <= 70:
         return None
     time, offset = "", None
@@ -95,10 +102,10 @@ def is_possible(form: Calendar | Count) -> bool:
     """Whether some order of its numbers gives a day that exists."""
     if isinstance(form, Count):
         return True
-    return any(
-        1 <= month <= 12 and (1 <= day <= 28 or 28 < day <= monthrange(year or 2000, month)[1])
-        for year, month, day in form.meanings.values()
-    )
+    for year, month, day in form.meanings.values():
+        if 1 <= month <= 12 and (1 <= day <= 28 or 28 < day <= monthrange(year or 2000, month)[1]):
+            return True
+    return False
 
 
 def _unix_count(seconds: int) -> Count:

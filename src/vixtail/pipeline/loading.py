@@ -36,7 +36,8 @@ def load_series(settings: Settings, refresh: bool = False) -> LoadedSeries:
         sources.refresh(sources.symbol_of(series))
     reading = sources.obtain(series).reading
     prices = reading.to_frame() if series["file"] else reading.to_series().to_frame()
-    prices = prices[[sources.within(day, series) for day in reading.dates]]
+    if not series["file"]:  # a file is read only within its window
+        prices = prices[[sources.within(day, series) for day in reading.dates]]
     if prices.empty:
         raise InputError(
             f"The series runs from {reading.dates[0]} to {reading.dates[-1]}, so it has no closes "
