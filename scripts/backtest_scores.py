@@ -1,5 +1,6 @@
 """Every score and verdict of every model."""
 
+from vixtail.backtest.findings import findings
 from vixtail.backtest.holding_scores import holding_table
 from vixtail.backtest.scores import impact_scores
 from vixtail.backtest.standings import score_table
@@ -13,6 +14,7 @@ def main(job: Job) -> None:
     job.write(
         all_scores=found.scores,
         verdicts=found.verdicts,
+        findings=findings(found, job.params.position_days),
         scores=scores,
         table=score_table(scores, found.labels),
         holding_scores=holding_table(found.forecasts, found.scores),

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from vixtail.commands import forecast, read, run, verify
+from vixtail.commands import backtest, forecast, read, run, verify
 from vixtail.errors import VixtailError
 
 
@@ -48,6 +48,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"vixtail {version('vixtail')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    for command in (run, forecast, read, verify):
+    for command in (run, forecast, backtest, read, verify):
         command.register(commands)
     return parser

@@ -8,7 +8,10 @@ import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from vixtail.backtest.check import VarCheck
+from vixtail.backtest.result import Backtest
 from vixtail.errors import InputError
+from vixtail.figures.backtest import draw_check, draw_result
 from vixtail.figures.forecast import BANDS, draw_fan, draw_tail
 from vixtail.figures.style import panels, styled
 from vixtail.forecasting.forecast import Forecast, PathForecast
@@ -20,7 +23,7 @@ _DOTS_PER_INCH = 150
 _TITLE_WIDTH = 110
 
 
-def plot(result: Forecast) -> Figure:
+def plot(result: Forecast | Backtest | VarCheck) -> Figure:
     """Draw a forecast, the result of a backtest, or a check of a VaR.
 
     The figure shows by itself as the last line of a notebook's cell, and its `savefig` writes it to
@@ -50,6 +53,10 @@ def plot(result: Forecast) -> Figure:
     with styled(), mpl.rc_context({"figure.dpi": _DOTS_PER_INCH}):
         if isinstance(result, Forecast):
             figure = _draw_forecast(result)
+        elif isinstance(result, Backtest):
+            figure = draw_result(result.forecasts, result.scores, result.side)
+        elif isinstance(result, VarCheck):
+            figure = draw_check(result.table, result.level, result.verdict)
         else:
             raise InputError(
                 "vixtail.plot draws what fitted.forecast(), backtest.run() or backtest.check_var() "

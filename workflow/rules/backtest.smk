@@ -134,6 +134,7 @@ rule backtest_scores:
             "8 Backtest",
             "Every score of every model at every horizon.",
         ),
+        findings="results/{study}/backtest/findings.json",
         all_scores="results/{study}/backtest/all_scores.csv",
         verdicts=exhibit(
             "results/{study}/backtest/verdicts.csv",
@@ -148,6 +149,7 @@ rule backtest_scores:
         **SHORT,
     params:
         design=walk_design,
+        position_days=setting("backtest", "position_days"),
         seed=setting("seed"),
         code=code("backtest_scores"),
     script:

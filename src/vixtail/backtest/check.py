@@ -140,6 +140,17 @@ class VarCheck:
         """The Basel traffic light over the last 250 dates, as a supervisor takes it."""
         return traffic_light(self.table["breach"].to_numpy()[-BASEL_DAYS:], self.level)
 
+    @property
+    def verdict(self) -> str:
+        """Whether the VaR passes, and if not why, in words."""
+        faults = self._faults()
+        outcome = f"fails: {listing(faults)}" if faults else "passes"
+        breaches = counted(self.breaches, "breach", "breaches")
+        return (
+            f"The {100 * self.level:g}% VaR {outcome}. It had {breaches} in "
+            f"{self.count.n:,} forecasts, and {self.expected:,.1f} were expected."
+        )
+
     def summary(self) -> str:
         """The verdict, each test and the traffic light, as text to print."""
         return as_text(self._blocks())
@@ -160,11 +171,9 @@ class VarCheck:
         return [fault for fault, test in tests.items() if test and test.passed is False]
 
     def _blocks(self) -> list[Block]:
-        dates, faults = self.table.index, self._faults()
-        span = counted(len(dates), "forecast")
-        if isinstance(dates, pd.DatetimeIndex):
-            span += f" from {dates[0]:%F} to {dates[-1]:%F}"
-        verdict = f"fails: {listing(faults)}" if faults else "passes"
+        dates = self.table.index
+        dated = isinstance(dates, pd.DatetimeIndex)
+        span = f" The dates run from {dates[0]:%F} to {dates[-1]:%F}." if dated else ""
         rows = [
             _row(name, f"{test.observed:,}", f"{test.expected:,.1f}", test)
             for name, test in [("Breaches", self.count), ("Breaches in a row", self.independence)]
@@ -175,7 +184,7 @@ class VarCheck:
         if len(dates) > BASEL_DAYS:
             light += f" over all the forecasts, and {self.recent_zone} over the last {BASEL_DAYS}"
         return [
-            f"The {100 * self.level:g}% VaR {verdict}. It was tested on {span}.",
+            self.verdict + span,
             Table(["Test", "Observed", "Expected", "p-value", "Verdict"], rows),
             " ".join([f"{light}. Each test is at the {SIGNIFICANCE:.0%} level.", *self.notes]),
         ]

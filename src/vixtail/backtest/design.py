@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from numbers import Real
 
 import pandas as pd
 
@@ -115,8 +116,8 @@ class WalkForward:
             yield Fold(start, stop, training, observed, dates, options, self.covariates, self.bars)
 
     def _refit_positions(self, index: pd.DatetimeIndex) -> list[int]:
-        if not self.training_years > 0:
-            raise InputError(f"The years of training must be above 0, not {self.training_years}.")
+        if not (isinstance(self.training_years, Real) and 0 < self.training_years < 1000):
+            raise InputError(f"The years of training must be above 0, not {self.training_years!r}.")
         if len(index) > FEWEST_TEST_DAYS:
             first = index[0] + pd.DateOffset(months=round(12 * self.training_years))
             refits = pd.date_range(first, index[-1], freq=pd.DateOffset(years=1))

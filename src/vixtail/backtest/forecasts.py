@@ -22,8 +22,18 @@ from vixtail.errors import InputError
 from vixtail.forecasting.registry import model_class, model_classes
 
 __all__ = [
-    *("RIVALS", "WINDOW_COLUMNS", "DailyForecasts", "Estimates", "MapFolds", "Questions", "Walk"),
-    *("WindowForecasts", "entrant_labels", "entrants", "forecast_days", "forecast_windows"),
+    "RIVALS",
+    "WINDOW_COLUMNS",
+    "DailyForecasts",
+    "Estimates",
+    "MapFolds",
+    "Questions",
+    "Walk",
+    "WindowForecasts",
+    "entrant_labels",
+    "entrants",
+    "forecast_days",
+    "forecast_windows",
     "walk_forward",
 ]
 

@@ -66,6 +66,7 @@ class Refit:
             "converged": not self.note,
             "note": self.note,
             "label": self.label,
+            "uses_bars": self.spells[0].fitted.uses_bars,
         }
 
     def estimates(self) -> Record | None:

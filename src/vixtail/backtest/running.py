@@ -115,7 +115,7 @@ def run_design(
     map_folds: MapFolds = map,
 ) -> Backtest:
     """`run` for a series that is already checked."""
-    horizons = _horizons(days)
+    horizons = checked_horizons(days)
     first = next(design.folds(closes)).start
     if horizons[-1] > (test_days := len(closes) - 1 - first):
         raise TooFewData(
@@ -142,9 +142,10 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if pd.api.types.is_list_like(given) else [given]
 
 
-def _horizons(days: int | Iterable[int]) -> list[int]:
+def checked_horizons(days: int | Iterable[int]) -> list[int]:
+    """The horizons that a user has given, in order and each once."""
     given = _listed(days)
-    if not given or not all(isinstance(each, Real) and each % 1 == 0 < each for each in given):
+    if not given or not all(isinstance(n, Real) and n % 1 == 0 and not n < 1 for n in given):
         raise InputError(f"The days must be whole numbers from 1, such as [1, 10], not {days!r}.")
     return sorted(set(map(int, given)))
 

@@ -57,8 +57,8 @@ def score(
         found = losses(group, level)
         place = [horizon, QUANTITIES.index(quantity), SUBSETS.index(subset)]
         # Nobody chooses a model by its peaks, and the bootstrap is slow.
-        ranked = seed is not None and quantity not in ("peak", "trough")
-        rng = np.random.default_rng([seed, *place]) if ranked else None
+        skipped = quantity in ("peak", "trough")
+        rng = None if seed is None or skipped else np.random.default_rng([seed, *place])
         standings = _standings(next(iter(found.values())), rng)
         for model, rows in group.groupby("model", sort=False):
             key = dict(zip(KEYS, (model, horizon, quantity, subset), strict=True))

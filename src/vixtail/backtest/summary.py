@@ -6,11 +6,9 @@ import pandas as pd
 
 from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE
 from vixtail.backtest.storms import STORM_FACTOR
-from vixtail.backtest.text import Block, Table, counted, listing
+from vixtail.backtest.text import POSITIONS, Block, Table, counted, listing
 from vixtail.types import Record
 
-#: The positions that lose by a shock, for each side.
-POSITIONS = {"up": ["short"], "down": ["long"], "both": ["long", "short"]}
 TEST_NAMES = {
     "shock": "number of shocks",
     "var_95": "95% VaR",
@@ -43,20 +41,25 @@ def backtest_summary(
     blocks: list[Block] = [
         f"Backtest of {counted(models, 'model')} from {forecasts['start'].min():%F} to "
         f"{forecasts['end'].max():%F}, with {counted(fits, 'fit')} on earlier days alone. "
-        + " ".join(_fallbacks(forecasts, refits))
+        + " ".join(_remarks(forecasts, refits))
     ]
     shown = headline_scores(scores, side)
+    blocks.append(_tally(shown))
     for (horizon, quantity), group in shown.groupby(["horizon", "quantity"], sort=False):
         every, stormy = (group[group["subset"] == name] for name in ("all", "stormy"))
         what, n = subject(quantity, horizon), every["n"].iloc[0]
         blocks += [f"{what.capitalize()}, {counted(n, 'forecast')}. {_best(every)}", _table(every)]
         if len(stormy):
-            opening = f"The {stormy['n'].iloc[0]:,} of these made for stormy days."
-            blocks += [f"{opening} {_best(stormy)}", _table(stormy)]
+            n = stormy["n"].iloc[0]
+            blocks.append(f"On stormy days, {counted(n, 'forecast')}. {_best(stormy)}")
+            if n >= FEWEST_FORECASTS or stormy["failed"].any():
+                blocks.append(_table(stormy))
     return [*blocks, _key(shown)]
 
 
-def _fallbacks(forecasts: pd.DataFrame, refits: pd.DataFrame) -> Iterator[str]:
+def _remarks(forecasts: pd.DataFrame, refits: pd.DataFrame) -> Iterator[str]:
+    if with_bars := refits.loc[refits["uses_bars"], "model"].unique().tolist():
+        yield f"The daily highs and lows were used by {listing(with_bars)}."
     if refits["converged"].all():
         yield "No fit failed, so no fallback model was needed."
     for model, own in refits.groupby("model", sort=False):
@@ -68,9 +71,16 @@ def _fallbacks(forecasts: pd.DataFrame, refits: pd.DataFrame) -> Iterator[str]:
             )
 
 
+def _tally(shown: pd.DataFrame) -> str:
+    passed = shown.filter(like="_passed").set_axis(shown["model"]).stack().dropna()
+    tests = passed.astype(bool).groupby(level="model", sort=False)
+    counts = [f"{model} fails {(~own).sum() or 'none'} of {len(own)}" for model, own in tests]
+    return f"Of the tests below, {listing(counts)}." if counts else "No test could be made."
+
+
 def _best(rows: pd.DataFrame) -> str:
     if rows["n"].iloc[0] < FEWEST_FORECASTS:
-        return "They are too few to rank a model or to pass a test."
+        return "That is too few to rank a model or to pass a test."
     if len(rows) == 1:
         return ""
     best, worse = rows.loc[rows["best"], "model"].iloc[0], rows.loc[rows["worse"].eq(True), "model"]
@@ -82,6 +92,8 @@ def _best(rows: pd.DataFrame) -> str:
 
 def _table(rows: pd.DataFrame) -> Table:
     cells = [_cells(row) for row in rows.sort_values("loss", kind="stable").to_dict("records")]
+    if len(cells) == 1:
+        del cells[0]["Score"]
     return Table(list(cells[0]), [list(row.values()) for row in cells])
 
 
@@ -102,19 +114,21 @@ def _cells(row: Record) -> dict[str, str]:
 
 
 def _key(shown: pd.DataFrame) -> str:
-    text = "Score is a model's forecast error over the best model's."
+    text = ""
+    if shown["model"].nunique() > 1:
+        text += "Score is a model's forecast error over the best model's, so lower is better."
     if shown["breaches_95"].notna().any():
         text += (
             " A 95% VaR (value at risk) should be exceeded 5% of the time. Shortfall is the "
-            "observed expected shortfall over the forecast one, and should be near 1."
+            "observed mean of the worst losses (expected shortfall) over its forecast, and should "
+            "be near 1. The clustering test asks whether breaches come in a row, and the "
+            "distribution test whether the whole forecast fits."
         )
     if (shown["quantity"] == "impact").any():
-        text += (
-            " A shock is an unusually large daily move, and the impact is the sum of the shocks."
-        )
+        text += " A shock is an unusually large daily move. The impact is the sum of the shocks."
     text += f" A stormy day follows five days of moves over {STORM_FACTOR} times their usual size"
     text += "." if (shown["subset"] == "stormy").any() else ", and none was forecast."
     return (
-        f"{text} Tests are at the {SIGNIFICANCE:.0%} level, so a sound model fails up to one in "
-        f"{1 / SIGNIFICANCE:.0f} by chance."
+        f"{text.lstrip()} Tests are at the {SIGNIFICANCE:.0%} level, so a sound model fails up to "
+        f"one in {1 / SIGNIFICANCE:.0f} by chance."
     )

@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+#: The positions that lose by a shock, for each side.
+POSITIONS = {"up": ["short"], "down": ["long"], "both": ["long", "short"]}
 _WIDTH = 100
 
 

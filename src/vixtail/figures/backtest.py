@@ -1,8 +1,12 @@
-"""The walk-forward test."""
+"""A backtest's forecasts beside their outcomes, for the supplement and for `vixtail.plot`."""
 
 import pandas as pd
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.dates import DateFormatter
 from matplotlib.figure import Figure
 
+from vixtail.backtest.text import POSITIONS, counted
 from vixtail.errors import TooFewData
 from vixtail.figures.forecasts import gains as gains
 from vixtail.figures.forecasts import years as years
@@ -10,13 +14,111 @@ from vixtail.figures.style import (
     BLACK,
     BLUE,
     GREY,
+    PALE,
     RED,
     SKY,
     date_axis,
     grid,
     panels,
+    short,
     wrapped,
 )
+
+# The forecasts shown before and after the largest loss.
+_BEFORE, _AFTER = 25, 35
+_OUTCOMES = {True: "passes", False: "fails"}
+
+
+def draw_result(forecasts: pd.DataFrame, scores: pd.DataFrame, side: str) -> Figure:
+    """The shortest horizon, with a row for each model of the close or, if none, of the shocks."""
+    shortest = forecasts[forecasts["horizon"] == forecasts["horizon"].min()]
+    held = shortest[shortest["quantity"] == POSITIONS[side][0]]
+    rows = held if len(held) else shortest
+    quantity, horizon = rows["quantity"].iloc[0], rows["horizon"].iloc[0]
+    own = scores.query("quantity == @quantity and horizon == @horizon and subset == 'all'")
+    draw = _shock_chances if (quantity, horizon) == ("impact", 1) else _losses
+    return draw(rows, own.set_index("model"))
+
+
+def draw_check(table: pd.DataFrame, level: float, verdict: str) -> Figure:
+    """The columns loss and var of a check, under its verdict."""
+    figure, axes = panels(2.8)
+    _draw_breaches(axes, table["loss"], table["var"], f"{100 * level:g}% VaR")
+    axes.set(title=wrapped(verdict, 110), ylabel="Loss")
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+def _losses(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
+    quantity, horizon = rows["quantity"].iloc[0], rows["horizon"].iloc[0]
+    percent, models = 95 if quantity == "impact" else 99, rows.groupby("model", sort=False)
+    figure, cells = panels(
+        0.9 + 0.7 * max(len(models), 2),
+        len(models),
+        2,
+        sharex="col",
+        sharey=True,
+        squeeze=False,
+        width_ratios=(3, 1),
+    )
+    for (whole, close_up), (name, own) in zip(cells, models, strict=True):
+        own = own.set_index("start")
+        worst = own["observed"].argmax()
+        for axes, part in (whole, own), (close_up, own[max(0, worst - _BEFORE) : worst + _AFTER]):
+            _draw_breaches(axes, part["observed"], part[f"var_{percent}"], f"{percent}% VaR")
+        close_up.set_xticks(part.index[[5, -6]] if len(part) > 12 else part.index[:1])
+        close_up.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))  # type: ignore[no-untyped-call]
+        columns = [f"breaches_{percent}", f"expected_{percent}", f"var_{percent}_passed"]
+        whole.set_title(_title(scores.loc[name, ["label", *columns]], "breach", "breaches"))
+    cells[0, 1].set_title("Around the largest")
+    # A model's wildest VaR would otherwise flatten every loss.
+    largest, var = rows["observed"].max(), rows[f"var_{percent}"]
+    whole.set_ylim(0, 1.08 * max(largest, var.median(), min(var.max(), 1.6 * largest)) or 1)
+    if quantity == "impact":
+        figure.supylabel(f"Sum of the shocks in {horizon} days")
+    else:
+        whole.yaxis.set_major_formatter(ticker.FuncFormatter(lambda share, _: f"{100 * share:g}%"))
+        figure.supylabel(f"{horizon}-day loss on a {quantity} position")
+    figure.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def _shock_chances(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
+    models = rows.groupby("model", sort=False)
+    figure, cells = grid(len(models), 1, 1.2)
+    for axes, (name, own) in zip(cells, models, strict=True):
+        own = own.set_index("start")
+        _draw_chances(axes, own["shock_chance"], own["observed"] > 0)
+        columns = ["label", "shocks", "expected_shocks", "shock_passed"]
+        axes.set_title(_title(scores.loc[name, columns], "shock", "shocks"))
+    axes.set_ylim(0, 110 * rows["shock_chance"].max())
+    figure.supylabel("Chance of a shock (%)")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def _title(row: pd.Series, *nouns: str) -> str:
+    label, count, expected, passed = row
+    outcome = _OUTCOMES.get(passed, "too few to test")
+    return (
+        f"{short(label, 32)}: {counted(int(count), *nouns)}, {expected:,.1f} expected ({outcome})"
+    )
+
+
+def _draw_breaches(axes: Axes, losses: pd.Series, var: pd.Series, label: str) -> None:
+    shown = losses[losses > 0]
+    axes.vlines(shown.index, 0, shown, color=PALE, linewidth=0.8, label="Observed")
+    axes.plot(var, color=BLUE, linewidth=0.6, drawstyle="steps-mid", label=label)
+    axes.plot(losses[losses > var], "o", color=RED, markersize=2, label="Breach")
+    if isinstance(losses.index, pd.DatetimeIndex):
+        date_axis(axes)
+
+
+def _draw_chances(axes: Axes, chances: pd.Series, shocks: pd.Series) -> None:
+    axes.plot(100 * chances, color=BLUE, linewidth=0.9, label="Forecast made the day before")
+    days = shocks.index[shocks]
+    axes.plot(days, [0] * len(days), "^", color=RED, clip_on=False, label="Shock")
+    date_axis(axes)
 
 
 def pit(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
@@ -29,21 +131,18 @@ def pit(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     for axes, (name, own) in zip(cells, groups, strict=True):
         axes.hist(own["pit"], 10, range=(0, 1), density=True, color=SKY, edgecolor="white")
         axes.axhline(1, color=BLACK, linewidth=0.6)
-        axes.set(title=wrapped(labels[name]), xticks=(0, 0.5, 1))
-    figure.supxlabel("Forecast probability of a smaller total")
+        axes.set(title=wrapped(short(labels[name], 40)), xticks=(0, 0.5, 1))
+    figure.supxlabel("Forecast chance of an impact smaller than the observed one")
     figure.supylabel("Density")
     return figure
 
 
 def recent_chances(forecasts: pd.DataFrame, average: float) -> Figure:
-    """One model's walk-forward chance of a shock, with the shocks that came."""
+    """One model's walk-forward chance of a shock, with the shocks that were observed."""
     figure, axes = panels(2.2)
-    chance = 100 * forecasts["probability"]
-    axes.plot(chance, color=BLUE, linewidth=0.9, label="Forecast made the day before")
+    chances = forecasts["probability"]
+    _draw_chances(axes, chances, forecasts["shock"] == 1)
     axes.axhline(100 * average, color=GREY, linestyle="--", linewidth=0.8, label="Average")
-    days = forecasts.index[forecasts["shock"] == 1]
-    axes.plot(days, [0] * len(days), "^", color=RED, clip_on=False, label="Shock")
-    axes.set(ylabel="Chance of a shock (%)", ylim=(0, 1.1 * max(chance.max(), 100 * average)))
-    date_axis(axes)
+    axes.set(ylabel="Chance of a shock (%)", ylim=(0, 110 * max(chances.max(), average)))
     figure.legend(loc="outside upper left", ncols=3)
     return figure

@@ -5,10 +5,11 @@ from typing import cast
 
 import pandas as pd
 
+from vixtail.backtest.design import WalkForward
 from vixtail.data import sources
 from vixtail.data.window import window_between
 from vixtail.errors import DataUnavailable, InputError
-from vixtail.forecasting.registry import model_class
+from vixtail.forecasting.registry import ModelSpec, model_class
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Outlook, Request
 from vixtail.pipeline.age import age_warning, remedy_for
@@ -45,14 +46,7 @@ def forecast(settings: Settings, refresh: bool, request: Request | None = None) 
     """The outlook that a study with these settings would have. Warnings go to standard error."""
     source, request = settings["series"], request or Request(**settings["outlook"])
     model_class(request.model)  # a misspelt name is refused before anything is downloaded
-    # Asked first, since reading the series may fill the cache.
-    may_download = refresh or not (source["file"] or sources.is_at_hand(sources.symbol_of(source)))
-    series = load_series(settings, refresh)
-    for note in series.notes:
-        print(note, file=sys.stderr)
-    for warning in series.warnings:
-        warn(warning)
-    market = market_closes(source, request.model, may_download, refresh)
+    series, market = series_and_market(settings, request.model, refresh)
     outlook = outlook_of(series, market, settings, request)
     days, remedy = series.closes.index.date.tolist(), remedy_for(source, "add --refresh")
     if old := age_warning(days, settings["cleaning"]["calendar"], remedy):
@@ -60,20 +54,42 @@ def forecast(settings: Settings, refresh: bool, request: Request | None = None) 
     return outlook
 
 
+def series_and_market(
+    settings: Settings, model: ModelSpec, refresh: bool
+) -> tuple[LoadedSeries, pd.Series | None]:
+    """What a command reads for this model. Notes and warnings go to standard error."""
+    source = settings["series"]
+    # Asked first, since reading the series may fill the cache.
+    may_download = refresh or not (source["file"] or sources.is_at_hand(sources.symbol_of(source)))
+    series = load_series(settings, refresh)
+    for note in series.notes:
+        print(note, file=sys.stderr)
+    for warning in series.warnings:
+        warn(warning)
+    return series, market_closes(source, model, may_download, refresh)
+
+
 def outlook_of(
     series: LoadedSeries, market: pd.Series | None, settings: Settings, request: Request
 ) -> Outlook:
-    """The outlook of a series. As in a study, the market counts if it covers half of the days."""
+    """The outlook of a series."""
+    design = series_design(series, market, settings)
+    return build_outlook(series.closes, design, request, settings["seed"]).outlook
+
+
+def series_design(
+    series: LoadedSeries, market: pd.Series | None, settings: Settings
+) -> WalkForward:
+    """That of a study of the series. The market counts if it covers half of the days."""
     covariates = None
     if market is not None:
         market = market.loc[series.source.index[0] : series.source.index[-1]]
         covariates = market.to_frame("market") if 2 * len(market) >= len(series.source) else None
-    design = design_of(walk_settings(settings), series.closes, covariates, series.bars)
-    return build_outlook(series.closes, design, request, settings["seed"]).outlook
+    return design_of(walk_settings(settings), series.closes, covariates, series.bars)
 
 
 def market_closes(
-    source: SourceSettings, model: str, may_download: bool, refresh: bool
+    source: SourceSettings, model: ModelSpec, may_download: bool, refresh: bool
 ) -> pd.Series | None:
     """The market's closes, if the model uses them. Nobody is kept waiting for them unasked."""
     symbol, bundled = source["market"], source["bundled"]

@@ -1,0 +1,119 @@
+"""`vixtail backtest`: the full walk-forward backtest, on the terminal."""
+
+import argparse
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vixtail.commands.options import (
+    SIDE_HELP,
+    SIDES,
+    Commands,
+    add_cleaning_options,
+    add_reading_options,
+    cleaning_options,
+    core_count,
+)
+from vixtail.data.sources import READ_OPTIONS
+from vixtail.errors import InputError
+from vixtail.types import Record
+
+if TYPE_CHECKING:
+    from vixtail.backtest.result import Backtest
+
+
+def register(commands: Commands) -> None:
+    """Add the command to the parser."""
+    backtest = commands.add_parser(
+        "backtest",
+        help="test how models would have forecast a series",
+        description="Refit each model every year on the days before, and test the forecasts that "
+        "follow. It says which model is best and which fails which test, on all days and on "
+        "stormy ones.",
+        epilog="example: vixtail backtest brent.csv --side down --model adaptive --model garch-evt",
+    )
+    backtest.set_defaults(command=_backtest)
+    add = backtest.add_argument
+    add("file", nargs="?", type=Path, metavar="FILE", help="daily closes (default: the VIX)")
+    add(
+        "--model",
+        action="append",
+        dest="models",
+        metavar="NAME",
+        help="a model, or your own as module:Class. Repeat it for more (default: every built-in "
+        "model of the close)",
+    )
+    add("--days", action="extend", nargs="+", metavar="N", help="the horizons (default: 1 10)")
+    add("--json", action="store_true", help="print every score and verdict as JSON")
+    add("--side", choices=SIDES, help=SIDE_HELP)
+    add(
+        "--quantile",
+        type=float,
+        metavar="Q",
+        help="a shock is a daily move beyond this quantile (default: 0.95)",
+    )
+    add("--refresh", action="store_true", help="download today's data first")
+    add("--cores", type=core_count, default="all", metavar="N", help="cores to use (default: all)")
+    add_cleaning_options(backtest)
+    add_reading_options(backtest)
+
+
+def _backtest(options: argparse.Namespace) -> None:
+    # The matrices are small, so more threads only cost time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imported here since the other commands need no pandas or scipy.
+    from vixtail.backtest.running import DAYS, checked_horizons, chosen_models, run_design
+    from vixtail.pipeline.forecast import forecast_settings, series_and_market, series_design, warn
+    from vixtail.pipeline.parallel import ordered_map
+    from vixtail.pipeline.results import to_json
+
+    days, models = checked_horizons(_days(options) or DAYS), chosen_models(options.models)
+    given = {
+        "series": {key: getattr(options, key) for key in (*READ_OPTIONS, "file", "start", "end")},
+        "cleaning": cleaning_options(options),
+        "shocks": {"side": options.side, "quantile": options.quantile},
+    }
+    settings = forecast_settings(given)
+    with warnings.catch_warnings(), ordered_map(options.cores) as map_folds:
+        warnings.showwarning = warn
+        # The market is read if any of the models uses it.
+        most_informed = max(models, key=lambda kind: kind.takes_covariates)
+        series, market = series_and_market(settings, most_informed, options.refresh)
+        design = series_design(series, market, settings)
+        result = run_design(series.closes, design, models, days, settings["seed"], map_folds)
+        if options.json:
+            print(to_json(_record(result)), end="")
+            return
+        print(result.summary())
+    if options.file and not options.side:
+        print("\nRises counted as shocks. For a price that you hold, add --side down.")
+
+
+def _days(options: argparse.Namespace) -> list[int]:
+    """The horizons. argparse gives them a FILE that follows too, and this hands it back."""
+    days: list[int] = []
+    for word in options.days or []:
+        if re.fullmatch(r"\d+(,\d+)*", word):
+            days += map(int, word.split(","))
+        elif days and options.file is None and not re.fullmatch(r"[-\d.,]+", word):
+            options.file = Path(word)
+        else:
+            raise InputError(f"--days takes whole numbers of trading days, and not {word!r}.")
+    return days
+
+
+def _record(result: "Backtest") -> Record:
+    models = [
+        {"model": model, "label": result.labels[model], "fits": fits, "failed_fits": failed}
+        for model, (failed, fits) in result.fallbacks.items()
+    ]
+    return {
+        "start": result.start,
+        "end": result.end,
+        "side": result.side,
+        "models": models,
+        "scores": result.scores.to_dict("records"),
+        "verdicts": result.verdicts.to_dict("records"),
+    }
