@@ -1,4 +1,4 @@
-"""`vixtail.read` and `vixtail.read_bars`: a file as a pandas object."""
+"""`vixtail.read_bars`: a file's highs, lows and closes as a DataFrame."""
 
 import os
 import warnings
