@@ -1,9 +1,10 @@
 """Captions for `snakemake --report`, which takes them from files only."""
 
 import hashlib
+import sys
 from pathlib import Path
 
-from vixtail.files import write_atomically
+from vixtail.files import describe_os_error, write_atomically
 
 
 def caption_file(caption: str) -> Path:
@@ -11,5 +12,8 @@ def caption_file(caption: str) -> Path:
     name = hashlib.sha256(caption.encode()).hexdigest()[:16]
     path = Path(".snakemake", "captions", f"{name}.rst").absolute()
     if not path.exists():
-        write_atomically(path, f"{caption} Made by rule ``{{{{ snakemake.rule }}}}``.\n")
+        try:
+            write_atomically(path, f"{caption} Made by rule ``{{{{ snakemake.rule }}}}``.\n")
+        except OSError as error:  # this is a run's first write
+            sys.exit(f"vixtail: {describe_os_error(error)}")
     return path

@@ -4,6 +4,7 @@ import contextlib
 import os
 import signal
 import subprocess
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -120,8 +121,9 @@ def _snakemake(
     said, failures = "\n".join(transcript.lines), transcript.failures()
     if stopped or process.returncode < 0:
         raise VixtailError("The build was stopped. The same command finishes the work.")
-    if is_full(RESULTS) or reports_full_disk(said):
-        raise VixtailError(full_disk_message(Path.cwd()))
+    full = [folder for folder in (RESULTS, Path(tempfile.gettempdir())) if is_full(folder)]
+    if full or reports_full_disk(said):
+        raise VixtailError(full_disk_message((full or [RESULTS])[0].absolute()))
     if "argument --executor/-e: invalid choice" in said:
         raise VixtailError(
             "The Snakemake plugin for the profile's executor is not installed. For SLURM, install "

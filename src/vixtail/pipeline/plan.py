@@ -1,5 +1,6 @@
 """The decisions that the Snakefile makes around the jobs: what to build, and what to say."""
 
+import atexit
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -158,6 +159,8 @@ class Plan:
         os.environ[_COMPARED] = " ".join(self.compared())
         for folder in (RESULTS, sources.CACHE):
             remove_drafts(folder)
+        # Snakemake skips `onerror` if its own writes fail, and blames the folder's permissions.
+        atexit.register(_report_full_disk, RESULTS.absolute())
 
     def report_success(self, outputs: Iterable[str] = ()) -> None:
         """Give the headline of each study built, what is out of date in it, and any notice.
@@ -179,9 +182,12 @@ class Plan:
         lines = messages.failures(RESULTS, self._started)
         if any(outdated_comparison(RESULTS / study) for study in self.built):
             lines.insert(0, messages.OLD_COMPARISON)
-        if is_full(RESULTS):
-            lines = [f"vixtail: {full_disk_message(Path.cwd())}"]
         print("", *lines, sep="\n", file=sys.stderr)
+
+
+def _report_full_disk(folder: Path) -> None:
+    if is_full(folder):
+        print(f"vixtail: {full_disk_message(folder)}", file=sys.stderr)
 
 
 def _has_data(study: str) -> bool:
