@@ -1,16 +1,22 @@
-"""The fair strike of a variance swap today, and the record of such strikes by regime."""
+"""The fair strike of a variance swap today, and a backtest of such strikes by regime."""
 
 from dataclasses import asdict
 
 from vixtail.applications.swaps import variance_swap
-from vixtail.applications.swaps_study import Design, pooled, quote_gap, score_swaps, walk_swaps
+from vixtail.applications.swaps_study import (
+    SwapTerms,
+    by_regime,
+    quote_gap,
+    score_swaps,
+    walk_swaps,
+)
 from vixtail.errors import TooFewData
 from vixtail.pipeline.backtesting import present_model, stored_refits
 from vixtail.pipeline.job import Job, run
 
 
 def main(job: Job) -> None:
-    design, closes = Design(**job.params.swaps), job.series("closes")
+    design, closes = SwapTerms(**job.params.swaps), job.series("closes")
     terms = design.days, design.corridor, job.record("data")["days_per_year"]
     quotes = job.series("implied").astype(float)
     record = {
@@ -27,11 +33,7 @@ def main(job: Job) -> None:
         return
 
     swaps["quote"] = quotes.reindex(swaps.index)
-    rows = []
-    for regime in job.table("periods").dropna(subset="start").itertuples():
-        if len(own := swaps[swaps["start"].between(regime.start, regime.end)]):
-            rows.append({"regime": regime.name, "label": regime.label, **pooled(own)})
-    rows.append({"regime": "all", "label": "All", **pooled(swaps)})
+    rows = by_regime(swaps, job.table("periods"))
     record |= {"start": swaps["start"].iloc[0], "test": score_swaps(swaps, job.rng)}
     job.write(windows=swaps, regimes=rows, record=record | {"quoted": quote_gap(swaps)})
 

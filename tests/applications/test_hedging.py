@@ -7,6 +7,7 @@ from vixtail.applications.hedging import hedged_returns, risk_exposure
 from vixtail.applications.hedging_study import (
     exposures,
     forecast_risks,
+    hedge_verdicts,
     performance,
     walk_hedges,
     worst_day,
@@ -86,6 +87,7 @@ def test_no_exposure_depends_on_a_later_close(risks):
     worst = worst_day(MARKET, whole)
     assert worst["date"] == pd.Timestamp("2018-02-05")
     assert worst["exposure"] == known["forecast"][day] < 1
+    assert worst["late_exposure"] == pytest.approx(known["forecast"].iloc[-2])
 
 
 def test_a_holding_of_the_series_itself_fears_a_fall_in_percent(risks):
@@ -109,3 +111,31 @@ def test_only_a_forecast_that_knows_the_risk_lowers_the_shortfall(informed):
     assert [row["exposure"] for row in rows] == pytest.approx([decided["forecast"][:-1].mean()] * 4)
     assert (rows[-1]["shortfall_gap_high"] < 0) == informed
     assert rows[0]["shortfall_low"] < rows[0]["shortfall"] < rows[0]["shortfall_high"]
+
+
+@pytest.mark.parametrize(("spell", "can_be_traded"), [(1, False), (25, True)])
+def test_the_verdict_is_on_the_rule_that_trades_a_day_late(spell, can_be_traded):
+    """The forecast knows the next day's risk, which is of use a day late only if it lasts."""
+    rng = np.random.default_rng(0)
+    sigma = pd.Series(np.repeat(rng.choice([0.005, 0.005, 0.02], 2000 // spell), spell))
+    holding = np.exp((sigma.shift(fill_value=0) * rng.normal(size=2000)).cumsum())
+    forecast = risk_exposure(sigma)
+    late = forecast.shift(fill_value=1)
+    decided = pd.DataFrame({"forecast": forecast, "late": late, "volatility": 0.5})
+    rows = performance(walk_hedges(holding, decided, 0, 0), 252, rng)
+    verdicts = hedge_verdicts(rows)
+    assert verdicts["cuts_risk_at_same_close"]
+    assert verdicts["cuts_risk"] == can_be_traded
+    assert verdicts["shortfall"]["constant"] == ("lower" if can_be_traded else "higher")
+    assert rows[2]["shortfall_late_gap"] == rows[1]["shortfall"] - rows[2]["shortfall"]
+
+
+def test_beating_one_benchmark_is_not_enough():
+    def row(strategy, low, high):
+        gaps = ("shortfall_gap", "shortfall_late_gap", "growth_late_gap")
+        ends = {f"{gap}_{end}": x for gap in gaps for end, x in (("low", low), ("high", high))}
+        return {"strategy": strategy, "ruined": False, **ends}
+
+    verdicts = hedge_verdicts([row("volatility", -0.7, 0.2), row("constant", -2, -1)])
+    assert verdicts["shortfall"] == {"volatility": "not significant", "constant": "lower"}
+    assert not verdicts["cuts_risk"]

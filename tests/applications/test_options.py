@@ -7,7 +7,15 @@ from scipy import stats
 
 import vixtail
 from vixtail.applications.options import black_call, implied_volatility, option_prices, reweighted
-from vixtail.applications.options_study import far_option, quiet_closes, smile, with_stretched_tails
+from vixtail.applications.options_study import (
+    OptionTerms,
+    far_option,
+    option_verdicts,
+    quiet_closes,
+    smile,
+    study_options,
+    with_stretched_tails,
+)
 from vixtail.errors import InputError, TooFewData
 from vixtail.forecasting.sample import Sample
 
@@ -130,3 +138,34 @@ def test_stretching_moves_only_the_rare_quantiles(fitted):
     assert after[:3] == pytest.approx(before[:3])
     assert after[4] - before[3] == pytest.approx(2 * (before[4] - before[3]))
     assert quantiles(fitted) == pytest.approx(before)
+
+
+@pytest.mark.parametrize(
+    ("wildest_share", "prices", "rough"),
+    [(0.1, [1.8, 2.4], False), (0.3, [2, 2], True), (0.1, [1.2, 2], True), (0.1, [2, 3.1], True)],
+)
+def test_a_price_is_rough_if_a_few_paths_or_the_unknown_tail_decide_it(
+    wildest_share, prices, rough
+):
+    far = {"price": 2, "wildest_share": wildest_share}
+    assert option_verdicts(far, None, prices) == {"skew_from_shocks": None, "rough": rough}
+
+
+@pytest.mark.parametrize(("quiet_volatility", "from_shocks"), [(0.65, True), (0.75, False)])
+def test_shocks_explain_a_skew_if_less_than_half_remains_without_them(
+    quiet_volatility, from_shocks
+):
+    far = {"price": 2, "wildest_share": 0, "volatility": 1.2, "at_the_money": 0.8}
+    quiet = {"volatility": quiet_volatility, "at_the_money": 0.5}
+    assert option_verdicts(far, quiet, [2])["skew_from_shocks"] is from_shocks
+
+
+def test_the_far_option_is_of_the_expiry_nearest_a_month_and_ignores_a_quoted_forward(fitted):
+    def study(**quote):
+        terms = OptionTerms([{"days": 40}, {"days": 15, **quote}, {"days": 2}], paths=4000)
+        return study_options(fitted, terms, 252, np.random.default_rng(0))
+
+    (_, record), (prices, quoted) = study(), study(forward=24)
+    assert record["days"] == 15
+    assert quoted["far"] == record["far"]
+    assert prices.query("days == 15 and paths == 'all'")["forward"].to_numpy() == pytest.approx(24)

@@ -6,12 +6,13 @@ import pytest
 from scipy import stats
 
 import vixtail
-from vixtail.applications.swaps import path_variances, variance_swap
+from vixtail.applications.swaps import log_contract_volatility, path_variances, variance_swap
 from vixtail.applications.swaps_study import pooled, quote_gap, score_swaps, walk_swaps
 from vixtail.backtest.design import Design
 from vixtail.backtest.refit import Refit
 from vixtail.errors import InputError, TooFewData
 from vixtail.forecasting.history import History
+from vixtail.forecasting.sample import Sample
 from vixtail.shocks import ShockRule
 
 
@@ -80,6 +81,9 @@ def test_scores_find_a_biased_strike_and_a_better_one():
     assert fair["gain"] > 0
     assert fair["p"] < 0.001
     assert 3 < low["low"] < 4 < low["high"]
+    assert (fair["bias"], fair["loss"]) == ("not significant", "lower")
+    assert (low["bias"], low["loss"]) == ("too low", "higher")
+    assert score_swaps(swaps.assign(strike=2 * truth), rng)["bias"] == "too high"
     assert score_swaps(swaps[:5], rng) is None
 
 
@@ -89,3 +93,17 @@ def test_pooling_adds_variances_and_quotes_use_only_their_own_dates():
     assert (pooled(swaps)["strike"], pooled(swaps)["shock_share"]) == (50, 0.02)
     assert quote_gap(swaps) == {"swaps": 1, "quote": 90, "strike": 70, "realised": 0}
     assert quote_gap(swaps[:1]) is None
+    assert quote_gap(swaps.assign(log_contract=[5, 45]))["log_contract"] == 45
+
+
+def test_the_log_contract_of_a_lognormal_close_is_its_volatility_whatever_the_drift():
+    close = stats.lognorm(0.8 * math.sqrt(0.25), scale=31).ppf((np.arange(20_000) + 0.5) / 20_000)
+    assert log_contract_volatility(Sample(close), 0.25) == pytest.approx(80, rel=0.001)
+
+
+def test_the_log_contract_is_below_the_strike_only_if_the_series_reverts_to_its_mean():
+    walk = random_walk(3000)
+    reverting = np.exp(np.log(walk).diff().fillna(0).ewm(alpha=0.15).mean() / 0.15)
+    free, held = (variance_swap(vixtail.fit(closes), rng=0) for closes in (walk, reverting))
+    assert free.log_contract == pytest.approx(free.strike, rel=0.15)
+    assert held.log_contract < 0.6 * held.strike

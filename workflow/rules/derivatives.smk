@@ -89,7 +89,7 @@ rule hedging:
         performance=exhibit(
             "results/{study}/hedging/performance.csv",
             "9 Applications",
-            "A dynamic hedge against its rivals, out of sample.",
+            "A dynamic hedge against two benchmarks, out of sample.",
         ),
         exposures="results/{study}/hedging/exposures.csv",
         record="results/{study}/hedging/design.json",

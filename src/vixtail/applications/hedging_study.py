@@ -1,25 +1,27 @@
 """A hedge that follows the series' forecast, against a constant one and volatility targeting."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict
 
 import numpy as np
 import pandas as pd
 
+from vixtail.applications.evidence import Difference, difference, percentile_interval
 from vixtail.applications.hedging import hedged_returns, risk_exposure
 from vixtail.applications.rebalancing import largest_drawdown
 from vixtail.backtest.refit import Refit
+from vixtail.data.cleaning import days_per_calendar_year, fingerprint
 from vixtail.errors import TooFewData
 from vixtail.forecasting.forecast import NODE_WEIGHTS, NODES
 from vixtail.risk.empirical import Empirical
 from vixtail.types import Floats, Integers, Record
 
 LABELS = {
-    "forecast": "Forecast",
+    "forecast": "Forecast, same close",
     "late": "Forecast, a day late",
     "volatility": "Volatility target",
-    "constant": "Constant",
+    "constant": "Constant exposure",
 }
 MEASURES = ("growth", "shortfall", "drawdown", "turnover")
 #: Of every expected shortfall, forecast or realised. It is an edge of the forecast's cells.
@@ -28,14 +30,22 @@ LEVEL = 0.95
 _DECAY = 0.94
 _FEWEST_DAYS = 120
 _RESAMPLES, _BLOCK = 499, 63
+_BENCHMARKS = ("volatility", "constant")
+# Strategies that hold the same exposures still differ by rounding.
+_ROUNDING = 1e-9
+# Below this correlation the series says little about the holding's losses.
+_WEAK_LINK = 0.3
 
 
 @dataclass(frozen=True)
-class Design:
+class HedgeRules:
     """The `hedging` section of the config, which explains each field, but for the holdings."""
 
     most: float = 1
     cost: float = 0.0005
+
+
+Design = HedgeRules  # the released name
 
 
 class Link(NamedTuple):
@@ -57,6 +67,71 @@ class WorstDay(TypedDict):
     exposure: float
     day_before: float | None
     volatility_exposure: float
+    late_exposure: float
+
+
+class HedgeVerdicts(TypedDict):
+    """Verdicts on the rule that trades a day late, since a forecast needs the close it uses."""
+
+    #: The strategies that lost all their capital. No comparison with one is significant.
+    ruined: list[str]
+    #: The rule's expected shortfall and growth against each benchmark's.
+    shortfall: dict[str, Difference]
+    growth: dict[str, Difference]
+    #: Whether its expected shortfall is significantly lower than both.
+    cuts_risk: bool
+    #: The same for the rule that trades at the very close on which the forecast is made.
+    cuts_risk_at_same_close: bool
+
+
+class HedgeStudy(NamedTuple):
+    """The contents of the three files in `hedging/`."""
+
+    performance: list[Record]
+    exposures: pd.DataFrame
+    record: Record
+
+
+def study_hedges(
+    holdings: Mapping[str, pd.Series],
+    series: pd.Series,
+    risks: pd.DataFrame,
+    rules: HedgeRules,
+    rng: np.random.Generator,
+    *,
+    cash_rate: float,
+    left_out: Sequence[str] = (),
+) -> HedgeStudy:
+    """Backtest the hedges of each holding. `left_out` says why others are already missing."""
+    rows, positions, described, reasons = [], {}, [], list(left_out)
+    for name, holding in holdings.items():
+        try:
+            decided, link = exposures(holding, series, risks, rules.most)
+        except TooFewData as error:
+            reasons.append(f"{name} is left out. {error}")
+            continue
+        year = days_per_calendar_year(decided.index)
+        own = performance(walk_hedges(holding, decided, rules.cost, cash_rate / year), year, rng)
+        rows += [{"name": name} | row for row in own]
+        positions[name] = decided
+        described.append(
+            {
+                "name": name,
+                "start": decided.index[1],
+                "end": decided.index[-1],
+                **link._asdict(),
+                "weak_link": link.correlation < _WEAK_LINK,
+                "worst": worst_day(holding, decided),
+                "latest": decided["forecast"].iloc[-1],
+                "fingerprint": fingerprint(holding.loc[series.index[0] : series.index[-1]]),
+                "verdicts": hedge_verdicts(own),
+            }
+        )
+    if not rows:
+        raise TooFewData(" ".join([*reasons, "Name a holding in hedging.assets."]))
+    record = {"holdings": described, "left_out": reasons, "level": LEVEL, "cash_rate": cash_rate}
+    table = pd.concat(positions, names=["name", "date"]).swaplevel().reset_index()
+    return HedgeStudy(rows, table, record | vars(rules))
 
 
 def forecast_risks(refits: Iterable[Refit]) -> pd.DataFrame:
@@ -105,7 +180,7 @@ def exposures(
 def walk_hedges(
     holding: pd.Series, decided: pd.DataFrame, cost: float, cash_rate: float
 ) -> dict[str, pd.DataFrame]:
-    """`hedged_returns` of each strategy. The rivals are scaled to the forecast's mean exposure.
+    """`hedged_returns` of each strategy. The benchmarks are scaled to the forecast's mean exposure.
 
     That scaling uses hindsight. It serves only to compare like with like.
     """
@@ -121,10 +196,12 @@ def walk_hedges(
 def performance(
     walks: dict[str, pd.DataFrame], days_per_year: float, rng: np.random.Generator
 ) -> list[Record]:
-    """Each walk's `MEASURES`, and as `<measure>_gap` the first walk's less its own.
+    """Each strategy's `MEASURES`, and how far those of the two forecast rules lie above them.
 
-    Each has a 95% interval, from a stationary bootstrap of all walks together. A resample has ruin
-    only where it draws that day, and the empty days after it, so a ruined walk has no intervals.
+    `<measure>_gap` is the first strategy's less its own, and `<measure>_late_gap` the second's less
+    its own. Each has an interval from the stationary bootstrap (Politis and Romano, 1994) of all
+    strategies together. A resample has ruin only where it draws that day, and the empty days after
+    it, so a ruined strategy has no intervals.
     """
     from arch.bootstrap import StationaryBootstrap
 
@@ -155,8 +232,9 @@ def performance(
     for suffix, values, spread in (
         ("", found, draws),
         ("_gap", found[0] - found, draws[:, :1] - draws),
+        ("_late_gap", found[1] - found, draws[:, 1:2] - draws),
     ):
-        low, high = np.quantile(spread, [0.025, 0.975], axis=0)
+        low, high = percentile_interval(spread)
         for (row, column), value in np.ndenumerate(values):
             key = MEASURES[column] + suffix
             rows[row] |= {
@@ -165,6 +243,26 @@ def performance(
                 f"{key}_high": high[row, column],
             }
     return rows
+
+
+def hedge_verdicts(rows: Sequence[Record]) -> HedgeVerdicts:
+    """From one holding's `performance`."""
+    benchmarks = [row for row in rows if row["strategy"] in _BENCHMARKS]
+
+    def against(gap: str) -> dict[str, Difference]:
+        return {
+            row["strategy"]: difference(row[f"{gap}_low"], row[f"{gap}_high"], _ROUNDING)
+            for row in benchmarks
+        }
+
+    shortfall = against("shortfall_late_gap")
+    return HedgeVerdicts(
+        ruined=[row["strategy"] for row in rows if row["ruined"]],
+        shortfall=shortfall,
+        growth=against("growth_late_gap"),
+        cuts_risk=set(shortfall.values()) == {"lower"},
+        cuts_risk_at_same_close=set(against("shortfall_gap").values()) == {"lower"},
+    )
 
 
 def worst_day(holding: pd.Series, decided: pd.DataFrame) -> WorstDay:
@@ -177,6 +275,7 @@ def worst_day(holding: pd.Series, decided: pd.DataFrame) -> WorstDay:
         exposure=decided["forecast"].iloc[day - 1],
         day_before=decided["forecast"].iloc[day - 2] if day > 1 else None,
         volatility_exposure=decided["volatility"].iloc[day - 1],
+        late_exposure=decided["late"].iloc[day - 1],
     )
 
 

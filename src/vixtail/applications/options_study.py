@@ -12,11 +12,12 @@ from scipy.special import logit
 from vixtail.applications.options import FEWEST_PATHS, black_call, option_prices
 from vixtail.errors import TooFewData
 from vixtail.forecasting.fitted import Fitted
+from vixtail.forecasting.forecast import Forecast
 from vixtail.forecasting.path_models.adaptive import Adaptive
-from vixtail.forecasting.path_models.residuals import LOG_ODDS
+from vixtail.forecasting.path_models.residuals import LOG_ODDS, TAIL_CUT
 from vixtail.forecasting.sample import Sample
 from vixtail.settings import Expiry
-from vixtail.types import Floats
+from vixtail.types import Floats, Record
 
 #: The chance that the far option pays.
 FAR = 0.01
@@ -27,15 +28,22 @@ WILDEST = 10
 # The fitted tail is itself an estimate, so a smaller skew is none however many paths show it.
 _LEAST_SKEW = 0.1
 _STRIKES, _OUTERMOST = 15, 0.005
+_MONTH = 21
+_STRETCHES = {"shorter": 0.5, "longer": 2}
+# A price is rough if the wildest paths make this share of it, or a stretch moves it by this factor.
+_ROUGH_SHARE, _ROUGH_FACTOR = 0.2, 1.5
 
 
 @dataclass(frozen=True)
-class Design:
+class OptionTerms:
     """The `options` section of the config, which explains each field."""
 
     expiries: Sequence[Expiry] = ({"days": 5}, {"days": 21}, {"days": 63})
     strikes: Sequence[float] | None = None
     paths: int = 50_000
+
+
+Design = OptionTerms  # the released name
 
 
 class FarOption(TypedDict):
@@ -54,6 +62,83 @@ class FarOption(TypedDict):
     #: The share of its price that comes from the `WILDEST` paths, and the furthest close.
     wildest_share: float
     furthest: float
+
+
+def study_options(
+    fitted: Fitted, terms: OptionTerms, days_per_year: float, rng: np.random.Generator
+) -> tuple[pd.DataFrame, Record]:
+    """The prices at each expiry, and the far option at the expiry that is nearest to a month."""
+    expiries = sorted(terms.expiries, key=lambda expiry: expiry["days"])
+    # One seed for every forecast, so that they differ by their settings and not by chance.
+    seed = int(rng.integers(2**63))
+    shown = min(expiries, key=lambda expiry: abs(expiry["days"] - _MONTH))
+    record = {
+        "date": fitted.closes.index[-1],
+        "close": fitted.closes.iloc[-1],
+        "paths": terms.paths,
+        "days": shown["days"],
+        "quoted": [expiry for expiry in expiries if expiry.get("forward")],
+    }
+    tables = {}
+    for expiry in expiries:
+        days, years = expiry["days"], expiry["days"] / days_per_year
+        forecast = fitted.forecast(days, seed, terms.paths)
+        tables[days, "all"] = smile(forecast.close, years, terms.strikes, expiry.get("forward"))
+        if quiet := quiet_closes(forecast.close, forecast.impact):
+            tables[days, "quiet"] = smile(quiet, years, terms.strikes)
+        if expiry is shown:
+            record |= _study_far_option(fitted, forecast, years, seed, terms.paths)
+    return pd.concat(tables, names=["days", "paths", None]).reset_index(["days", "paths"]), record
+
+
+def _study_far_option(
+    fitted: Fitted, forecast: Forecast, years: float, seed: int, paths: int
+) -> Record:
+    """Under the model's own distribution, whatever forward is quoted."""
+    kind = "put" if fitted.options.side == "down" else "call"
+    far, tails = far_option(forecast.close, years, kind), {}
+    for name, factor in _STRETCHES.items():
+        stretched = with_stretched_tails(fitted, factor).forecast(forecast.days, seed, paths).close
+        prices = option_prices(stretched, [far["forward"], far["strike"]], years)
+        tails[name] = {
+            "factor": factor,
+            "at_the_money": prices[kind][0],
+            "price": prices[kind][1],
+            "error": prices[f"{kind}_error"][1],
+        }
+    quiet, far_quiet, note = quiet_closes(forecast.close, forecast.impact), None, ""
+    try:
+        far_quiet = far_option(quiet, years, kind) if quiet else None
+    except TooFewData as error:
+        note = f"The paths with no shock have no far option. {error}"
+    return {
+        "far_chance": FAR,
+        "far": far,
+        "at_the_money": option_prices(forecast.close, [far["forward"]], years)[kind][0],
+        "quiet_share": 1 - forecast.shock_chance,
+        "far_quiet": far_quiet,
+        "tail_cut": TAIL_CUT,
+        "wildest": WILDEST,
+        "rare": RARE,
+        "tails": tails,
+        "note": note,
+        "verdicts": option_verdicts(far, far_quiet, [tail["price"] for tail in tails.values()]),
+    }
+
+
+def option_verdicts(
+    far: FarOption, quiet: FarOption | None, stretched_prices: Sequence[float]
+) -> dict[str, bool | None]:
+    """Whether shocks make most of the skew (None if unknown), and whether the price is rough."""
+
+    def skew(option: FarOption) -> float:
+        return option["volatility"] - option["at_the_money"]
+
+    steady = all(1 / _ROUGH_FACTOR < p / far["price"] < _ROUGH_FACTOR for p in stretched_prices)
+    return {
+        "skew_from_shocks": bool(skew(quiet) < skew(far) / 2) if quiet else None,
+        "rough": bool(far["wildest_share"] > _ROUGH_SHARE or not steady),
+    }
 
 
 def quiet_closes(close: Sample, impact: Sample) -> Sample | None:

@@ -10,6 +10,7 @@ import numpy as np
 from vixtail.errors import InputError
 from vixtail.forecasting.fitted import PATHS, Fitted
 from vixtail.forecasting.history import History, impacts_of
+from vixtail.forecasting.sample import Sample
 from vixtail.types import Floats, Seed
 
 __all__ = ["Swap", "variance_swap"]
@@ -38,6 +39,10 @@ class Swap:
         The standard error of simulation of `strike`.
     shock_share
         The share of the expected variance that comes on days with a shock.
+    log_contract
+        100 √(−2 E log(S/F) / T), where S is the last day's close, F its mean and T the term in
+        years. An index such as the VIX or the VVIX quotes this quantity (Demeterfi, Derman, Kamal
+        and Zou, 1999). It is below `strike` for a series that reverts to its mean.
 
     Examples
     --------
@@ -50,6 +55,7 @@ class Swap:
     error: float
     corridor_strike: float
     shock_share: float
+    log_contract: float = math.nan
 
 
 def variance_swap(
@@ -100,11 +106,23 @@ def variance_swap(
     each = path_variances(forecast.changes, fitted.history, corridor, days_per_year)
     whole, inside, shocks = (float(forecast.weights @ variances) for variances in each)
     if not whole:
-        return Swap(0.0, 0.0, 0.0, 0.0)
+        return Swap(0.0, 0.0, 0.0, 0.0, 0.0)
     # A forecast of one day is not simulated.
     error = each.whole.std() / math.sqrt(paths) if days > 1 else 0
     root = math.sqrt(whole)
-    return Swap(100 * root, float(50 * error / root), 100 * math.sqrt(inside), shocks / whole)
+    return Swap(
+        strike=100 * root,
+        error=float(50 * error / root),
+        corridor_strike=100 * math.sqrt(inside),
+        shock_share=shocks / whole,
+        log_contract=log_contract_volatility(forecast.close, days / days_per_year),
+    )
+
+
+def log_contract_volatility(close: Sample, years: float) -> float:
+    """100 √(−2 E log(S/F) / T) for a close S with mean F, `years` from now."""
+    variance = -2 * float(close.weights @ np.log(close.values / close.mean())) / years
+    return 100 * math.sqrt(max(variance, 0))
 
 
 def path_variances(

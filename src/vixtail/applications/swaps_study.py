@@ -3,29 +3,38 @@
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 
+from vixtail.applications.evidence import Difference, difference, percentile_interval
 from vixtail.applications.swaps import Corridor, path_variances, variance_swap
 from vixtail.backtest.comparison import diebold_mariano
+from vixtail.backtest.engine import windows
 from vixtail.backtest.refit import Refit
-from vixtail.backtest.scores import FEWEST_WINDOWS
+from vixtail.backtest.significance import FEWEST_FORECASTS, is_significant
 from vixtail.errors import TooFewData
-from vixtail.types import Floats
+from vixtail.types import Floats, Record
 
 _WALK_PATHS = 2000
 _RESAMPLES, _BLOCK = 999, 3
+# An interval whose ends differ by this factor cannot show that the strikes were fair.
+_WIDE = 2
+
+Bias = Literal["too low", "too high", "uncertain", "not significant"]
 
 
 @dataclass(frozen=True)
-class Design:
+class SwapTerms:
     """The `swaps` section of the config, which explains each field."""
 
     days: int = 21
     corridor: Corridor | None = None
     implied: str | None = None
+
+
+Design = SwapTerms  # the released name
 
 
 class SwapTest(TypedDict):
@@ -37,9 +46,12 @@ class SwapTest(TypedDict):
     high: float
     #: The share of the swaps whose realised variance exceeded the strike.
     exceeded: float
-    #: The fall in the mean of log K² + realised² / K² from the rival's, and its p-value.
+    #: The fall in the mean of log K² + realised² / K² from the benchmark's, and its p-value.
     gain: float
     p: float
+    #: The verdict on the strikes' level, and on their loss against the benchmark's.
+    bias: Bias
+    loss: Difference
 
 
 class QuoteGap(TypedDict):
@@ -49,6 +61,8 @@ class QuoteGap(TypedDict):
     quote: float
     strike: float
     realised: float
+    #: The model's counterpart of the quote.
+    log_contract: NotRequired[float]
 
 
 def walk_swaps(
@@ -56,33 +70,27 @@ def walk_swaps(
 ) -> pd.DataFrame:
     """Consecutive swaps, each dated by the close at which it is struck, with what was realised.
 
-    `past_year` is a rival strike: the volatility of the year up to that close.
+    `past_year` is a benchmark strike: the volatility of the year up to that close.
     """
-    spells = [(refit.fold, *spell) for refit in refits for spell in refit.spells]
-    rows, first = [], spells[0][2]
-    for fold, fitted, begin, stop in spells:
-        changes = fold.observed.changes
-        for start in range(begin + (first - begin) % days, stop, days):
-            if start + days > len(changes):
-                break
-            # A stream for each swap, so that none depends on later days.
-            known, rng = fitted.as_of(start + 1), np.random.default_rng([seed, start])
-            swap = variance_swap(known, days, corridor, days_per_year, rng, _WALK_PATHS)
-            path = changes[None, start : start + days]
-            realised = path_variances(path, known.history, corridor, days_per_year)
-            whole, inside, shocks = (float(variances[0]) for variances in realised)
-            year = changes[:start][-round(days_per_year) :]
-            rows.append(
-                {
-                    "date": known.closes.index[-1],
-                    "start": fold.dates[start],
-                    **asdict(swap),
-                    "realised": 100 * math.sqrt(whole),
-                    "corridor_realised": 100 * math.sqrt(inside),
-                    "shock_share_realised": shocks / whole if whole else 0.0,
-                    "past_year": 100 * math.sqrt(days_per_year * np.mean(year**2)),
-                }
-            )
+    rows = []
+    for window in windows(list(refits), days):
+        # A stream for each swap, so that none depends on later days.
+        known, rng = window.fitted, np.random.default_rng([seed, window.start])
+        swap = variance_swap(known, days, corridor, days_per_year, rng, _WALK_PATHS)
+        realised = path_variances(window.changes[None], known.history, corridor, days_per_year)
+        whole, inside, shocks = (float(variances[0]) for variances in realised)
+        year = window.fold.observed.changes[: window.start][-round(days_per_year) :]
+        rows.append(
+            {
+                "date": known.closes.index[-1],
+                "start": window.fold.dates[window.start],
+                **asdict(swap),
+                "realised": 100 * math.sqrt(whole),
+                "corridor_realised": 100 * math.sqrt(inside),
+                "shock_share_realised": shocks / whole if whole else 0.0,
+                "past_year": 100 * math.sqrt(days_per_year * np.mean(year**2)),
+            }
+        )
     if not rows:
         raise TooFewData(f"No whole swap of {days} days is left to score. Use a longer series.")
     return pd.DataFrame(rows).set_index("date")
@@ -98,27 +106,39 @@ def pooled(swaps: pd.DataFrame) -> dict[str, float]:
     return row
 
 
+def by_regime(swaps: pd.DataFrame, periods: pd.DataFrame) -> list[Record]:
+    """`pooled` for each period in which a swap starts, and then for all swaps."""
+    rows = []
+    for period in periods.dropna(subset="start").itertuples():
+        if len(own := swaps[swaps["start"].between(period.start, period.end)]):
+            rows.append({"regime": period.name, "label": period.label, **pooled(own)})
+    return [*rows, {"regime": "all", "label": "All", **pooled(swaps)}]
+
+
 def score_swaps(swaps: pd.DataFrame, rng: np.random.Generator) -> SwapTest | None:
     """None if there are too few swaps, or a strike of 0, which the loss cannot score."""
     from arch.bootstrap import StationaryBootstrap
 
-    realised, strike, rival = swaps[["realised", "strike", "past_year"]].to_numpy().T ** 2
-    if len(swaps) < FEWEST_WINDOWS or not (strike.all() and rival.all()):
+    realised, strike, benchmark = swaps[["realised", "strike", "past_year"]].to_numpy().T ** 2
+    if len(swaps) < FEWEST_FORECASTS or not (strike.all() and benchmark.all()):
         return None
 
     def ratio(realised: Floats, strike: Floats) -> Floats:
         return np.array([realised.sum() / strike.sum()])
 
     resampled = StationaryBootstrap(_BLOCK, realised, strike, seed=rng).apply(ratio, _RESAMPLES)
-    low, high = np.quantile(resampled, [0.025, 0.975])
-    theirs, ours = (np.log(variance) + realised / variance for variance in (rival, strike))
+    low, high = percentile_interval(resampled[:, 0])
+    theirs, ours = (np.log(variance) + realised / variance for variance in (benchmark, strike))
+    gain, p_value = float(np.mean(theirs - ours)), diebold_mariano(theirs, ours)[1]
     return SwapTest(
         ratio=float(ratio(realised, strike)[0]),
         low=low,
         high=high,
         exceeded=float(np.mean(realised > strike)),
-        gain=float(np.mean(theirs - ours)),
-        p=diebold_mariano(theirs, ours)[1],
+        gain=gain,
+        p=p_value,
+        bias=_bias(low, high),
+        loss=difference(-gain, -gain) if is_significant(p_value) else "not significant",
     )
 
 
@@ -130,7 +150,17 @@ def quote_gap(swaps: pd.DataFrame) -> QuoteGap | None:
     quote, strike, realised = (
         _root_mean_square(quoted[name]) for name in ("quote", "strike", "realised")
     )
-    return QuoteGap(swaps=len(quoted), quote=quote, strike=strike, realised=realised)
+    gap = QuoteGap(swaps=len(quoted), quote=quote, strike=strike, realised=realised)
+    if "log_contract" in quoted:
+        gap["log_contract"] = _root_mean_square(quoted["log_contract"])
+    return gap
+
+
+def _bias(low: float, high: float) -> Bias:
+    """From the interval of the realised variance over the expected."""
+    if (realised := difference(low - 1, high - 1)) != "not significant":
+        return "too low" if realised == "higher" else "too high"
+    return "uncertain" if high > _WIDE * low else "not significant"
 
 
 def _root_mean_square(values: pd.Series) -> float:
