@@ -27,14 +27,14 @@ recipe:
 # The claims of a topic come from one computation, so its differences count as one finding.
 # A claim belongs to the topic that lists the longest leading part of its id.
 topics:
-  the count of shocks: [data, shocks]
+  the number of shocks: [data, shocks]
   the volatility models: [stationarity, arima, volatility, garch, egarch]
-  the choice of the Pareto law: [jumps.best, jumps.best_ks, jumps.tail_captured]
+  the choice of the Pareto distribution: [jumps.best, jumps.best_ks, jumps.tail_captured]
   the yearly risk: [cpp]
   the regimes: [regime, covid]
-  the holdout's conclusion: [holdout.within_var, holdout.bulk]
-  the fit statistics of the five laws: [jumps]
-  the holdout's figures: [holdout]
+  the out-of-sample conclusion: [holdout.within_var, holdout.bulk]
+  the goodness-of-fit statistics: [jumps]
+  the out-of-sample figures: [holdout]
 
 paper:
   - id: data.years
@@ -199,7 +199,7 @@ paper:
     computed: "jumps.weibull.ks_p"
   - id: jumps.best
     location: Section 4
-    claim: "Law with the lowest AIC of the five"
+    claim: "Distribution with the lowest AIC of the five"
     published: "pareto"
     computed: "jumps.best"
   - id: jumps.best_ks
@@ -224,12 +224,12 @@ paper:
     computed: "cpp.x_min"
   - id: cpp.mean_jump
     location: Table 2
-    claim: "Mean jump"
+    claim: "Mean size"
     published: "0.211"
     computed: "cpp.mean_jump"
   - id: cpp.std_jump
     location: Table 2
-    claim: "Standard deviation of a jump"
+    claim: "Standard deviation of a size"
     published: "0.189"
     computed: "cpp.std_jump"
   - id: cpp.mean
@@ -250,19 +250,19 @@ paper:
     standard_error: "cpp.simulated.var95_se"
   - id: cpp.cvar95
     location: Table 2
-    claim: "CVaR 95%"
+    claim: "Expected shortfall 95%"
     published: "5.01"
     computed: "cpp.cvar95"
     standard_error: "cpp.simulated.cvar95_se"
   - id: cpp.cvar_over_mean
     location: Section 6.2
-    claim: "CVaR above the mean, in %"
+    claim: "Expected shortfall above the mean, in %"
     published: "88"
     computed: "100 * (cpp.cvar95 / cpp.mean - 1)"
     standard_error: "100 * cpp.simulated.cvar95_se / cpp.mean"
   - id: cpp.finite_variance
     location: Section 6.2
-    claim: "The fitted jump has a finite variance"
+    claim: "The fitted size has a finite variance"
     published: "yes"
     computed: "cpp.alpha > 2"
   - id: jumps.tail_captured
@@ -277,7 +277,7 @@ paper:
     computed: "regime['pre-crisis'].rate"
   - id: regime.pre-crisis.mean_jump
     location: Table 3
-    claim: "Pre-crisis: mean jump"
+    claim: "Pre-crisis: mean size"
     published: "0.209"
     computed: "regime['pre-crisis'].mean_jump"
   - id: regime.pre-crisis.mean
@@ -293,7 +293,7 @@ paper:
     standard_error: "regime['pre-crisis'].var95_se"
   - id: regime.pre-crisis.cvar95
     location: Table 3
-    claim: "Pre-crisis: CVaR 95%"
+    claim: "Pre-crisis: expected shortfall 95%"
     published: "4.92"
     computed: "regime['pre-crisis'].cvar95"
     standard_error: "regime['pre-crisis'].cvar95_se"
@@ -304,7 +304,7 @@ paper:
     computed: "regime.covid.rate"
   - id: regime.covid.mean_jump
     location: Table 3
-    claim: "COVID: mean jump"
+    claim: "COVID: mean size"
     published: "0.262"
     computed: "regime.covid.mean_jump"
   - id: regime.covid.mean
@@ -320,7 +320,7 @@ paper:
     standard_error: "regime.covid.var95_se"
   - id: regime.covid.cvar95
     location: Table 3
-    claim: "COVID: CVaR 95%"
+    claim: "COVID: expected shortfall 95%"
     published: "9.65"
     computed: "regime.covid.cvar95"
     standard_error: "regime.covid.cvar95_se"
@@ -331,7 +331,7 @@ paper:
     computed: "regime['post-covid'].rate"
   - id: regime.post-covid.mean_jump
     location: Table 3
-    claim: "Post-COVID: mean jump"
+    claim: "Post-COVID: mean size"
     published: "0.188"
     computed: "regime['post-covid'].mean_jump"
   - id: regime.post-covid.mean
@@ -347,7 +347,7 @@ paper:
     standard_error: "regime['post-covid'].var95_se"
   - id: regime.post-covid.cvar95
     location: Table 3
-    claim: "Post-COVID: CVaR 95%"
+    claim: "Post-COVID: expected shortfall 95%"
     published: "3.85"
     computed: "regime['post-covid'].cvar95"
     standard_error: "regime['post-covid'].cvar95_se"
@@ -358,7 +358,7 @@ paper:
     computed: "regime.recent.rate"
   - id: regime.recent.mean_jump
     location: Table 3
-    claim: "Recent: mean jump"
+    claim: "Recent: mean size"
     published: "0.216"
     computed: "regime.recent.mean_jump"
   - id: regime.recent.mean
@@ -374,7 +374,7 @@ paper:
     standard_error: "regime.recent.var95_se"
   - id: regime.recent.cvar95
     location: Table 3
-    claim: "Recent: CVaR 95%"
+    claim: "Recent: expected shortfall 95%"
     published: "5.63"
     computed: "regime.recent.cvar95"
     standard_error: "regime.recent.cvar95_se"
@@ -385,7 +385,7 @@ paper:
     computed: "100 * (regime.covid.rate / regime['pre-crisis'].rate - 1)"
   - id: covid.mean_jump_excess
     location: Section 7
-    claim: "COVID's mean jump above pre-crisis, in %"
+    claim: "COVID's mean size above pre-crisis, in %"
     published: "25"
     computed: "100 * (regime.covid.mean_jump / regime['pre-crisis'].mean_jump - 1)"
   - id: covid.mean_excess
@@ -405,7 +405,7 @@ paper:
     computed: "regime.covid.rate > regime['pre-crisis'].rate"
   - id: covid.larger
     location: Section 7
-    claim: "COVID has larger shocks (its estimated mean jump is above pre-crisis)"
+    claim: "COVID has larger shocks (its estimated mean size is above pre-crisis)"
     published: "yes"
     computed: "regime.covid.mean_jump > regime['pre-crisis'].mean_jump"
   - id: covid.highest
@@ -440,7 +440,7 @@ paper:
     computed: "holdout.rate"
   - id: holdout.law
     location: Table 4
-    claim: "Trained law"
+    claim: "Trained distribution"
     published: "pareto"
     computed: "holdout.law.family"
   - id: holdout.alpha
@@ -455,7 +455,7 @@ paper:
     computed: "holdout.x_min"
   - id: holdout.mean_jump
     location: Table 4
-    claim: "Trained mean jump"
+    claim: "Trained mean size"
     published: "0.211"
     computed: "holdout.mean_jump"
   - id: holdout.actual_count
@@ -501,7 +501,7 @@ paper:
     standard_error: "holdout.simulated.var95_se"
   - id: holdout.within_var
     location: Table 4
-    claim: "The outcome is below VaR and CVaR"
+    claim: "The outcome is below VaR and expected shortfall"
     published: "yes"
     computed: "holdout.actual_impact < holdout.var95"
   - id: holdout.percentile
@@ -519,16 +519,16 @@ paper:
 further:
   - id: jumps.best_fair
     subject: Sizes
-    finding: "Law with the lowest AIC when every law starts at the threshold"
+    finding: "Distribution with the lowest AIC when every one starts at the threshold"
     computed: "excess[excess.best].label"
   - id: jumps.fair_lead
     subject: Sizes
-    finding: "AIC of the Pareto law above that law's"
+    finding: "AIC of the Pareto distribution minus that distribution's"
     computed: "excess.pareto.delta_aic"
     decimals: 1
   - id: jumps.fair_cvar95
     subject: Sizes
-    finding: "Yearly CVaR 95% under that law"
+    finding: "Yearly expected shortfall 95% under that distribution"
     computed: "excess[excess.best].cvar95"
     decimals: 2
   - id: shocks.side

@@ -29,7 +29,7 @@ def test_each_dropped_row_has_its_own_reason(built):
 
 def test_an_observed_year_beyond_the_far_tail_is_in_the_abstract(built):
     assert built.summary("crisis")["cpp.worst_year.end"].startswith("2020-12")
-    assert r"exceeded even the Poisson model's 99.9\% VaR" in built.abstract
+    assert r"exceeded even the 99.9\% VaR" in built.abstract
     assert "That observed year exceeded both figures" in built.report
     assert "No year in the data was that bad" not in built.report
 
@@ -46,9 +46,12 @@ def test_an_outcome_far_below_the_forecast_is_not_passed_as_within_its_var(built
     assert "below its 5th percentile" in built.abstract
 
 
-def test_a_record_of_few_years_is_not_called_a_pass(built):
+def test_a_backtest_of_few_years_is_not_called_a_pass(built):
     summary = built.summary("crisis")
-    record = f"{summary['years.poisson.breaches']} of {summary['years.poisson.windows']} years"
-    expected = f"where {summary['years.poisson.expected']:.1f} would be expected"
-    assert f"in {record}, {expected}; that record is too short for a test" in built.abstract
+    breaches = f"{summary['years.poisson.breaches']} of {summary['years.poisson.windows']} years"
+    assert f"in {breaches}, against {summary['years.poisson.expected']:.1f} exp" in built.abstract
     assert "pass" not in built.abstract
+
+
+def test_the_abstract_stays_short_with_all_its_bad_news(built):
+    assert len(built.abstract.partition(r"\begin{abstract}\noindent")[2].split()) <= 180

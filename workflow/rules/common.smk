@@ -99,7 +99,12 @@ def companions(wildcards):
             *rules.forecast_figures.output,
             *rules.summary.output,
         ],
-        "supplement": [*rules.supplement_figures.output, *rules.backtest_figure.output],
+        "supplement": [
+            rules.model_figures.output.excess,
+            rules.forecast_figures.output.gains,
+            *rules.supplement_figures.output,
+            *rules.backtest_figure.output,
+        ],
         "outlook": [*rules.outlook_figure.output],
     }[wildcards.document]
     if wildcards.document == "supplement" and plan.setting(wildcards.study, "jang_oh"):

@@ -67,13 +67,11 @@ rule render_report:
     """The core report's LaTeX source."""
     input:
         unpack(only_if("audit", audit="audit/audit.json", claims="audit/details.csv")),
-        unpack(only_if("audit", findings="audit/findings.csv")),
         origin="results/{study}/data/origin.json",
         data="results/{study}/data/data.json",
         cleaning="results/{study}/data/cleaning.csv",
         flags="results/{study}/data/flags.csv",
         stationarity="results/{study}/volatility/stationarity.csv",
-        arima_grid="results/{study}/volatility/arima_grid.csv",
         arima="results/{study}/volatility/arima.json",
         variance_models="results/{study}/volatility/models.csv",
         volatility="results/{study}/volatility/volatility.json",
@@ -83,6 +81,7 @@ rule render_report:
         shocks="results/{study}/shocks/shocks.json",
         jump_fits="results/{study}/jumps/fits.csv",
         jumps="results/{study}/jumps/jumps.json",
+        goodness="results/{study}/jumps/goodness.csv",
         excess_fits="results/{study}/jumps/excess_fits.csv",
         excess="results/{study}/jumps/excess.json",
         cpp="results/{study}/risk/compound.json",
@@ -98,6 +97,8 @@ rule render_report:
         daily_scores="results/{study}/backtest/daily_scores.csv",
         next_day="results/{study}/backtest/next_day.csv",
         years="results/{study}/backtest/years.json",
+        year_windows="results/{study}/backtest/years.csv",
+        verdicts="results/{study}/verdicts/report.json",
     output:
         tex="results/{study}/report.tex",
     log:
@@ -106,7 +107,7 @@ rule render_report:
     resources:
         **SHORT,
     params:
-        context=context("arrivals", "audit", "cleaning", "series"),
+        context=context("audit", "backtest", "cleaning", "series"),
         templates=report_files("report.tex.j2", "report/*", "shared/*"),
         code=code("render"),
     script:
@@ -120,6 +121,17 @@ rule render_supplement:
         unpack(only_if("jang_oh", jang_oh="jang_oh/measures.csv")),
         data="results/{study}/data/data.json",
         shocks="results/{study}/shocks/shocks.json",
+        flags="results/{study}/data/flags.csv",
+        stationarity="results/{study}/volatility/stationarity.csv",
+        arima_grid="results/{study}/volatility/arima_grid.csv",
+        arima="results/{study}/volatility/arima.json",
+        variance_models="results/{study}/volatility/models.csv",
+        volatility="results/{study}/volatility/volatility.json",
+        excess_fits="results/{study}/jumps/excess_fits.csv",
+        excess="results/{study}/jumps/excess.json",
+        assumptions="results/{study}/assumptions/tests.csv",
+        hawkes="results/{study}/assumptions/hawkes.json",
+        years="results/{study}/backtest/years.json",
         cpp="results/{study}/risk/compound.json",
         risk_levels="results/{study}/risk/levels.csv",
         tail_probabilities="results/{study}/risk/tail_probabilities.csv",
@@ -131,7 +143,6 @@ rule render_supplement:
         arrival_models="results/{study}/arrivals/models.csv",
         arrival_parameters="results/{study}/arrivals/parameters.csv",
         arrival_risk="results/{study}/arrivals/risk.csv",
-        states="results/{study}/arrivals/states.csv",
         mutual="results/{study}/arrivals/mutual.json",
         branching="results/{study}/arrivals/branching.csv",
         backtest="results/{study}/backtest/backtest.json",
@@ -158,6 +169,8 @@ rule render_supplement:
         swap_regimes="results/{study}/derivatives/swaps.csv",
         hedging="results/{study}/hedging/design.json",
         hedges="results/{study}/hedging/performance.csv",
+        report_verdicts="results/{study}/verdicts/report.json",
+        supplement_verdicts="results/{study}/verdicts/supplement.json",
     output:
         tex="results/{study}/supplement.tex",
     log:
@@ -166,7 +179,7 @@ rule render_supplement:
     resources:
         **SHORT,
     params:
-        context=context("audit", "jang_oh", "series", "uncertainty", "backtest", "portfolio"),
+        context=context("audit", "cleaning", "jang_oh", "series", "uncertainty", "backtest"),
         templates=report_files("supplement.tex.j2", "supplement/*", "shared/*"),
         code=code("render"),
     script:

@@ -51,7 +51,7 @@ rule series_figures:
 
 
 rule model_figures:
-    """The jump laws, a year's risk, the regimes and the holdout."""
+    """The shocks' sizes, a year's risk, the regimes and the holdout."""
     input:
         cpp="results/{study}/risk/compound.json",
         shock_list="results/{study}/shocks/shocks.csv",
@@ -68,12 +68,12 @@ rule model_figures:
         sizes=exhibit(
             "results/{study}/figures/sizes.pdf",
             "3 Shocks and jump laws",
-            "Shock sizes and the fitted law.",
+            "Shock sizes and the fitted distribution.",
         ),
         excess=exhibit(
             "results/{study}/figures/excess.pdf",
             "3 Shocks and jump laws",
-            "Q–Q and survival plots of the excess laws.",
+            "Q–Q and survival plots of the distributions of excesses.",
         ),
         paths=exhibit(
             "results/{study}/figures/paths.pdf", "4 Risk", "Simulated paths through a year."
@@ -81,7 +81,7 @@ rule model_figures:
         annual=exhibit(
             "results/{study}/figures/annual.pdf",
             "4 Risk",
-            "The distribution of a year's total impact.",
+            "The distribution of the impact of a year.",
         ),
         regimes=exhibit(
             "results/{study}/figures/regimes.pdf",
@@ -119,7 +119,7 @@ rule forecast_figures:
         years=exhibit(
             "results/{study}/figures/years.pdf",
             "8 Backtest",
-            "Each year's VaR, as forecast beforehand, and the impact that came.",
+            "Each year's VaR, as forecast beforehand, and the observed impact.",
         ),
     log:
         "results/{study}/logs/forecast_figures.log",
@@ -160,7 +160,7 @@ rule supplement_figures:
         sensitivity=exhibit(
             "results/{study}/figures/sensitivity.pdf",
             "6 Uncertainty",
-            "VaR and CVaR under one changed choice at a time.",
+            "VaR and expected shortfall under one changed choice at a time.",
         ),
         thresholds=exhibit(
             "results/{study}/figures/thresholds.pdf",

@@ -64,7 +64,7 @@ def states(probabilities: pd.DataFrame) -> Figure:
 
 def sample_path(path: pd.DataFrame) -> Figure:
     """The intensity, the count and the total along one path."""
-    figure, row = panels(1.4, 1, 3)
+    figure, row = panels(1.55, 1, 3)
     titles = {"intensity": "Intensity", "count": "Count", "total": "Total"}
     for axes, (column, title) in zip(row, titles.items(), strict=True):
         axes.plot(path["time"], path[column], color=BLUE, linewidth=0.8)

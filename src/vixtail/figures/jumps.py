@@ -56,7 +56,5 @@ def threshold_plots(curves: pd.DataFrame, threshold: float, count: int) -> Figur
         axes.axvline(mark, color=RED, linestyle="--", linewidth=0.8)
         axes.set_ylim(0, 2 * curves[y].quantile(0.95))
     hill.set(title="Hill plot", xlabel="Number of largest moves used", ylabel="Tail index α")
-    excess.set(
-        title="Mean excess", xlabel="Threshold (log change)", ylabel="Mean excess (log change)"
-    )
+    excess.set(title="Mean excess plot", xlabel="Threshold (log change)", ylabel="Mean excess")
     return figure

@@ -34,7 +34,7 @@ def paths(table: pd.DataFrame) -> Figure:
 
 def annual(density: pd.DataFrame, simulated: pd.Series, model: Mapping[str, Any]) -> Figure:
     """The exact density over a histogram of simulated years."""
-    figure, axes = panels(1.9)
+    figure, axes = panels(2.1)
     edges = np.linspace(0, density["x"].max(), 70)
     positive = simulated[simulated > 0]
     weights = np.full(len(positive), 1 / (len(simulated) * edges[1]))
@@ -44,13 +44,13 @@ def annual(density: pd.DataFrame, simulated: pd.Series, model: Mapping[str, Any]
     axes.plot(density["x"], density["density"], color=BLUE, label="Exact")
     _mark_risk(axes, model, edges[-1])
     axes.set(xlabel=f"Impact in a year {IMPACT}", ylabel="Density")
-    axes.legend(loc="upper right")
+    figure.legend(loc="outside upper left", ncols=4)
     return figure
 
 
 def holdout(density: pd.DataFrame, result: Record) -> Figure:
     """The forecast density of the test period's total, and the outcome."""
-    figure, axes = panels(1.9)
+    figure, axes = panels(2.1)
     axes.fill_between(density["x"], density["density"], color=PALE, linewidth=0)
     axes.plot(density["x"], density["density"], color=BLUE, label="Forecast")
     axes.axvline(result["actual_impact"], color=BLACK, linewidth=1.6, label="Observed")
