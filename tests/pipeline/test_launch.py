@@ -53,3 +53,10 @@ def test_the_slurm_profile_is_found_by_name_and_a_missing_plugin_is_named(failin
 def test_an_unknown_profile_is_refused():
     with pytest.raises(InputError, match="There is no profile nowhere"):
         launch.find_profile("nowhere")
+
+
+@pytest.mark.parametrize(("text", "cores"), [("retries: 1", ["--cores", "all"]), ("jobs: 9", [])])
+def test_all_cores_are_used_unless_the_profile_decides(failing_run, tmp_path, text, cores):
+    (tmp_path / "config.yaml").write_text(text)
+    failing_run("", profile=str(tmp_path))
+    assert failing_run.options[2:] == [*cores, "--keep-going"]

@@ -80,6 +80,5 @@ def _run(options: argparse.Namespace) -> None:
     )
     if options.study:
         config["fallback"] = {}
-    # A cluster has more cores than this machine, and its profile says how many to use.
-    cores = options.cores or (None if options.profile else core_count("all"))
-    launch(config, options.out, options.only or DOCUMENTS, cores, options.refresh, options.profile)
+    documents = options.only or DOCUMENTS
+    launch(config, options.out, documents, options.cores, options.refresh, options.profile)

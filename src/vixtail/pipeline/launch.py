@@ -12,6 +12,7 @@ from vixtail.errors import InputError, VixtailError, visible
 from vixtail.files import full_disk_message, is_full, reports_full_disk
 from vixtail.pipeline.closing import closing_report, failure_report
 from vixtail.pipeline.command import snakemake_command
+from vixtail.pipeline.config import load_yaml
 from vixtail.pipeline.documents import outdated_files
 from vixtail.pipeline.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.plan import NO_SUMMARY, Plan
@@ -36,8 +37,7 @@ def launch(
     """
     if folder := os.environ.get("VIXTAIL_DATA_DIR"):
         os.environ["VIXTAIL_DATA_DIR"] = str(Path(folder).absolute())
-    options = ["--cores", str(cores)] if cores else []
-    options += ["--profile", str(find_profile(profile))] if profile else []
+    options = _resources(cores, profile)
     try:
         (out / RESULTS).mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -81,6 +81,15 @@ def find_profile(name: str) -> Path:
     raise InputError(
         f"There is no profile {name}. Give slurm, or a folder with a Snakemake profile."
     )
+
+
+def _resources(cores: int | None, profile: str | None) -> list[str]:
+    """Snakemake's options. All cores are used unless the caller or the profile decides that."""
+    path = find_profile(profile) if profile else None
+    options = ["--profile", str(path)] if path else []
+    settings = load_yaml(path) if path else None
+    decides = isinstance(settings, dict) and settings.keys() & {"cores", "jobs", "executor"}
+    return options if decides and not cores else [*options, "--cores", str(cores or "all")]
 
 
 def _can_be_compared(folder: Path) -> bool:
