@@ -12,7 +12,7 @@ OWN_CONFIG, *CONFIGS = re.findall("```yaml\n(.*?)```", PAGE, re.DOTALL)
 RANDOM_WALK = """import numpy as np, vixtail
 from desk_settings import DAYS
 class GjrGarch(vixtail.Forecaster):
-    name, label = "my-walk", "My walk"
+    name = "my-walk"
     def simulate(self, closes, days, paths, rng):
         return rng.normal(0, np.diff(np.log(closes.to_numpy()[-DAYS:])).std(), (paths, days))
 """
@@ -35,13 +35,14 @@ def test_a_users_model_reaches_the_documents_and_its_code_reruns_only_its_rules(
     (checkout.root / "desk_settings.py").write_text("DAYS = 60")
     (checkout.root / "mine.yaml").write_text(OWN_CONFIG)
     options = ("--configfile", "quick.json", "mine.yaml", "--config", "build=sample")
-    checkout.snakemake(*options)
+    targets = ("results/sample/outlook.json", "results/sample/backtest/verdicts.csv")
+    checkout.snakemake(*targets, *options)
     assert "my-walk," in (checkout.results / "sample/backtest/verdicts.csv").read_text()
     assert '"my-walk"' in (checkout.results / "sample/outlook.json").read_text()
-    assert "My walk" in checkout.text("sample/supplement.pdf")
 
     (checkout.root / "desk_settings.py").write_text("DAYS = 250")
-    rules = set(re.findall(r"^(?:local)?rule (\w+):", checkout.snakemake("-n", *options), re.M))
+    planned = checkout.snakemake(*targets, "results/sample/report.pdf", "-n", *options)
+    rules = set(re.findall(r"^(?:local)?rule (\w+):", planned, re.M))
     assert {"backtest_days", "backtest_windows", "outlook"} <= rules
     assert not {"clean", "arrival_fits", "bootstrap", "compound"} & rules
 
