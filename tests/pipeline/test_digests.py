@@ -2,6 +2,7 @@ import ast
 import re
 from pathlib import Path
 
+from vixtail.pipeline import digests
 from vixtail.pipeline.digests import imported_by, modules_behind
 from vixtail.pipeline.paths import PACKAGE, WORKFLOW
 
@@ -45,3 +46,14 @@ def test_some_rule_watches_each_file_of_the_documents():
     patterns = re.findall('"(.*?)"', " ".join(re.findall(r"report_files\(([^)]*)\)", rules)))
     watched = {path for pattern in patterns for path in (WORKFLOW / "report").glob(pattern)}
     assert not set(filter(Path.is_file, (WORKFLOW / "report").rglob("*"))) - watched
+
+
+def test_a_document_depends_on_the_templates_that_it_includes(tmp_path, monkeypatch):
+    monkeypatch.setattr(digests, "WORKFLOW", tmp_path)
+    (tmp_path / "report" / "parts").mkdir(parents=True)
+    (tmp_path / "report" / "a.tex.j2").write_text('%% include "parts/b.tex.j2"')
+    found = []
+    for name, text in [("b", "one"), ("c", "unused"), ("b", "two")]:
+        (tmp_path / "report" / "parts" / f"{name}.tex.j2").write_text(text)
+        found.append(digests.templates_digest(["a.tex.j2"]))
+    assert found[0] == found[1] != found[2]

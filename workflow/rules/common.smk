@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vixtail.data.assets import find_asset
 from vixtail.pipeline.captions import caption_file
-from vixtail.pipeline.digests import all_versions, code_digest, digest
+from vixtail.pipeline.digests import all_versions, code_digest, digest, templates_digest
 from vixtail.pipeline.params import walk_settings
 
 # What a job may use on a cluster, with room for a series of 50,000 days. Run time is in minutes.
@@ -67,10 +67,8 @@ def exhibit(path, stage, caption):
 
 
 def report_files(*patterns):
-    """Changes with the matching files in report/, so that the rule reruns."""
-    return lambda wildcards: digest(
-        path for pattern in patterns for path in (WORKFLOW / "report").glob(pattern)
-    )
+    """Changes with the matching files in report/ and the templates that they include."""
+    return lambda wildcards: templates_digest(patterns)
 
 
 def context(*sections):

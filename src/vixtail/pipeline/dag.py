@@ -98,12 +98,14 @@ class ManifestDAG(DAG):  # type: ignore[misc]
 
     async def finish(self, job: Any, *arguments: Any, **options: Any) -> Any:
         """Record a job that has succeeded, and spare the jobs whose inputs it left the same."""
-        if self._is_build:
+        # With --immediate-submit, a job counts as finished before it has run.
+        has_run = self._is_build and not self.workflow.remote_execution_settings.immediate_submit
+        if has_run:
             for tracked in filter(None, map(self._track, job if job.is_group() else [job])):
                 self._record(tracked)
         more = await super().finish(job, *arguments, **options)
         # Whoever forces a rule expects the rules after it to run as well.
-        if self._is_build and not (self.forcerules or self.forcefiles):
+        if has_run and not (self.forcerules or self.forcefiles):
             before = self._spared
             await self._spare_after(job)
             if spared := self._spared - before:

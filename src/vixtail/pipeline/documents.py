@@ -5,7 +5,6 @@ from pathlib import Path
 
 from vixtail.pipeline.manifest import Manifest, faults
 from vixtail.pipeline.paths import RESULTS
-from vixtail.pipeline.results import read_rows
 from vixtail.types import Record
 
 #: The file of each document, in its study's folder. The default target builds them all.
@@ -36,7 +35,8 @@ def outdated(config: Record, built: Mapping[str, Collection[str]]) -> dict[str, 
 def outdated_comparison(folder: Path, summary_is_outdated: bool = False) -> list[str]:
     """The comparison's files that are out of date, if it includes the study in `folder`."""
     table = folder.with_name("comparison.csv")
-    if not table.exists() or folder.name not in [row.get("study") for row in read_rows(table)]:
+    rows = table.read_text("utf-8", errors="replace").splitlines()[1:] if table.is_file() else []
+    if folder.name not in [row.partition(",")[0].removeprefix("'") for row in rows]:
         return []
     if summary_is_outdated:
         return [name for name in COMPARISON_FILES if folder.with_name(name).exists()]
