@@ -41,6 +41,7 @@ include: "workflow/rules/verdicts.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/documents.smk"
 include: "workflow/rules/page.smk"
+include: "workflow/rules/expected.smk"
 
 
 rule all:
