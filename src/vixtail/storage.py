@@ -1,26 +1,23 @@
 """The library's files: a series of closes in, and fitted models in and out."""
 
-import hashlib
-import json
 import os
 import warnings
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from vixtail.data.read import read_series
 from vixtail.errors import DataWarning, InputError, VixtailError
-from vixtail.files import write_atomically
+from vixtail.model_file import FORMAT, as_table, damaged, read_model
 from vixtail.types import Record
 
 if TYPE_CHECKING:
     from vixtail.forecasting.fitted import Fitted
 
-#: Raised when a saved model would mean something else to an earlier release.
-FORMAT = 1
-_KIND = "vixtail model"
+__all__ = ["FORMAT", "load", "read", "save"]
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> pd.Series:
@@ -62,23 +59,7 @@ def read(path: str | os.PathLike[str], **options: Any) -> pd.Series:
 
 def save(fitted: "Fitted", path: str | os.PathLike[str]) -> None:
     """Write a fitted model as JSON; see `Fitted.save`."""
-    covariates = fitted.covariates
-    content = {
-        "model": fitted.model.name,
-        "options": asdict(fitted.options),
-        "estimates": fitted.model.estimates(),
-        "fitted_closes": fitted.fitted_closes,
-        "closes": _columns(fitted.closes.to_frame("close")),
-        "covariates": None if covariates is None else _columns(covariates),
-    }
-    document = {"kind": _KIND, "format": FORMAT, "sha256": _digest(content), **content}
-    target = Path(path).expanduser()
-    if not target.name:
-        raise InputError(f"{str(path)!r} cannot be written. Give the name of a file.")
-    try:
-        write_atomically(target, json.dumps(document, allow_nan=False, default=float) + "\n")
-    except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}).") from None
+    fitted.save(path)
 
 
 def load(path: str | os.PathLike[str]) -> "Fitted":
@@ -106,53 +87,41 @@ def load(path: str | os.PathLike[str]) -> "Fitted":
     >>> vixtail.load("vix.json")
     <adaptive model as of 2019-01-03>
     """
-    damaged = f"{path} is damaged, or is not a saved vixtail model. Fit and save it again."
+    content = read_model(path)
     try:
-        content = json.loads(Path(path).expanduser().read_bytes())
-    except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}).") from None
-    except (ValueError, RecursionError):
-        raise InputError(damaged) from None
-    if not isinstance(content, dict) or content.pop("kind", None) != _KIND:
-        raise InputError(damaged)
-    version, digest = content.pop("format", None), content.pop("sha256", None)
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"{path} has format {version}, from a newer vixtail; this one reads up to {FORMAT}. "
-            "Upgrade vixtail, or fit the model again."
-        )
-    if version != FORMAT or digest != _digest(content):
-        raise InputError(damaged)
-    try:
-        return _restored(content)
+        with np.errstate(all="ignore"):
+            return _restored(content)
     except VixtailError as error:
         raise InputError(f"{path}: {error}") from None
-    except (KeyError, TypeError, ValueError):
-        raise InputError(damaged) from None
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        raise damaged(path) from None
 
 
 def _restored(content: Record) -> "Fitted":
+    """Raises a plain error if the content makes no sense, though its checksum was right."""
     # Imported here so that reading a series does not wait for the models.
     from vixtail.forecasting.fitted import Fitted
     from vixtail.forecasting.options import Options
+    from vixtail.forecasting.registry import built_in_model
 
-    options = Options(**content["options"] | {"events": tuple(content["options"]["events"])})
-    closes = _table(content["closes"])["close"]
-    covariates = None if content["covariates"] is None else _table(content["covariates"])
-    training = closes.iloc[: content["fitted_closes"]]
-    fitted = Fitted.estimate(content["model"], training, options, covariates, content["estimates"])
-    return replace(fitted, closes=closes)
+    # Format 1 had no such option, and knew one trading week only.
+    given: Record = {"one_week_until": content["closes"]["dates"][-1], **content["options"]}
+    given["events"] = tuple(given["events"])
+    options = Options(**given)
+    closes, estimates = as_table(content["closes"])["close"], content["estimates"]
+    covariates, bars = (content.get(k) and as_table(content[k]) for k in ("covariates", "bars"))
+    if not (closes > 0).all() or not _all_given(estimates):
+        raise ValueError
+    kind, training = built_in_model(content["model"]), closes.iloc[: content["fitted_closes"]]
+    fitted = Fitted.estimate(kind, training, options, covariates, estimates, bars=bars)
+    fitted = replace(fitted, closes=closes)
+    if not np.isfinite(fitted.model.next_probability(fitted.history)):
+        raise ValueError
+    return fitted
 
 
-def _columns(table: pd.DataFrame) -> Record:
-    values = table.astype(object).where(table.notna(), None).to_dict("list")
-    return {"dates": table.index.strftime("%Y-%m-%d").tolist(), "values": list(values.items())}
-
-
-def _table(columns: Record) -> pd.DataFrame:
-    dates = pd.DatetimeIndex(columns["dates"], name="date").as_unit("s")
-    return pd.DataFrame(dict(columns["values"]), dates, dtype=float)
-
-
-def _digest(content: Record) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True, default=float).encode()).hexdigest()
+def _all_given(value: Any) -> bool:
+    """Whether nothing in it is null, which NumPy would read as NaN."""
+    if isinstance(value, dict | list):
+        return all(map(_all_given, value.values() if isinstance(value, dict) else value))
+    return value is not None

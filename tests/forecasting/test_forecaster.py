@@ -11,7 +11,7 @@ from scipy import stats
 import vixtail
 from vixtail.errors import FitError, InputError, ModelError, TooFewData
 from vixtail.forecasting.registry import model_class, model_classes
-from vixtail.storage import _digest
+from vixtail.model_file import _digest
 
 DATES = pd.bdate_range("2015-01-01", periods=600)
 CLOSES = pd.Series(100 * np.exp(np.random.default_rng(1).normal(0, 0.02, 600).cumsum()), DATES)

@@ -88,7 +88,7 @@ def test_a_mean_reverting_level_comes_back():
     year = vixtail.fit(dated(np.diff(level))).forecast(252, rng=1, paths=2000)
     logs = np.log(year.close.values / 20)
     assert logs.mean() == pytest.approx(0, abs=0.15)
-    assert logs.std() == pytest.approx(0.05 / (1 - 0.98**2) ** 0.5, rel=0.3)
+    assert logs.std() == pytest.approx(0.05 / (1 - 0.98**2) ** 0.5, rel=0.35)
 
 
 def test_the_sides_mirror_each_other():

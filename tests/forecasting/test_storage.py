@@ -1,6 +1,8 @@
 """Saved models. To keep a new model's file: pytest tests/forecasting/test_storage.py, twice."""
 
+import hashlib
 import json
+import re
 import warnings
 from pathlib import Path
 
@@ -43,9 +45,10 @@ def test_a_loaded_model_gives_the_same_forecasts(name, tmp_path):
     assert loaded.summary() == fitted.summary()
 
 
-@pytest.mark.parametrize("name", model_classes())
-def test_a_file_of_format_1_keeps_its_forecasts(name):
-    path, expected = SAVED / f"{name}.json", SAVED / f"{name}.txt"
+# The files of the models that version 1.1 had are of format 1.
+@pytest.mark.parametrize("file", [*model_classes(), "adaptive.format-2"])
+def test_a_saved_file_keeps_its_forecasts(file):
+    name, path, expected = file.partition(".")[0], SAVED / f"{file}.json", SAVED / f"{file}.txt"
     if not path.exists():
         fit(name).save(path)
         np.savetxt(expected, figures(vixtail.load(path)), "%.12g")
@@ -73,10 +76,31 @@ def test_a_damaged_file_is_refused(damage, tmp_path):
         vixtail.load(tmp_path / "model.json")
 
 
+@pytest.mark.parametrize("name", ["adaptive", "hawkes", "garch-evt", "glm"])
+@pytest.mark.parametrize("value", ["NaN", "Infinity", "1e999", "null"])
+def test_a_number_that_is_none_is_refused_though_the_checksum_is_right(name, value, tmp_path):
+    content = json.loads((SAVED / f"{name}.json").read_text())
+    envelope = {key: content.pop(key) for key in ("kind", "format", "sha256")}
+    for part in "estimates", "closes":
+        spoilt = re.sub(r"-?\d+\.\d+(e-?\d+)?", value, json.dumps(content[part]), count=1)
+        changed = content | {part: json.loads(spoilt)}
+        digest = hashlib.sha256(json.dumps(changed, sort_keys=True).encode()).hexdigest()
+        (tmp_path / "model.json").write_text(json.dumps(envelope | changed | {"sha256": digest}))
+        with pytest.raises(InputError, match="is damaged"):
+            vixtail.load(tmp_path / "model.json")
+
+
+def test_the_adaptive_model_of_format_1_says_so_and_can_be_saved_again(tmp_path):
+    old = vixtail.load(SAVED / "adaptive.json")
+    assert "earlier release" in old.cautions[0]
+    old.save(tmp_path / "model.json")
+    assert figures(vixtail.load(tmp_path / "model.json")) == figures(old)
+
+
 def test_a_newer_format_and_a_missing_file_are_named(tmp_path):
-    content = json.loads((SAVED / "poisson.json").read_text()) | {"format": 2}
+    content = json.loads((SAVED / "poisson.json").read_text()) | {"format": 3}
     (tmp_path / "model.json").write_text(json.dumps(content))
-    with pytest.raises(InputError, match="format 2, from a newer vixtail"):
+    with pytest.raises(InputError, match="format 3, from a newer vixtail"):
         vixtail.load(tmp_path / "model.json")
     with pytest.raises(InputError, match="cannot be read"):
         vixtail.load(tmp_path / "absent.json")

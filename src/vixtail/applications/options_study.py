@@ -13,7 +13,7 @@ from vixtail.applications.options import FEWEST_PATHS, black_call, option_prices
 from vixtail.errors import TooFewData
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.forecast import Forecast
-from vixtail.forecasting.path_models.adaptive import Adaptive
+from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.path_models.residuals import LOG_ODDS, TAIL_CUT
 from vixtail.forecasting.sample import Sample
 from vixtail.settings import Expiry
@@ -188,10 +188,11 @@ def far_option(close: Sample, years: float, kind: str) -> FarOption:
 
 
 def with_stretched_tails(fitted: Fitted, factor: float) -> Fitted:
-    """The adaptive model with each residual beyond the `RARE` quantiles `factor` times as far."""
-    estimates = fitted.model.estimates()
-    for regression in estimates["regressions"]:
-        knots: Floats = np.array(regression["knots"])
+    """The model with each residual beyond the `RARE` quantiles `factor` times as far."""
+
+    def stretched(knots: Floats) -> Floats:
         usual = np.clip(knots, *np.interp(logit([RARE, 1 - RARE]), LOG_ODDS, knots))
-        regression["knots"] = (usual + factor * (knots - usual)).tolist()
-    return replace(fitted, model=Adaptive(fitted.model.past, estimates))
+        return usual + factor * (knots - usual)
+
+    assert isinstance(fitted.model, PathModel)
+    return replace(fitted, model=fitted.model.with_residuals(stretched))

@@ -1,9 +1,9 @@
-"""The one door: a series in, a fitted model out, and from it forecasts."""
+"""The interface to every model: a series in, a fitted model out, and from it forecasts."""
 
 import os
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 from vixtail.errors import AccuracyWarning, DataWarning, FitError, InputError
-from vixtail.forecasting.cautions import unusable_covariates, unused_inputs
+from vixtail.forecasting import notices
+from vixtail.forecasting.cautions import lacks_recent_bars, unusable_inputs, unused_inputs
 from vixtail.forecasting.forecast import NODE_WEIGHTS, NODES, Forecast, PathForecast
+from vixtail.forecasting.forecaster import check_can_be_saved
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import Model
 from vixtail.forecasting.options import Options
-from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
 from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec, model_class, model_classes
 from vixtail.forecasting.sample import Sample
 from vixtail.forecasting.series import (
@@ -30,6 +32,7 @@ from vixtail.forecasting.series import (
     event_days,
 )
 from vixtail.forecasting.shock_models.base import DailyModel
+from vixtail.model_file import as_columns, write_model
 from vixtail.shocks import Side
 from vixtail.types import Record, Seed
 
@@ -60,6 +63,7 @@ def fit(
     closes
         At least 100 positive closes, indexed by date. They are sorted, missing values and exact
         repeats are dropped, and a time zone is ignored. The last 10,000 days are fitted.
+        A DataFrame with `high`, `low` and `close`, as from `read_bars`, improves the default model.
     model
         A built-in model's name, such as "adaptive", "hawkes" or "garch-evt", or your own subclass
         of `Forecaster`, given as the class or as "module:Class".
@@ -90,12 +94,16 @@ def fit(
     TooFewData
         If the series has too few shocks for the model.
     FitError
-        If no fit passes the checks of sense.
+        If no fit passes its checks. The default model never raises this: the fallback model
+        takes its place, with a warning.
 
     Warns
     -----
     DataWarning
-        On a long gap, a suspect close, or an input that is not used.
+        On a long gap, a suspect close, an input that is not used, or a move or level far outside
+        the earlier days.
+    AccuracyWarning
+        If the fallback model serves some or all horizons.
 
     Examples
     --------
@@ -117,12 +125,25 @@ def fit(
         message = f"The {kind.name} model does not use covariates or events. These do: {able}."
         warnings.warn(message, DataWarning, stacklevel=2)
         covariates = None
-    fitted = Fitted.estimate(model, closes, options, covariates, bars=bars)
-    if isinstance(fitted.model, DailyModel):
-        fitted.model.jump_law(law)
+    try:
+        fitted = Fitted.estimate(model, closes, options, covariates, bars=bars)
+    except FitError as error:
+        if kind.name != DEFAULT_MODEL:
+            raise
+        message = f"{error} The fallback model, {kind.stand_in}, is used in its place."
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        fitted = Fitted.estimate(kind.stand_in, closes, options)
     found = fitted.model
-    for message in *unused_inputs(found), *unusable_covariates(found, found.past):
+    if isinstance(found, DailyModel):
+        found.jump_law(law)
+    for message in (
+        *unused_inputs(found),
+        *unusable_inputs(found, found.past),
+        *notices.state_notices(found, fitted.history),
+    ):
         warnings.warn(message, DataWarning, stacklevel=2)
+    for message in notices.long_run_notices(found):
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
     return fitted
 
 
@@ -170,9 +191,9 @@ class Fitted:
 
         Given `estimates`, nothing is searched for. `training` spares `options.training` a call.
         """
-        found = model_class(model)(
-            training or options.training(closes, covariates, bars), estimates
-        )
+        kind = model_class(model)
+        kind = kind if estimates is None else kind.version_of(estimates)
+        found = kind(training or options.training(closes, covariates, bars), estimates)
         if found.failure:
             raise FitError(f"The {found.name} fit failed. {found.failure}")
         return cls(
@@ -186,8 +207,20 @@ class Fitted:
 
     @property
     def uses_bars(self) -> bool:
-        """Whether the days' highs and lows enter the forecasts."""
-        return self.model.uses_bars
+        """Whether the highs and lows of the last days enter the next day's forecast."""
+        is_able = self.model.uses_bars and not lacks_recent_bars(self.history)
+        return is_able and not self.is_unprecedented
+
+    @cached_property
+    def is_unprecedented(self) -> bool:
+        """Whether a recent move or the last close is far outside the days that came before."""
+        return any(notices.without_precedent(self.model, self.history))
+
+    @property
+    def cautions(self) -> list[str]:
+        """What to read before any figure, such as that the last move has no precedent."""
+        model = self.model
+        return [*notices.state_notices(model, self.history), *notices.long_run_notices(model)]
 
     @cached_property
     def history(self) -> History:
@@ -200,7 +233,8 @@ class Fitted:
         Parameters
         ----------
         days
-            The horizon, in trading days.
+            The horizon, in trading days. If the model's paths fail a check a year ahead, those of
+            over ten days come from the fallback model, as `cautions` then says.
         rng
             A seed or a NumPy generator.
         paths
@@ -243,6 +277,8 @@ class Fitted:
             impact = self._impact_of_shocks(model, days, paths, rng)
             return Forecast(model, history, days, impact)
         assert isinstance(model, PathModel)
+        if days > SHORT_HORIZON and model.long_run_fault:
+            model = model.fallback
         if days > 1:
             changes = model.simulate(history, days, paths, rng)
             if changes.shape[1] < min(paths, _FEWEST_WINDOWS):
@@ -279,7 +315,8 @@ class Fitted:
         Warns
         -----
         DataWarning
-            On a long gap or a suspect close among the new ones, or a covariate that is out of date.
+            On a long gap or a suspect close among the new ones, an input that is out of date, or
+            a move or level far outside the training days.
 
         Examples
         --------
@@ -312,11 +349,11 @@ class Fitted:
                 closes.iloc[: self.fitted_closes], table, later_fit.bars
             )
             later_fit = replace(later_fit, model=type(self.model)(training, self.model.estimates()))
-        messages = list(unusable_covariates(self.model, later_fit.history))
+        messages = list(unusable_inputs(self.model, later_fit.history))
         forgotten = covariates is None and len(closes) > known and self.model.used_covariates()
         if forgotten and not messages and table is not None and table.index[-1] < closes.index[-1]:
             messages = ["The covariates are taken as unchanged. Give update() their later values."]
-        for message in messages:
+        for message in *messages, *notices.state_notices(later_fit.model, later_fit.history):
             warnings.warn(message, DataWarning, stacklevel=2)
         return later_fit
 
@@ -376,6 +413,7 @@ class Fitted:
             f"more in the logarithm, the {options.quantile:g} quantile.",
             f"Last close: {self.closes.iloc[-1]:g} on {self.closes.index[-1]:%F}.",
         ]
+        lines += self.cautions
         if parameters := model.parameters():
             table = pd.DataFrame(parameters).set_index("parameter").drop(columns="identified")
             lines += ["", table.to_string(float_format="{:.4g}".format, na_rep="")]
@@ -403,9 +441,17 @@ class Fitted:
         >>> vixtail.load("vix.json").threshold == fitted.threshold
         True
         """
-        from vixtail.storage import save
-
-        save(self, path)
+        check_can_be_saved(self.model)
+        content = {
+            "model": self.model.name,
+            "options": asdict(self.options),
+            "estimates": self.model.estimates(),
+            "fitted_closes": self.fitted_closes,
+            "closes": as_columns(self.closes.to_frame("close")),
+            "covariates": as_columns(self.covariates),
+            "bars": as_columns(self.bars),
+        }
+        write_model(content, path)
 
     def __repr__(self) -> str:
         return f"<{self.model.name} model as of {self.closes.index[-1]:%F}>"

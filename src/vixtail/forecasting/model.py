@@ -36,10 +36,16 @@ class Model(ABC):
     has_paths: ClassVar[bool] = False
     #: Whether it uses `covariates` and `events`.
     takes_covariates: ClassVar[bool] = False
+    #: Whether it can use each day's high and low.
+    takes_bars: ClassVar[bool] = False
     #: Whether it cannot be fitted without the closes of a market as its covariate.
     needs_covariate: ClassVar[bool] = False
     #: Whether its forecast depends on the latest days. If not, it cannot call a day calm or risky.
     follows_present: ClassVar[bool] = True
+    #: What every user of the model's forecasts must be told, if anything.
+    caution: ClassVar[str] = ""
+    #: What a user is told when the series is in a state without precedent.
+    without_precedent: ClassVar[str] = "The forecast may well be too calm."
     #: The simpler model whose forecasts the backtest uses while this one has failed.
     stand_in: ClassVar[str] = "poisson"
 
@@ -61,6 +67,11 @@ class Model(ABC):
             self.failure = self._fit() or self._implausibility() or ""
         else:
             self._restore(estimates)
+
+    @classmethod
+    def version_of(cls, estimates: Record) -> type["Model"]:
+        """The class that restores these estimates, which an earlier release may have made."""
+        return cls
 
     @abstractmethod
     def _fit(self) -> str | None:
@@ -91,7 +102,7 @@ class Model(ABC):
 
     @property
     def uses_bars(self) -> bool:
-        """Whether the days' highs and lows enter the forecasts."""
+        """Whether the days' highs and lows were fitted."""
         return False
 
     def lost_from(self, history: History) -> int | None:

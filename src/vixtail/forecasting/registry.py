@@ -19,7 +19,8 @@ ModelSpec: TypeAlias = str | type[Forecaster] | type[Model]
 
 def model_classes() -> dict[str, type[Model]]:
     """Every built-in model by name, those of shocks alone first."""
-    return dict(sorted(REGISTERED.items(), key=lambda item: item[1].has_paths))
+    ordered = sorted(REGISTERED.values(), key=lambda m: (m.has_paths, m.name != DEFAULT_MODEL))
+    return {model.name: model for model in ordered}
 
 
 def model_class(name: ModelSpec) -> type[Model]:

@@ -1,5 +1,7 @@
-"""The default model: a location–scale regression on the past, the calendar and covariates."""
+"""The default model: the next change from recent moves, the level, the calendar and covariates."""
 
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import cached_property
 
@@ -9,181 +11,296 @@ from scipy.special import logit
 from vixtail.arrivals.estimation import parameter_row
 from vixtail.forecasting.covariates import FEWEST_DAYS, Covariate, usable_covariates
 from vixtail.forecasting.history import History
-from vixtail.forecasting.model import PROBABILITY_RANGE
-from vixtail.forecasting.path_models.base import PathModel, largest_simulated_move
-from vixtail.forecasting.path_models.own_past import FEATURES, Memory, typical_move
-from vixtail.forecasting.path_models.regression import Regression
-from vixtail.forecasting.path_models.residuals import ResidualLaw
+from vixtail.forecasting.model import PROBABILITY_RANGE, Model
+from vixtail.forecasting.path_models import own_past, ranges
+from vixtail.forecasting.path_models.adaptive_format_1 import AdaptiveFormat1
+from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.path_models.equation import HALF_LIFE, Equation, Inputs
+from vixtail.forecasting.path_models.squares import LEAST_VARIANCE, MEANS
+from vixtail.forecasting.path_models.state import State
+from vixtail.forecasting.path_models.volatility_weighted import WARM_UP, VolatilityWeighted
 from vixtail.forecasting.schedule import DAY_FEATURES
-from vixtail.forecasting.smoothing import retention, reverts_to_mean
+from vixtail.forecasting.smoothing import reverts_to_mean
 from vixtail.types import Booleans, Floats, Record
 
-#: A training day this many days back counts half, since the habits of a market drift.
-HALF_LIFE = 1500
-# The means start from a guess, so the first days are not fitted.
-_WARM_UP = 10
+__all__ = ["HALF_LIFE", "Adaptive"]
+
+# Each feature with the group under which an outlook explains it.
+_OWN = own_past.FEATURES | {"base_over_activity": "activity"}
+# These two sum to the logarithm of the base scale.
+_BASE = ("activity", "base_over_activity")
+_PLAIN = _OWN | dict.fromkeys(DAY_FEATURES, "calendar")
+_RANGES = {f"range_{days}": "activity" for days in ranges.HALF_LIVES}
+# The weights towards which those of the squares are drawn, without and with highs and lows.
+_PRIOR = dict(zip([*MEANS, "constant"], (0.175, 0.225, 0.175, 0.225, 0.15, 0.1), strict=True))
+_RANGE_PRIOR = {n: w / 2 for n, w in _PRIOR.items()} | dict(
+    zip(_RANGES, (0.1, 0.2, 0.2), strict=True)
+)
+# However calm the training days were, a large move on the side that hurts raises the scale.
+_HURTING = {"up": ["rises_3"], "down": ["falls_3"], "both": ["falls_3", "rises_3"]}
+_LEAST_WEIGHT = 0.05
 _LEAST_ROUNDING = 0.05
-_OWN, _LEVEL = len(FEATURES), list(FEATURES).index("level")
-_PLAIN = _OWN + len(DAY_FEATURES)
+# The regression's share in the scale. It alone sees the level, which matters where that reverts.
+_SHARE, _SHARE_IF_REVERTING = 1 / 3, 4 / 5
 
 
 class Adaptive(PathModel):
-    """Δlogₜ = sₜ (a · xₜ + exp(b · xₜ) zₜ), where sₜ is a mean of recent |Δlog|.
+    """Δlogₜ = μ + locationₜ + scaleₜ zₜ; see `Equation`.
 
-    There are two regressions. One has the covariates, and serves the next day. The other has not,
-    and serves the later days, on which they are unknown, and any day on which one is missing.
+    The first equation takes the closes and the calendar alone, and serves the simulated days. A
+    second adds the highs and lows, and a third the covariates. The next day is served by the last
+    whose inputs are known, or by the fallback model if the series is in a state without precedent.
     """
 
     name = "adaptive"
     label = "Adaptive"
-    description = "Recent moves, the level and the calendar set the law of the next change."
-    takes_covariates = True
+    description = "Recent moves, the level and the calendar set the next change's distribution."
+    takes_covariates = takes_bars = True
+    may_run_away = True
+    without_precedent = (
+        "So the fallback model is used. It follows the size of the latest moves and assumes no "
+        "return to the old level. Treat the forecast as rough."
+    )
+
+    @classmethod
+    def version_of(cls, estimates: Record) -> type[Model]:
+        return AdaptiveFormat1 if "regressions" in estimates else cls
 
     def _fit(self) -> str | None:
-        past = self.past
-        self._unit = typical_move(past.changes)
+        past, unit, believed = self.past, self._unit, self.fallback.believed
+        levels = np.append(0, np.cumsum(believed))
+        reverts = reverts_to_mean(levels, significance=0.1)
+        self._drift = 0.0 if reverts else self.fallback.drift
+        moves = believed - self._drift
         self._covariates = usable_covariates(past)
-        features, base = (values[:-1] for values in self._features(past, 0))
-        if not reverts_to_mean(np.log(past.levels)):
-            features[:, _LEVEL] = 0
-        weights = retention(HALF_LIFE) ** np.arange(len(past))[::-1]
+        self._range_factor = None
+        if past.ranges is not None:
+            self._range_factor = ranges.range_factor(past.ranges / unit, moves)
+        inputs = Inputs(*(part[:-1] for part in self._inputs(past, self._state(past))))
+        days = np.arange(len(past)) >= WARM_UP
+        groups = self._groups()
+        if not reverts_to_mean(levels):
+            inputs.features[:, list(groups).index("level")] = 0
+        kinds = np.array(list(groups.values()))
+        is_outside = np.isin(kinds, ("calendar", "covariates"))
+        # Only a series that returns to its mean is pulled towards its earlier levels.
+        moves_location = reverts | is_outside | np.isin(list(groups), "last_change")
         # The more closes are unchanged, the less a change of 0 says about the scale.
         still = past.changes == 0
-        tick = still.mean() * np.median(np.abs(past.changes[~still]))
-        columns = np.array([past.changes / base, weights, _LEAST_ROUNDING + tick / base])
-        days = np.arange(len(past)) >= _WARM_UP
-        self._regressions = [Regression.fit(features[days, :_PLAIN], *columns[:, days])]
-        days &= np.isfinite(features).all(axis=1)
-        if self._covariates and days.sum() >= FEWEST_DAYS:
-            self._regressions.append(Regression.fit(features[days], *columns[:, days]))
-        else:
+        tick = still.mean() * np.median(np.abs(believed[~still]))
+        columns = np.array(
+            [moves, np.arange(len(past))[::-1], _LEAST_ROUNDING + tick / inputs.base]
+        )
+
+        self._equations: list[Equation] = []
+        for count, prior in self._column_sets():
+            days = days & np.isfinite(inputs.features[:, :count]).all(axis=1)
+            # Inputs that are known on too few days are done without.
+            if self._equations and days.sum() < FEWEST_DAYS:
+                break
+            equation = Equation.fit(
+                inputs.on(days, count, len(prior)),
+                *columns[:, days],
+                is_outside=is_outside[:count],
+                moves_location=moves_location[:count],
+                prior=np.array(list(prior.values())),
+                least=np.where(np.isin(list(prior), _HURTING[past.side]), _LEAST_WEIGHT, 0.0),
+                share=_SHARE_IF_REVERTING if reverts else _SHARE,
+            )
+            self._equations.append(equation if reverts else equation.centred())
+        features, squares = self._equations[-1].columns
+        if features < len(groups):
             self._covariates = []
-        return self._long_run_fault()
+        if squares == len(_PRIOR):
+            self._range_factor = None
+        return None
 
     def used_covariates(self) -> list[Covariate]:
         return self._covariates
 
+    @property
+    def uses_bars(self) -> bool:
+        return self._range_factor is not None
+
     def estimates(self) -> Record:
         return {
-            "unit": self._unit,
+            "drift": self._drift,
+            "range_factor": self._range_factor or 0,
             "covariates": [asdict(covariate) for covariate in self._covariates],
-            "regressions": [regression.record() for regression in self._regressions],
+            "equations": [equation.record() for equation in self._equations],
         }
 
     def _restore(self, estimates: Record) -> None:
-        self._unit = estimates["unit"]
+        self._drift, self._range_factor = estimates["drift"], estimates["range_factor"] or None
         self._covariates = [Covariate(**record) for record in estimates["covariates"]]
-        self._regressions = [Regression.from_record(record) for record in estimates["regressions"]]
+        self._equations = [Equation.from_record(record) for record in estimates["equations"]]
 
     def parameters(self) -> list[Record]:
-        regression = self._regressions[-1]
-        return [
-            parameter_row(f"{part}_{label}", slope, error)
-            for part, slopes, errors in zip(
-                ("location", "scale"), regression.slopes, regression.errors, strict=True
-            )
-            for label, slope, error in zip(self._groups(), slopes, errors, strict=True)
-            if error
-        ]
+        equation = self._equations[-1]
+        mix = zip(_RANGE_PRIOR, equation.mix, strict=False)
+        weights = [parameter_row(f"weight_{name}", weight, np.nan) for name, weight in mix]
+        return [*equation.regression.parameters(self._groups()), *weights]
 
     def _predict(self, history: History) -> Floats:
-        return self._chances(*self._features(history, 0), history)
-
-    def next_probability(self, history: History) -> float:
-        chance = self._chances(*self._features(history, len(history)), history)[0]
-        return float(np.clip(chance, *PROBABILITY_RANGE))
+        state = self._state(history)
+        chances = self._chances(self._inputs(history, state), history)
+        if (days := state.is_unprecedented).any():
+            chances[days] = self.fallback._predict(history)[days]
+        return chances
 
     def next_day_quantiles(self, history: History, start: int, levels: Floats) -> Floats:
-        features, base = self._features(history, start)
-        quantiles = np.empty((len(base), len(levels)))
-        for days, location, scale, law in self._next_day_laws(features, base):
-            quantiles[days] = location[:, None] + np.outer(scale, law.quantile(levels))
+        state = self._state(history).since(start)
+        quantiles = np.empty((len(state.is_unprecedented), len(levels)))
+        for days, location, scale, equation in self._next_days(self._inputs(history, state)):
+            quantiles[days] = location[:, None] + np.outer(scale, equation.law.quantile(levels))
+        if (days := state.is_unprecedented).any():
+            quantiles[days] = self.fallback.next_day_quantiles(history, start, levels)[days]
         return quantiles
 
-    def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
-        # Each day's residuals are replaced by its changes.
-        changes = self._laws[0].draw(days * paths, rng).reshape(days, paths)
-        ((_, location, scale, law),) = self._next_day_laws(*self._features(history, len(history)))
-        limit = largest_simulated_move(history) / self._unit
-        changes[0] = np.clip((location + scale * law.draw(paths, rng)) / self._unit, -limit, limit)
-        # Moves feed the scale, and the scale the moves. Unchecked, a few paths would run away.
-        widest = max(self._widest_scale, float(scale[0])) / self._unit
+    def next_probability(self, history: History) -> float:
+        state = self._state(history).since(len(history))
+        if state.is_unprecedented[0]:
+            return self.fallback.next_probability(history)
+        return float(
+            self._chances(self._inputs(history, state), history).clip(*PROBABILITY_RANGE)[0]
+        )
 
-        plain = self._regressions[0]
-        lowest, highest = (e[:_OWN, None].astype(np.float32) for e in (plain.lowest, plain.highest))
-        slopes = plain.slopes[:, :_OWN].astype(np.float32)
-        calendar = history.day_features(len(history), days)
-        intercepts = (plain.intercepts + calendar @ plain.slopes[:, _OWN:].T).tolist()
-        memory = Memory.of(history.changes / self._unit).spread_over(paths)
+    def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
+        state = self._state(history).since(len(history))
+        if state.is_unprecedented[0]:
+            return self.fallback.simulate(history, days, paths, rng)
+        plain, own, limit = self._equations[0], len(_OWN), 2 * state.largest
+        # Each day's residuals are replaced by its moves, which are the changes less the drift.
+        moves = plain.law.draw(days * paths, rng).reshape(days, paths)
+        ((_, location, scale, first),) = self._next_days(self._inputs(history, state))
+        moves[0] = (location + scale * first.law.draw(paths, rng)) / self._unit - self._drift
+        moves[0].clip(-limit, limit, out=moves[0])
+        # Moves feed the scale, and the scale the moves. Unchecked, a few paths would run away.
+        widest = max(self._widest_scale, float(scale[0]) / self._unit)
+
+        fit = plain.regression
+        lowest, highest = (
+            edge[:own, None].astype(np.float32) for edge in (fit.lowest, fit.highest)
+        )
+        slopes, mix = fit.slopes[:, :own].astype(np.float32), plain.mix[:-1].astype(np.float32)
+        constant = float(plain.mix[-1] + LEAST_VARIANCE * plain.mix.sum())
+        calendar = history.day_features(len(history), days) - fit.centre[own:]
+        shifts, log_factors = (fit.slopes[:, own:] @ calendar.T).tolist()
         # Each path has its own error in the intercepts, which adds up over a long horizon.
-        doubts = (plain.level_errors[:, None] * rng.normal(size=(2, paths))).astype(np.float32)
+        doubts = fit.level_errors[:, None] * rng.normal(size=(2, paths))
+        intercepts = fit.intercepts + fit.slopes[:, own:] @ fit.centre[own:]
+        intercepts = (intercepts[:, None] + doubts).astype(np.float32)
+        state = state.spread_over(paths)
         for day in range(1, days):
-            memory.advance(changes[day - 1])
-            features, base = memory.features()
+            state.memory.advance(moves[day - 1])
+            state.squares.advance(moves[day - 1])
+            features, base = _own_features(state)
             np.minimum(np.maximum(features, lowest, out=features), highest, out=features)
-            location, log_scale = slopes @ features + doubts
-            location += intercepts[day][0]
-            log_scale += intercepts[day][1]
-            moves = base * location + np.minimum(base * np.exp(log_scale), widest) * changes[day]
-            moves.clip(-limit, limit, out=changes[day])
-        changes *= self._unit
-        return changes
+            location, log_scale = slopes @ features + intercepts
+            scale = plain.blend(base, np.exp(log_scale), mix @ state.squares.means + constant)
+            scale = np.minimum(scale * math.exp(log_factors[day]), widest)
+            (base * (location + shifts[day]) + scale * moves[day]).clip(
+                -limit, limit, out=moves[day]
+            )
+        moves += self._drift
+        moves *= self._unit
+        return moves
+
+    def with_residuals(self, change: Callable[[Floats], Floats]) -> PathModel:
+        changed = Adaptive(self.past, self.estimates())
+        changed._equations = [e.with_knots(change(e.regression.knots)) for e in self._equations]
+        changed.fallback = self.fallback.with_residuals(change)
+        return changed
 
     def reasons(self, history: History) -> dict[str, float]:
         """Each group's factor is against the same day with that group at its training mean."""
-        features, base = self._features(history, len(history))
-        groups = np.array(list(self._groups().values()))
-        centre = self._regressions[-1].centre
-        usual_base = self._unit * np.exp(centre[list(FEATURES).index("activity")])
+        state = self._state(history).since(len(history))
+        if state.is_unprecedented[0]:
+            return {}
+        now, groups = self._inputs(history, state), np.array(list(self._groups().values()))
+        centre = self._equations[-1].regression.centre
+        usual_base = np.exp([centre[np.isin(list(self._groups()), _BASE)].sum()])
 
-        def log_odds(features: Floats, base: Floats) -> float:
-            chance = self._chances(features, base, history)[0]
-            return float(logit(np.clip(chance, *PROBABILITY_RANGE)))
+        def log_odds(inputs: Inputs) -> float:
+            return float(logit(self._chances(inputs, history).clip(*PROBABILITY_RANGE)[0]))
 
         factors = {}
         for group in dict.fromkeys(groups.tolist()):
-            usual = np.where((groups == group) & np.isfinite(features), centre, features)
-            without = log_odds(usual, np.array([usual_base]) if group == "activity" else base)
-            factors[group] = float(np.exp(log_odds(features, base) - without))
+            replaced = (groups == group) & np.isfinite(now.features)
+            usual = now._replace(features=np.where(replaced, centre, now.features))
+            if group == "activity":
+                squares = np.full_like(now.squares, usual_base[0] ** 2)
+                squares[:, len(MEANS)] = now.squares[:, len(MEANS)]
+                usual = Inputs(usual.features, squares, usual_base)
+            factors[group] = float(np.exp(log_odds(now) - log_odds(usual)))
         return factors
 
     @cached_property
-    def _laws(self) -> list[ResidualLaw]:
-        return [ResidualLaw(regression.knots) for regression in self._regressions]
+    def fallback(self) -> VolatilityWeighted:
+        return VolatilityWeighted(self.past)
+
+    @property
+    def _unit(self) -> float:
+        return self.fallback.unit
 
     @cached_property
     def _widest_scale(self) -> float:
-        """The largest scale of a change on any training day."""
-        features, base = self._features(self.past, 0)
-        return float((base * self._regressions[0].predict(features[:, :_PLAIN])[1]).max())
+        """The largest scale on any training day, extreme moves apart."""
+        base = self._state(self.past).squares.scale(with_excess=False)
+        return float(base.max() * self._equations[0].ratios[1])
+
+    def _state(self, history: History) -> State:
+        return State.of(history.changes / self._unit, self._drift, len(self.past))
 
     def _groups(self) -> dict[str, str]:
         """Each feature's name, in order, with its group."""
         others = {label: "covariates" for each in self._covariates for label in each.labels}
-        return FEATURES | dict.fromkeys(DAY_FEATURES, "calendar") | others
+        return _PLAIN | (_RANGES if self.uses_bars else {}) | others
 
-    def _features(self, history: History, start: int) -> tuple[Floats, Floats]:
-        """A row of x, and s, for each day from position `start` and the day after the last."""
-        own, base = Memory.of(history.changes / self._unit).since(start).features()
-        others = [covariate.features(history)[start:] for covariate in self._covariates]
-        return np.column_stack([own.T, history.day_features(start), *others]), self._unit * base
+    def _column_sets(self) -> Iterator[tuple[int, dict[str, float]]]:
+        """For each equation, its number of features and the prior weights of its squares."""
+        yield len(_PLAIN), _PRIOR
+        if self.uses_bars:
+            yield len(_PLAIN | _RANGES), _RANGE_PRIOR
+        if self._covariates:
+            yield len(self._groups()), _RANGE_PRIOR if self.uses_bars else _PRIOR
 
-    def _next_day_laws(
-        self, features: Floats, base: Floats
-    ) -> list[tuple[Booleans, Floats, Floats, ResidualLaw]]:
-        """The days that each regression serves, with their locations and scales, and its law."""
-        informed = np.logical_and(np.isfinite(features).all(axis=1), bool(self._covariates))
-        found = []
-        for days, regression, law in zip(
-            (~informed, informed), self._regressions, self._laws, strict=False
-        ):
+    def _inputs(self, history: History, state: State) -> Inputs:
+        """For the days of `state`, which end with the day after `history`."""
+        own, base = _own_features(state)
+        start = len(history) + 1 - len(base)
+        features = [own.T, history.day_features(start)]
+        squares = [state.squares.means.T, np.ones(len(base))]
+        if self._range_factor:
+            known = np.full(len(history), np.nan) if history.ranges is None else history.ranges
+            moves = history.changes / self._unit
+            means, mean_squares = ranges.range_means(known / self._unit, moves, self._range_factor)
+            features.append(np.log((means[start:] + own_past.LEAST_ACTIVITY) / base[:, None]))
+            squares.append(mean_squares[start:])
+        features += [covariate.features(history)[start:] for covariate in self._covariates]
+        return Inputs(np.column_stack(features), np.column_stack(squares) + LEAST_VARIANCE, base)
+
+    def _next_days(self, inputs: Inputs) -> Iterator[tuple[Booleans, Floats, Floats, Equation]]:
+        """The days that each equation serves, with their locations and scales of Δlog."""
+        left = np.ones(len(inputs.base), dtype=bool)
+        for equation in reversed(self._equations):
+            days = left & np.isfinite(inputs.features[:, : equation.columns[0]]).all(axis=1)
+            left = left & ~days
             if days.any():
-                location, scale = regression.predict(features[days, : len(regression.centre)])
-                found.append((days, base[days] * location, base[days] * scale, law))
-        return found
+                location, scale = equation.predict(inputs.on(days, *equation.columns))
+                yield days, self._unit * (self._drift + location), self._unit * scale, equation
 
-    def _chances(self, features: Floats, base: Floats, history: History) -> Floats:
-        chances = np.empty(len(base))
-        for days, location, scale, law in self._next_day_laws(features, base):
-            chances[days] = law.shock_chance(location, scale, history.side, history.threshold)
+    def _chances(self, inputs: Inputs, history: History) -> Floats:
+        chances = np.empty(len(inputs.base))
+        for days, location, scale, equation in self._next_days(inputs):
+            chances[days] = equation.law.shock_chance(
+                location, scale, history.side, history.threshold
+            )
         return chances
+
+
+def _own_features(state: State) -> tuple[Floats, Floats]:
+    """A row for each of the series' own features, and the base scale."""
+    base = state.squares.scale()
+    rows, activity = state.memory.features(base)
+    return np.vstack([rows, np.log(base / activity)]), base

@@ -1,4 +1,4 @@
-"""The two standard rivals that rescale past residuals by a GARCH volatility.
+"""The two standard benchmarks that rescale past residuals by a GARCH volatility.
 
 arch fits them. The recursions are run here because arch bounds its variances by those of the
 whole sample, which would let later days in.
@@ -35,6 +35,7 @@ _NAMES = ("mean", "autoregression", "omega", "alpha", "gamma", "beta")
 class GarchModel(PathModel):
     """Δlogₜ = c + φ Δlogₜ₋₁ + σₜ zₜ by normal quasi-likelihood, in training standard deviations."""
 
+    may_run_away = True
     _volatility: ClassVar[Any]
     #: Values of ω, α, γ and β from which a failed search is tried again.
     _restarts: ClassVar[list[tuple[float, ...]]]
@@ -90,7 +91,7 @@ class GarchModel(PathModel):
         implied, rate = self.probabilities(self.past).mean(), self.past.rate
         if not 1 / _RATE_FACTOR < implied / rate < _RATE_FACTOR:
             return f"It implies shocks on {implied:.1%} of days, and {rate:.1%} had one."
-        return self._long_run_fault()
+        return None
 
     def lost_from(self, history: History) -> int | None:
         lost = np.flatnonzero(self._lost(history, len(self.past)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vixtail.forecasting.path_models.by_day import ByDay
 from vixtail.forecasting.smoothing import retention, running_mean
 from vixtail.types import Floats
 
@@ -21,16 +22,13 @@ FEATURES = {
 _ACTIVITY_HALF_LIVES, _LEVEL_HALF_LIVES, _CHANGE_HALF_LIFE = (3, 20, 250), (10, 100), 2
 # In units. A bad print then fades within weeks, and no simulated path can run away.
 _LARGEST_MOVE = 20
-# In units. The scale would otherwise vanish over a run of unchanged closes.
-_LEAST_ACTIVITY = 0.05
+#: In units. The scale would otherwise vanish over a run of unchanged closes.
+LEAST_ACTIVITY = 0.05
 
 
 @dataclass
-class Memory:
-    """Exponential means of a series, in units of its typical move.
-
-    The last axis runs over days or over paths.
-    """
+class Memory(ByDay):
+    """Exponential means of a series, in units of its typical move."""
 
     #: Means of |Δlog|, a row for each half-life.
     activities: Floats
@@ -54,15 +52,6 @@ class Memory:
             level,
         )
 
-    def since(self, day: int) -> "Memory":
-        """The memory from position `day` on."""
-        return Memory(**{name: values[..., day:] for name, values in vars(self).items()})
-
-    def spread_over(self, paths: int) -> "Memory":
-        """The last day's memory for each of many paths, in single precision."""
-        last = {name: values[..., -1:].astype(np.float32) for name, values in vars(self).items()}
-        return Memory(**{name: values.repeat(paths, axis=-1) for name, values in last.items()})
-
     def advance(self, changes: Floats) -> None:
         """Take in one more day on each path."""
         moves = self.last_change = np.clip(changes, -_LARGEST_MOVE, _LARGEST_MOVE)
@@ -75,19 +64,23 @@ class Memory:
         self.recent_change += (1 - retention(_CHANGE_HALF_LIFE)) * (moves - self.recent_change)
         self.level += changes
 
-    def features(self) -> tuple[Floats, Floats]:
-        """A row for each of `FEATURES`, and the base scale: the activities' geometric mean."""
-        short, medium, long = np.log(self.activities + _LEAST_ACTIVITY)
+    def features(self, scale: Floats | None = None) -> tuple[Floats, Floats]:
+        """A row for each of `FEATURES`, and the activities' geometric mean.
+
+        Changes and distances are in units of `scale`, which by default is that mean.
+        """
+        short, medium, long = np.log(self.activities + LEAST_ACTIVITY)
         rows = np.empty((len(FEATURES), len(short)), short.dtype)
         np.subtract(short, medium, out=rows[0])
         np.subtract(medium, long, out=rows[1])
         np.divide(short + medium + long, 3, out=rows[2])
-        base = np.exp(rows[2])
+        activity = np.exp(rows[2])
+        base = activity if scale is None else scale
         np.divide(self.last_change, base, out=rows[3])
         np.divide(self.recent_change, base, out=rows[4])
         np.divide(self.distances, base, out=rows[5:7])
         rows[7] = self.level
-        return rows, base
+        return rows, activity
 
 
 def typical_move(changes: Floats) -> float:

@@ -1,12 +1,14 @@
 """A regression of both the location and the scale of a heavy-tailed variable."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 import numpy as np
 
+from vixtail.arrivals.estimation import parameter_row
 from vixtail.errors import FitError
 from vixtail.forecasting.path_models.residuals import ResidualLaw
-from vixtail.types import Floats, Record
+from vixtail.types import Booleans, Floats, Record
 
 # Of the Student law that weighs the days in the fit. Forecasts use the residuals' own law.
 _FREEDOM = 5
@@ -37,12 +39,18 @@ class Regression:
 
     @classmethod
     def fit(
-        cls, features: Floats, outcomes: Floats, weights: Floats, rounding: Floats
+        cls,
+        features: Floats,
+        outcomes: Floats,
+        weights: Floats,
+        rounding: Floats,
+        moves_location: Booleans | None = None,
     ) -> "Regression":
         """By weighted Student-t likelihood, with a ridge penalty that the data choose.
 
         `rounding` is how far each outcome may be from the true one. It stops a run of equal
-        outcomes from driving the scale to 0. A feature that does not vary gets no slope.
+        outcomes from driving the scale to 0. A feature that does not vary gets no slope, and one
+        that is not marked in `moves_location` gets none in a.
         """
         lowest, highest = _range(features, weights)
         features = np.clip(features, lowest, highest)
@@ -50,7 +58,9 @@ class Regression:
         varies = spread > 1e-9
         spread = np.where(varies, spread, np.inf)
         design = np.column_stack([np.ones(len(features)), (features - centre) / spread])
-        coefficients, errors = _maximise(design, outcomes, weights, rounding)
+        free = np.ones((2, design.shape[1]), dtype=bool)
+        free[0, 1:] = True if moves_location is None else moves_location
+        coefficients, errors = _maximise(design, free, outcomes, weights, rounding)
         location, log_scale = coefficients @ design.T
         law = ResidualLaw.with_pareto_tails((outcomes - location) * np.exp(-log_scale), weights)
         slopes = coefficients[:, 1:] / spread
@@ -66,6 +76,16 @@ class Regression:
     def record(self) -> Record:
         """The fields as lists."""
         return {field.name: getattr(self, field.name).tolist() for field in fields(self)}
+
+    def parameters(self, labels: Iterable[str]) -> list[Record]:
+        """A row for each slope that was fitted, given the names of the features."""
+        parts = zip(("location", "scale"), self.slopes, self.errors, strict=True)
+        return [
+            parameter_row(f"{part}_{label}", slope, error)
+            for part, slopes, errors in parts
+            for label, slope, error in zip(labels, slopes, errors, strict=True)
+            if error
+        ]
 
     def predict(self, features: Floats) -> tuple[Floats, Floats]:
         """The location and the scale for each row of features."""
@@ -90,7 +110,7 @@ def _range(features: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def _maximise(
-    design: Floats, outcomes: Floats, weights: Floats, rounding: Floats
+    design: Floats, free: Booleans, outcomes: Floats, weights: Floats, rounding: Floats
 ) -> tuple[Floats, Floats]:
     """Fisher scoring, with MacKay's update of the penalty on each of the two sets of slopes."""
     size = design.shape[1]
@@ -107,14 +127,15 @@ def _maximise(
         informations = [(design.T * (weights * influence * precision)) @ design, scale_information]
         largest_step = 0.0
         for row, (score, information) in enumerate(zip(scores, informations, strict=True)):
-            ridge = penalties[row] * penalised
-            covariance = np.linalg.inv(information + np.diag(ridge))
+            ridge, block = penalties[row] * penalised, np.ix_(free[row], free[row])
+            covariance = np.zeros((size, size))
+            covariance[block] = np.linalg.inv((information + np.diag(ridge))[block])
             step = covariance @ (design.T @ (weights * score) - ridge * coefficients[row])
             # Shorter steps later on end any oscillation.
             step *= 1 / (1 + iteration // 25) / max(1, 2 * np.abs(step).max())
             coefficients[row] += step
             errors[row] = np.sqrt(np.diag(covariance))
-            determined = penalised.sum() - ridge @ np.diag(covariance)
+            determined = penalised @ free[row] - ridge @ np.diag(covariance)
             length = max(float(penalised @ coefficients[row] ** 2), 1e-12)
             penalties[row] = float(np.clip(determined / length, *_PENALTIES))
             largest_step = max(largest_step, float(np.abs(step).max()))

@@ -47,6 +47,11 @@ class ResidualLaw:
         """The inverse of the distribution function."""
         return np.interp(logit(levels), LOG_ODDS, self.knots)
 
+    def moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation, from 2,000 evenly spaced quantiles."""
+        values = self.quantile((np.arange(2000) + 0.5) / 2000)
+        return float(values.mean()), float(values.std())
+
     def shock_chance(self, location: Floats, scale: Floats, side: Side, size: float) -> Floats:
         """The chance that location + scale × residual is a move of `size` or more on `side`."""
         up = expit(-np.interp((size - location) / scale, self.knots, LOG_ODDS))

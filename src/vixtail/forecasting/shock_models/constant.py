@@ -18,6 +18,7 @@ class ConstantRate(DailyModel):
     label = "Poisson"
     description = "Shocks arrive at a constant rate, whatever happened before."
     fewest_shocks = 1
+    follows_present = False
 
     def _fit(self) -> str | None:
         self.rate = self.past.rate

@@ -1,0 +1,1 @@
+"""How well the default model forecasts real series, beside a benchmark written with `arch`."""

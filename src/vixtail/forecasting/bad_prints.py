@@ -1,0 +1,51 @@
+"""How much of an extreme move a model should believe."""
+
+import numpy as np
+
+from vixtail.forecasting.smoothing import running_mean
+from vixtail.types import Floats, Integers
+
+#: A move is extreme beyond this many typical ones, by the larger of the usual and the recent size.
+EXTREME = 20
+#: In days, of the recent size.
+RECENT_HALF_LIFE = 20
+# A bad print is an extreme move of which less than this share is left a day later.
+_LEFT = 0.1
+# It may have been a real price, so it still counts as a move of this share of the limit.
+_BELIEVED = 0.25
+
+
+def recent_sizes(changes: Floats) -> Floats:
+    """The mean of recent |Δlog| before each day and after the last, each move held to its limit.
+
+    `changes` and the result are in units of the typical move.
+    """
+    sizes, held = np.abs(changes), np.minimum(np.abs(changes), EXTREME)
+    # A day's limit depends on the earlier days alone, so each pass settles one more extreme day.
+    while True:
+        recent = running_mean(held, RECENT_HALF_LIFE, 1)
+        earlier, held = held, np.minimum(sizes, move_limit(recent[:-1]))
+        if np.allclose(held, earlier, rtol=1e-12, atol=0):
+            return recent
+
+
+def move_limit(recent: Floats) -> Floats:
+    """The largest move that is not extreme."""
+    return EXTREME * np.maximum(recent, 1)
+
+
+def without_bad_prints(changes: Floats) -> tuple[Floats, Integers]:
+    """The changes with each bad print pulled in, and the days of those prints.
+
+    A print is known to be bad only a day later, when the close has come back.
+    """
+    cleaned, days = changes.copy(), []
+    if np.abs(changes).max(initial=0) > EXTREME:
+        limits = move_limit(recent_sizes(changes))
+        for day in np.flatnonzero(np.abs(changes[:-1]) > limits[:-2]):
+            left = cleaned[day] + cleaned[day + 1]
+            if abs(cleaned[day]) > limits[day] and abs(left) < _LEFT * abs(cleaned[day]):
+                cleaned[day] = np.copysign(_BELIEVED * limits[day], cleaned[day])
+                cleaned[day + 1] = left - cleaned[day]
+                days.append(day)
+    return cleaned, np.array(days, dtype=int)

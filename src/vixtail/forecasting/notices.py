@@ -1,0 +1,62 @@
+"""What a reader must be told before any figure of a forecast."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from vixtail.forecasting.bad_prints import without_bad_prints
+from vixtail.forecasting.history import History
+from vixtail.forecasting.model import Model
+from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
+from vixtail.forecasting.path_models.own_past import typical_move
+from vixtail.forecasting.precedent import AFTERMATH_DAYS, Precedent
+
+
+def without_precedent(model: Model, history: History) -> Iterator[str]:
+    """A sentence for a recent move, and one for a level, far outside the training days."""
+    assert history.dates is not None
+    unit = typical_move(model.past.changes)
+    changes = unit * without_bad_prints(history.changes / unit)[0]
+    earlier, day, is_far = (each[-1] for each in Precedent.of(changes, len(model.past)))
+    if day >= 0:
+        # Of several such moves, the largest says most.
+        first = max(len(changes) - AFTERMATH_DAYS, earlier)
+        day = first + np.abs(changes[first:]).argmax() if day >= first else day
+        date, kind = history.dates[day + 1], "rise" if changes[day] > 0 else "fall"
+        which = "The last move" if day == len(changes) - 1 else f"The move on {date}"
+        yield (
+            f"{which}, a {kind} of {_percent(abs(math.expm1(changes[day])))}, is far outside the "
+            "earlier moves from which the model has learnt."
+        )
+    if is_far:
+        levels = history.levels[0] * np.exp(np.append(0, np.cumsum(changes[:earlier])))
+        last = history.levels[-1]
+        yield (
+            f"The last close, {last:.6g}, is far {'above' if last > levels.max() else 'below'} "
+            f"the earlier closes from which the model has learnt, which lie between "
+            f"{levels.min():.4g} and {levels.max():.4g}."
+        )
+
+
+def state_notices(model: Model, history: History) -> Iterator[str]:
+    """Why the forecasts from the last day of `history` deserve less trust than usual."""
+    if unusual := list(without_precedent(model, history)):
+        yield " ".join([*unusual, model.without_precedent])
+    if model.caution:
+        yield model.caution
+
+
+def long_run_notices(model: Model) -> Iterator[str]:
+    """Says that the long horizons come from the fallback model, if they do."""
+    if isinstance(model, PathModel) and model.long_run_fault:
+        yield (
+            f"Forecasts of over {SHORT_HORIZON} days come from the {model.stand_in} model, the "
+            f"fallback. The {model.name} model is unsound that far ahead: {model.long_run_fault}."
+        )
+
+
+def _percent(share: float) -> str:
+    """Two digits, or more where those would make a fall total."""
+    decimals = max(0, 1 - math.floor(math.log10(100 * share)))
+    return f"{100 * share:,.{decimals + 2 * (0.995 <= share < 1)}f}%"

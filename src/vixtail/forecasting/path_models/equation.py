@@ -1,0 +1,139 @@
+"""One of the adaptive model's equations for the location and scale of the next change."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from vixtail.forecasting.path_models.regression import Regression
+from vixtail.forecasting.path_models.residuals import ResidualLaw
+from vixtail.forecasting.path_models.variance_mix import fit_variance_mix
+from vixtail.forecasting.smoothing import retention
+from vixtail.types import Booleans, Floats, Record
+
+#: A training day this many days back counts half, since the habits of a market drift.
+HALF_LIFE = 1500
+#: However calm the training days were, the scale is at least this share of the base scale.
+LEAST_SHARE = 0.7
+
+
+class Inputs(NamedTuple):
+    """What is known before each of some days, a row for each, in units of the typical move."""
+
+    features: Floats
+    #: Exponential means of squares, and a constant.
+    squares: Floats
+    #: The scale of the fallback model.
+    base: Floats
+
+    def on(self, days: Booleans, features: int, squares: int) -> "Inputs":
+        """Some of the days, with the first so many columns of each table."""
+        return Inputs(self.features[days, :features], self.squares[days, :squares], self.base[days])
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """The location is s a·x. The scale is f (r s exp(b·x) + (1 − r) √(w·m)), and at least 0.7 f s.
+
+    Here s is the base scale, x the features and m the means of squares. The factor f is the part
+    of exp(b·x) that is due to the calendar and the covariates, which the series' past cannot show.
+    """
+
+    regression: Regression
+    #: Which of the features make up f.
+    is_outside: Booleans
+    #: The weights w.
+    mix: Floats
+    #: The mean of the regression's scale over √(w·m), and over s. They put all three on one scale.
+    ratios: Floats
+    #: The regression's share r.
+    share: float
+
+    @classmethod
+    def fit(
+        cls,
+        inputs: Inputs,
+        moves: Floats,
+        ages: Floats,
+        rounding: Floats,
+        *,
+        is_outside: Booleans,
+        moves_location: Booleans,
+        prior: Floats,
+        least: Floats,
+        share: float,
+    ) -> "Equation":
+        """`ages` are in days. `prior` and `least` are for the weights w."""
+        weights = retention(HALF_LIFE) ** ages
+        features, squares, base = inputs
+        regression = Regression.fit(features, moves / base, weights, rounding, moves_location)
+        draft = cls(regression, is_outside, prior, np.ones(2), share)
+        location, own, factor = draft._parts(features)
+        errors = moves - base * location
+        mix = fit_variance_mix(squares, (errors / factor) ** 2, weights, prior, least)
+        ratios = np.average([own * base / np.sqrt(squares @ mix), own], axis=1, weights=weights)
+        equation = cls(regression, is_outside, mix, ratios, share)
+        law = ResidualLaw.with_pareto_tails(errors / equation.predict(inputs)[1], weights)
+        # Errors on new days are larger than on fitted ones, the more so the shorter the series.
+        days = weights.sum() ** 2 / (weights**2).sum()
+        knots = law.knots * (1 + np.count_nonzero(regression.errors) / days)
+        return equation.with_knots(knots)
+
+    @classmethod
+    def from_record(cls, record: Record) -> "Equation":
+        """The inverse of `record`."""
+        mix, ratios = (np.array(record[name], dtype=float) for name in ("mix", "ratios"))
+        regression = Regression.from_record(record["regression"])
+        return cls(
+            regression, np.array(record["is_outside"], dtype=bool), mix, ratios, record["share"]
+        )
+
+    def with_knots(self, knots: Floats) -> "Equation":
+        """The same, with these quantiles of the residuals."""
+        return replace(self, regression=replace(self.regression, knots=knots))
+
+    def centred(self) -> "Equation":
+        """The same, with a mean move of 0 on an average day.
+
+        Any other mean would become a steep trend once a crash had multiplied the scale.
+        """
+        fit = self.regression
+        intercepts = np.array([-fit.slopes[0] @ fit.centre, fit.intercepts[1]])
+        knots = fit.knots - self.law.moments()[0]
+        return replace(self, regression=replace(fit, intercepts=intercepts, knots=knots))
+
+    def record(self) -> Record:
+        """The fields in JSON's types."""
+        lists = {name: getattr(self, name).tolist() for name in ("is_outside", "mix", "ratios")}
+        return {"regression": self.regression.record(), "share": self.share, **lists}
+
+    @cached_property
+    def law(self) -> ResidualLaw:
+        """The distribution of a move less its location, over its scale."""
+        return ResidualLaw(self.regression.knots)
+
+    @property
+    def columns(self) -> tuple[int, int]:
+        """How many of the features and of the squares it takes."""
+        return len(self.is_outside), len(self.mix)
+
+    def predict(self, inputs: Inputs) -> tuple[Floats, Floats]:
+        """The location and the scale on each day."""
+        location, own, factor = self._parts(inputs.features)
+        scale = self.blend(inputs.base, own, inputs.squares @ self.mix)
+        return inputs.base * location, factor * scale
+
+    def blend(self, base: Floats, own: Floats, variance: Floats) -> Floats:
+        """The scale before the factor f, from s, the rest of exp(b·x), and w·m."""
+        to_mix, to_base = self.ratios.tolist()
+        mixed = (1 - self.share) * to_mix * np.sqrt(variance)
+        return np.maximum(self.share * base * own + mixed, LEAST_SHARE * to_base * base)
+
+    def _parts(self, features: Floats) -> tuple[Floats, Floats, Floats]:
+        """a·x, and exp(b·x) split into the series' own part and f."""
+        regression = self.regression
+        location, scale = regression.predict(features)
+        departures = features.clip(regression.lowest, regression.highest) - regression.centre
+        factor = np.exp(departures @ (regression.slopes[1] * self.is_outside))
+        return location, scale / factor, factor

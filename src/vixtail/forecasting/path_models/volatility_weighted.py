@@ -1,0 +1,85 @@
+"""The fallback model: past changes, rescaled to the present volatility."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vixtail.arrivals.estimation import parameter_row
+from vixtail.forecasting.bad_prints import EXTREME, without_bad_prints
+from vixtail.forecasting.history import History
+from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.path_models.own_past import typical_move
+from vixtail.forecasting.path_models.residuals import ResidualLaw
+from vixtail.forecasting.path_models.state import State
+from vixtail.types import Floats, Record
+
+#: The means start from a guess, so the first days are not fitted.
+WARM_UP = 10
+
+
+class VolatilityWeighted(PathModel):
+    """Δlogₜ = μ + sₜ zₜ, where sₜ² is a fixed mix of exponential means of past squared moves.
+
+    This is the volatility-weighted historical simulation of Hull and White (1998), with Pareto
+    tails on z. Nothing is searched for, so the fit cannot fail.
+    """
+
+    name = "volatility-weighted"
+    label = "Volatility-weighted simulation"
+    description = "Past changes are rescaled to the size of recent moves."
+    fewest_shocks = 0
+    without_precedent = (
+        "The forecast follows the size of the latest moves and assumes no return to the old "
+        "level. Treat it as rough."
+    )
+
+    def _fit(self) -> str | None:
+        #: The typical move, in which all else is measured.
+        self.unit = typical_move(self.past.changes)
+        #: The training changes in that unit, with bad prints pulled in.
+        self.believed = without_bad_prints(self.past.changes / self.unit)[0]
+        self.drift = float(self.believed.clip(-EXTREME, EXTREME).mean())
+        squares = self.state(self.past).squares
+        residuals = ((self.believed - self.drift) / squares.scale()[:-1])[WARM_UP:]
+        law = ResidualLaw.with_pareto_tails(residuals, np.ones(len(residuals)))
+        # A mean residual would become a steep trend once a crash had multiplied the scale.
+        mean, self._spread = law.moments()
+        self._law = ResidualLaw(law.knots - mean)
+        self._widest = float(squares.scale(with_excess=False).max())
+        return None
+
+    def parameters(self) -> list[Record]:
+        return [parameter_row("drift", self.unit * self.drift, np.nan)]
+
+    def with_residuals(self, change: Callable[[Floats], Floats]) -> "VolatilityWeighted":
+        changed = VolatilityWeighted(self.past)
+        changed._law = ResidualLaw(change(self._law.knots))
+        return changed
+
+    def state(self, history: History) -> State:
+        """The state on every day of `history` and on the day after its last."""
+        return State.of(history.changes / self.unit, self.drift, len(self.past))
+
+    def _predict(self, history: History) -> Floats:
+        scale = self.unit * self.state(history).squares.scale()
+        location = np.full(len(scale), self.unit * self.drift)
+        return self._law.shock_chance(location, scale, history.side, history.threshold)
+
+    def next_day_quantiles(self, history: History, start: int, levels: Floats) -> Floats:
+        scale = self.state(history).squares.scale()[start:]
+        return self.unit * (self.drift + np.outer(scale, self._law.quantile(levels)))
+
+    def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
+        state = self.state(history)
+        squares, limit = state.spread_over(paths).squares, 2 * state.largest
+        widest = max(self._widest, float(squares.scale()[0]))
+        # Each day's residuals are replaced by its changes.
+        changes = self._law.draw(days * paths, rng).reshape(days, paths)
+        for moves in changes:
+            moves *= np.minimum(squares.scale(), widest)
+            moves.clip(-limit, limit, out=moves)
+            # The weights sum to 1, so residuals with a variance above 1 would let it explode.
+            squares.advance(moves / max(self._spread, 1))
+        changes += self.drift
+        changes *= self.unit
+        return changes
