@@ -34,7 +34,6 @@ rule extremes:
         shocks=setting("shocks"),
         resamples=setting("uncertainty", "resamples"),
         seed=setting("seed"),
-        code=code("extremes"),
     script:
         "../../scripts/extremes.py"
 
@@ -60,7 +59,6 @@ rule stress:
         **SHORT,
     params:
         stress=setting("stress"),
-        code=code("stress"),
     script:
         "../../scripts/stress.py"
 
@@ -88,7 +86,6 @@ rule model_risk:
         radii=setting("model_risk", "radii"),
         block_days=setting("uncertainty", "block_days"),
         seed=setting("seed"),
-        code=code("model_risk"),
     script:
         "../../scripts/model_risk.py"
 
@@ -110,7 +107,6 @@ rule behavioural:
         **SHORT,
     params:
         deltas=setting("behavioural", "deltas"),
-        code=code("behavioural"),
     script:
         "../../scripts/behavioural.py"
 
@@ -137,7 +133,6 @@ rule pricing:
         **SHORT,
     params:
         pricing=setting("pricing"),
-        code=code("pricing"),
     script:
         "../../scripts/pricing.py"
 
@@ -161,6 +156,5 @@ rule portfolio:
         **SHORT,
     params:
         portfolio=setting("portfolio"),
-        code=code("portfolio"),
     script:
         "../../scripts/portfolio.py"

@@ -36,7 +36,6 @@ rule arrival_fits:
         shocks=setting("shocks"),
         clip=setting("cleaning", "clip"),
         seed=setting("seed"),
-        code=code("arrival_fits"),
     script:
         "../../scripts/arrival_fits.py"
 
@@ -59,6 +58,5 @@ rule jang_oh:
     params:
         claims=report_files("claims.yaml"),
         seed=setting("seed"),
-        code=code("jang_oh"),
     script:
         "../../scripts/jang_oh.py"

@@ -17,7 +17,6 @@ rule download:
     params:
         series=lambda wildcards: plan.data_settings(wildcards.study),
         stamp=lambda wildcards: plan.data_stamp(wildcards.study),
-        code=code("download"),
     script:
         "../../scripts/download.py"
 
@@ -65,6 +64,5 @@ rule clean:
         cleaning=setting("cleaning"),
         end=setting("series", "end"),
         fingerprint=setting("series", "fingerprint"),
-        code=code("clean"),
     script:
         "../../scripts/clean.py"

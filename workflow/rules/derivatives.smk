@@ -23,7 +23,6 @@ rule options:
         options=section("options"),
         design=walk_design,
         seed=setting("seed"),
-        code=code("options"),
     script:
         "../../scripts/options.py"
 
@@ -43,7 +42,6 @@ rule download_implied:
     params:
         symbol=lambda wildcards: plan.implied_symbol(wildcards.study),
         stamp=lambda wildcards: plan.implied_stamp(wildcards.study),
-        code=code("download_implied"),
     script:
         "../../scripts/download_implied.py"
 
@@ -74,7 +72,6 @@ rule variance_swaps:
         swaps=section("swaps"),
         design=walk_design,
         seed=setting("seed"),
-        code=code("variance_swaps"),
     script:
         "../../scripts/variance_swaps.py"
 
@@ -105,6 +102,5 @@ rule hedging:
         cash_rate=setting("portfolio", "cash_rate"),
         design=walk_design,
         seed=setting("seed"),
-        code=code("hedging"),
     script:
         "../../scripts/hedging.py"

@@ -23,6 +23,5 @@ rule mutual_excitation:
         mutual=lambda wildcards: plan.setting(wildcards.study).get("mutual", {}),
         market=lambda wildcards: plan.names(wildcards.study)["market"],
         seed=setting("seed"),
-        code=code("mutual_excitation"),
     script:
         "../../scripts/mutual_excitation.py"

@@ -24,7 +24,6 @@ rule outlook:
         model_code=named_models_code,
         design=walk_design,
         seed=setting("seed"),
-        code=code("outlook"),
     script:
         "../../scripts/outlook.py"
 
@@ -46,7 +45,5 @@ rule outlook_figure:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("outlook_figure"),
     script:
         "../../scripts/outlook_figure.py"

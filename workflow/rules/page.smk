@@ -35,6 +35,5 @@ rule page:
         context=context("audit", "cleaning", "series"),
         templates=report_files("page/*"),
         plotly=version("plotly"),
-        code=code("page"),
     script:
         "../../scripts/page.py"

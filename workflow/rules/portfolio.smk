@@ -26,6 +26,5 @@ rule tradable_portfolio:
         market=lambda wildcards: plan.names(wildcards.study)["market"],
         portfolio=setting("portfolio"),
         seed=setting("seed"),
-        code=code("tradable_portfolio"),
     script:
         "../../scripts/tradable_portfolio.py"

@@ -25,7 +25,6 @@ rule regimes:
         min_shocks=setting("regimes", "min_shocks"),
         draws=setting("risk", "draws"),
         seed=setting("seed"),
-        code=code("regimes"),
     script:
         "../../scripts/regimes.py"
 
@@ -55,7 +54,6 @@ rule holdout:
         law=setting("jumps", "law"),
         draws=setting("risk", "draws"),
         seed=setting("seed"),
-        code=code("holdout"),
     script:
         "../../scripts/holdout.py"
 
@@ -81,7 +79,6 @@ rule assumptions:
         **SHORT,
     params:
         seed=setting("seed"),
-        code=code("assumptions"),
     script:
         "../../scripts/assumptions.py"
 
@@ -111,6 +108,5 @@ rule audit:
             "series", "cleaning", "volatility", "shocks", "jumps", "risk", "regimes", "holdout"
         ),
         claims=report_files("claims.yaml"),
-        code=code("audit"),
     script:
         "../../scripts/audit.py"

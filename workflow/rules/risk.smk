@@ -32,7 +32,6 @@ rule compound:
         draws=setting("risk", "draws"),
         levels=setting("risk", "levels"),
         seed=setting("seed"),
-        code=code("compound"),
     script:
         "../../scripts/compound.py"
 
@@ -55,6 +54,5 @@ rule approximations:
         **SHORT,
     params:
         seed=setting("seed"),
-        code=code("approximations"),
     script:
         "../../scripts/approximations.py"

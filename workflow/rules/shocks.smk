@@ -22,7 +22,6 @@ rule shocks:
     params:
         quantile=setting("shocks", "quantile"),
         side=setting("shocks", "side"),
-        code=code("shocks"),
     script:
         "../../scripts/shocks.py"
 
@@ -48,7 +47,6 @@ rule jump_laws:
     params:
         families=setting("jumps", "families"),
         law=setting("jumps", "law"),
-        code=code("jump_laws"),
     script:
         "../../scripts/jump_laws.py"
 
@@ -74,7 +72,6 @@ rule excess_laws:
         **SHORT,
     params:
         families=setting("jumps", "excess_families"),
-        code=code("excess_laws"),
     script:
         "../../scripts/excess_laws.py"
 
@@ -100,6 +97,5 @@ rule goodness_of_fit:
         excess_families=setting("jumps", "excess_families"),
         resamples=setting("uncertainty", "resamples"),
         seed=setting("seed"),
-        code=code("goodness_of_fit"),
     script:
         "../../scripts/goodness_of_fit.py"

@@ -24,7 +24,6 @@ rule bootstrap:
     params:
         resamples=setting("uncertainty", "resamples"),
         seed=setting("seed"),
-        code=code("bootstrap"),
     script:
         "../../scripts/bootstrap.py"
 
@@ -54,7 +53,6 @@ rule coverage:
         resamples=setting("uncertainty", "coverage_resamples"),
         min_shocks=setting("regimes", "min_shocks"),
         seed=setting("seed"),
-        code=code("coverage"),
     script:
         "../../scripts/coverage.py"
 
@@ -85,6 +83,5 @@ rule sensitivity:
         shocks=setting("shocks"),
         clip=setting("cleaning", "clip"),
         jumps=setting("jumps"),
-        code=code("sensitivity"),
     script:
         "../../scripts/sensitivity.py"

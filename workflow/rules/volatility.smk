@@ -17,8 +17,6 @@ rule stationarity:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("stationarity"),
     script:
         "../../scripts/stationarity.py"
 
@@ -44,7 +42,6 @@ rule arima:
     params:
         max_ar=setting("volatility", "max_ar"),
         max_ma=setting("volatility", "max_ma"),
-        code=code("arima"),
     script:
         "../../scripts/arima.py"
 
@@ -72,7 +69,5 @@ rule garch:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("garch"),
     script:
         "../../scripts/garch.py"
