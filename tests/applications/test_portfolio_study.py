@@ -102,6 +102,19 @@ def test_the_last_weights_are_todays_and_no_earlier_ones_see_a_later_close(close
     assert not changed.equals(weights)
 
 
+def test_the_robust_mean_doubts_each_mean_by_its_standard_error():
+    # The fund has a mean of 0.002 and a standard error of 0.0005; the other asset is cash.
+    past = np.column_stack([np.resize([0.022, -0.018], 1600), np.zeros(1600)])
+    choose = Strategies(PortfolioRules(standard_errors=2), (0, 1), 5).by_name()["uncertain-mean"]
+    assert choose(past)[0] == pytest.approx((0.002 - 2 * 0.0005) / (5 * 0.0004), rel=0.01)
+
+
+def test_the_robust_shortfall_takes_no_more_risk_than_equal_weights():
+    past = np.column_stack([np.random.default_rng(0).normal(0.004, 0.01, 500), np.zeros(500)])
+    choose = Strategies(PortfolioRules(), (0, 1), 4).by_name()["worst-cvar"]
+    assert choose(past) == pytest.approx([0.5, 0.5])
+
+
 def test_assets_that_share_few_days_are_refused(closes):
     with pytest.raises(TooFewData, match="share only 20 days"):
         studied(closes.assign(Fund=closes["Fund"][:20]))
