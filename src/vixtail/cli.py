@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from vixtail.commands import backtest, forecast, read, run, verify
-from vixtail.errors import VixtailError
+from vixtail.errors import VixtailError, visible
+from vixtail.files import describe_os_error
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # `vixtail read FILE | head` is no failure. Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (VixtailError, OSError) as error:
-        print(f"vixtail: {error}", file=sys.stderr)
+        cause = visible(describe_os_error(error)) if isinstance(error, OSError) else error
+        print(f"vixtail: {cause}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("vixtail: stopped. The same command finishes the work.", file=sys.stderr)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from vixtail.cli import main
 from vixtail.errors import InputError, VixtailError
 from vixtail.pipeline import launch
 from vixtail.pipeline.config import load_yaml
@@ -60,3 +61,15 @@ def test_all_cores_are_used_unless_the_profile_decides(failing_run, tmp_path, te
     (tmp_path / "config.yaml").write_text(text)
     failing_run("", profile=str(tmp_path))
     assert failing_run.options[2:] == [*cores, "--keep-going"]
+
+
+def test_the_command_explains_a_full_disk_and_escapes_the_path(monkeypatch, capsys):
+    def no_space(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), "out\x1b[2J")
+
+    monkeypatch.setattr("vixtail.commands.run.launch", no_space)
+    assert main(["run"]) == 1
+    assert (
+        r"vixtail: The disk is full, or its quota is used up, at out\x1b[2J."
+        in capsys.readouterr().err
+    )

@@ -100,7 +100,7 @@ def test_a_bad_file_among_several_is_set_aside_with_its_reason(closes, tmp_path)
 
 def test_files_that_are_all_bad_are_all_named(tmp_path):
     with pytest.raises(
-        InputError, match=r"2 of 2 studies failed.\n.* a \(a.csv\), b \(b.csv\): It"
+        InputError, match=r"2 of 2 studies failed.*\n.* a \(a.csv\), b \(b.csv\): It"
     ):
         built([tmp_path / "a.csv", tmp_path / "b.csv"])
 

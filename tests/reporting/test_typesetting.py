@@ -90,7 +90,7 @@ def test_a_latex_error_gives_its_cause(typeset):
         (r"\[\rule{17cm}{1pt}\]", "too wide"),
         (r"\begin{longtable}{l}\rule{17cm}{1pt}\end{longtable}", "too wide"),
         (r"\noindent\rule{1pt}{30cm}", "too tall"),
-        (r"\tab{a}{b}{c}{l}{" + r"row\\" * 100 + "}", r"line \d+ is .* too tall"),
+        (r"\begin{table}" + r"row\par " * 100 + r"\end{table}", r"line \d+ is .* too tall"),
     ],
     ids=["line", "formula", "long table", "page", "table"],
 )

@@ -46,14 +46,19 @@ def closing_report(
 def failure_report(
     results: Path | None, causes: Mapping[str, str], studies: Mapping[str, Settings], total: int
 ) -> str:
-    """Names every study that failed and its file, with each cause once."""
+    """Names every study that failed and its file, with each cause once.
+
+    `results` is None if no build was started.
+    """
     affected: dict[str, list[str]] = {}
     for study, cause in causes.items():
         file = studies[study]["series"]["file"]
         name = f"{study} ({visible(Path(file).name)})" if file else study
         affected.setdefault(cause, []).append(name)
     lines = [f"{len(causes)} of {total} studies failed."]
-    if results and (left := [s for s in causes if any((results / s).glob("*.pdf"))]):
+    if results is None:
+        lines[0] += " Nothing was built, so any comparison or report is from an earlier run."
+    elif left := [s for s in causes if any((results / s).glob("*.pdf"))]:
         folders = ", ".join(visible(results / study) for study in left)
         lines[0] += f" The documents in {folders} may be from an earlier run."
     lines += [
