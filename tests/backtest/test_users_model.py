@@ -31,3 +31,22 @@ def test_a_backtest_stops_at_the_day_on_which_a_model_fails():
 
     with pytest.raises(ModelError, match=f"Late .* {DATES[580]:%F}"):
         vixtail.backtest.run(CLOSES, ["historical", Late], days=[1])
+
+
+def test_prices_in_place_of_changes_are_refused():
+    class Prices(vixtail.Forecaster):
+        def simulate(self, closes, days, paths, rng):
+            return np.full((paths, days), 250.0)
+
+    with pytest.raises(ModelError, match="about 250, which may be prices"):
+        vixtail.backtest.run(CLOSES, [Prices])
+
+
+def test_a_model_with_wild_tails_is_scored_and_loses():
+    class Wild(vixtail.Forecaster):
+        def simulate(self, closes, days, paths, rng):
+            return 0.3 * rng.standard_cauchy((paths, days))
+
+    result = vixtail.backtest.run(CLOSES, ["historical", Wild])
+    assert not result.scores.query("model == 'Wild' and quantity == 'short'")["best"].any()
+    assert "Wild" in result.summary()

@@ -24,6 +24,10 @@ from vixtail.types import Floats, Record
 NEXT_DAY_PATHS = 20_000
 # A backtest asks twice about each day of a year: for the chance of a shock, and for quantiles.
 _REMEMBERED_DAYS = 400
+# A model whose daily change is mostly beyond this, a factor of 7, has returned something else.
+_ABSURD_CHANGE = 2
+# Rarer changes are held to this, which keeps the close finite.
+_LARGEST_CHANGE = 50
 _remembered: dict[tuple["UserModel", bytes], Floats] = {}
 
 
@@ -124,7 +128,7 @@ class UserModel(PathModel, metaclass=_Adapted):
             returned = forecaster.simulate(history.closes.copy(), days, paths, rng)
         if fault := _fault_in(returned, paths, days):
             raise self._error("simulate", history, fault)
-        return np.array(returned, dtype=float).T
+        return np.clip(np.asarray(returned, dtype=float), -_LARGEST_CHANGE, _LARGEST_CHANGE).T
 
     def next_day_quantiles(self, history: History, start: int, levels: Floats) -> Floats:
         ranks = np.minimum((levels * NEXT_DAY_PATHS).astype(int), NEXT_DAY_PATHS - 1)
@@ -229,4 +233,7 @@ def _fault_in(returned: Any, paths: int, days: int) -> str | None:
         return f"returned shape {changes.shape}. {wanted}"
     if bad := int((~np.isfinite(changes).filled(False)).sum()):
         return f"returned NaN or infinity in {bad:,} of {changes.size:,} values."
+    if (np.abs(changes.data) > _ABSURD_CHANGE).mean() > 0.5:
+        size = np.median(np.abs(changes.data))
+        return f"returned values of about {size:,.4g}, which may be prices or percent. {wanted}"
     return None
