@@ -9,7 +9,7 @@ from arch.data import vix
 from matplotlib.figure import Figure
 
 import vixtail
-from vixtail.errors import InputError
+from vixtail.errors import DataWarning, InputError
 
 CLOSES = vix.load()["vix"].dropna()
 
@@ -43,6 +43,16 @@ def test_a_summary_has_the_figures_and_a_last_date_only_from_a_calendar():
     short = next(line for line in text.splitlines() if line.startswith("Short"))
     assert short.split()[2] == f"{forecast.position(-1).value_at_risk(0.99):.1%}"
     assert "2019-02" not in repr(vixtail.fit(CLOSES).forecast(21, rng=1))
+
+
+def test_a_caution_opens_the_summary_and_the_figure():
+    crashed = CLOSES.copy()
+    crashed.iloc[-1] *= 50
+    with pytest.warns(DataWarning):
+        forecast = vixtail.fit(CLOSES[:-1]).update(crashed).forecast()
+    assert repr(forecast).splitlines()[1].startswith("Caution: The last move")
+    assert "Caution: The last move" in vixtail.plot(forecast).axes[0].get_title("left")
+    assert "Caution" not in repr(vixtail.fit(CLOSES).forecast())
 
 
 def test_the_users_settings_neither_change_nor_matter():

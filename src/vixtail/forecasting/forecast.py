@@ -12,6 +12,7 @@ from scipy.special import expit
 from vixtail.errors import InputError
 from vixtail.forecasting.history import History, impacts_of
 from vixtail.forecasting.model import Model
+from vixtail.forecasting.notices import state_notices
 from vixtail.forecasting.registry import model_classes
 from vixtail.forecasting.sample import Sample
 from vixtail.forecasting.shock_models.base import DailyModel
@@ -71,6 +72,11 @@ class Forecast:
         if isinstance(self._model, DailyModel):
             return 1 - float(self._model.quiet_probabilities(self.history, self.days)[-1])
         return float(self.impact.sf(0))
+
+    @property
+    def cautions(self) -> list[str]:
+        """Why this forecast deserves less trust than usual, as after a move without precedent."""
+        return list(state_notices(self._model, self.history))
 
     @cached_property
     def dates(self) -> pd.DatetimeIndex:

@@ -28,6 +28,7 @@ def opening_lines(forecast: "Forecast") -> list[str]:
     return [
         f"The {forecast.model} model's forecast for {period} after "
         f"{history.closes.index[-1]:%F}{end}.",
+        *(f"Caution: {caution}" for caution in forecast.cautions),
         f"The chance of at least one shock ({move} or more in a day) is {chance}.",
     ]
 
