@@ -107,6 +107,7 @@ def companions(wildcards):
     }[wildcards.document]
     if wildcards.document == "supplement" and plan.setting(wildcards.study, "jang_oh"):
         paths += rules.jang_oh_figures.output
-    paths = [str(path).format(study=wildcards.study) for path in paths]
+    # In a module with a prefix, these have it already, and Snakemake would add it again.
+    paths = [f"results/{wildcards.study}/{path.rpartition('{study}/')[2]}" for path in paths]
     # It changes with every setting, and that alone does not put a document out of date.
     return [*paths, ancient(f"results/{wildcards.study}/provenance.json")]
