@@ -44,14 +44,13 @@ class Tables:
         self._forecasts: dict[int, Forecast] = {}
 
     def forecast(self, days: int) -> Forecast:
-        """That of the horizon. Up to a quarter they share their paths, and so agree.
+        """That of the horizon. Those up to ten days share their paths, and so agree.
 
-        Ten days have their own, so that a list of series gets the same figures without a quarter.
+        So do the longer ones up to a quarter, which may come from the fallback model.
         """
         if days not in self._forecasts:
-            quarter = self._named["quarter"]
-            shares = 1 < days < quarter and days != TEN_DAYS
-            if shares and isinstance(whole := self.forecast(quarter), PathForecast):
+            longest = TEN_DAYS if days <= TEN_DAYS else self._named["quarter"]
+            if 1 < days < longest and isinstance(whole := self.forecast(longest), PathForecast):
                 self._forecasts[days] = whole.shortened(days)
             else:
                 self._forecasts[days] = self._fitted.forecast(days, self._seed)
@@ -111,7 +110,8 @@ class Tables:
     def fan(self) -> shape.Fan:
         """For each day of the coming quarter."""
         levels, whole = [0.05, 0.25, 0.5, 0.75, 0.95], self.forecast(self._named["quarter"])
-        bands = np.transpose([Sample(closes).quantile(levels) for closes in whole.paths.T])
+        days = [*self.forecast(TEN_DAYS).paths.T, *whole.paths.T[TEN_DAYS:]]
+        bands = np.transpose([Sample(closes).quantile(levels) for closes in days])
         # The next day needs no simulation.
         bands[:, 0] = self.forecast(1).close.quantile(levels)
         q05, q25, q50, q75, q95 = bands.tolist()
