@@ -30,7 +30,7 @@ def judge(
     It goes by the position's 95% VaR over the 95% quantile of its recent daily losses. Without a
     position, or if that quantile is no loss, it goes by the rate of shocks.
     """
-    history, cautions = fitted.history, list(getattr(fitted, "cautions", []))
+    history, cautions = fitted.history, list(fitted.cautions)
     if storms["is_stormy"] and storms["record"] and wording.failed(storms["record"]):
         cautions.append(f"The next day is stormy. {wording.stormy_result(storms['record'])}")
     var_ratio = None
@@ -41,7 +41,7 @@ def judge(
     if ratio < GRADES["usual"]:
         cautions += _reasons_against_calm(fitted, usual)
     # The figures cannot vouch even for a usual day after a move that the model has never seen.
-    least = GRADES["riskier" if getattr(fitted, "is_unprecedented", False) else "usual"]
+    least = GRADES["riskier" if fitted.is_unprecedented else "usual"]
 
     day = "next trading day"
     if history.schedule.calendar:

@@ -8,6 +8,7 @@ from vixtail.data import sources
 from vixtail.data.bars import study_bars
 from vixtail.data.cleaning import clean, dropping_calendar
 from vixtail.data.quality import flag_warnings, flags
+from vixtail.data.window import window_between
 from vixtail.errors import InputError
 from vixtail.forecasting.history import local_days
 from vixtail.forecasting.schedule import Schedule
@@ -37,7 +38,8 @@ def load_series(settings: Settings, refresh: bool = False) -> LoadedSeries:
     reading = sources.obtain(series).reading
     prices = reading.to_frame() if series["file"] else reading.to_series().to_frame()
     if not series["file"]:  # a file is read only within its window
-        prices = prices[[sources.within(day, series) for day in reading.dates]]
+        first, last = window_between(series["start"], series["end"])
+        prices = prices[[first <= day <= last for day in reading.dates]]
     if prices.empty:
         raise InputError(
             f"The series runs from {reading.dates[0]} to {reading.dates[-1]}, so it has no closes "
