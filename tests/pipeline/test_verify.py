@@ -133,6 +133,7 @@ def test_two_folders_part_at_the_first_rule_with_the_cause(folder, tmp_path, ver
     assert [each["largest"][0]["key"] for each in against["differences"]] == [
         *("threshold", "poisson.loss", "cpp.var95")
     ]
+    assert against["other_settings"] == ["shocks"]
     assert "cpp.var95: 2 against 4 (50% apart)" in verdict["text"]
     assert "setting shocks.quantile: 0.95 against 0.9" in verdict["text"]
 

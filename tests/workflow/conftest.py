@@ -71,8 +71,9 @@ class Checkout:
         return json.loads((self.results / study / "summary.json").read_text("utf-8"))
 
     def verify(self, study, *options, fails=False):
-        output = self.run("vixtail", "verify", f"results/{study}", "--json", *options, fails=fails)
-        return json.loads(output)
+        command = ("vixtail", "verify", f"results/{study}", *options)
+        self.run(*command, fails=fails)  # for a legible failure
+        return json.loads(self.run(*command, "--json", fails=fails))
 
     def warnings(self, pattern):
         logs = [log.read_text("utf-8") for log in self.results.glob(pattern)]

@@ -49,6 +49,9 @@ def compare(here: Folder, there: Folder) -> Record:
         "first_rule_differs_in": _causes(*pairs[first]) if first in pairs else None,
         "differences": differences,
         "departures": departures(here.facts, there.facts),
+        "other_settings": list(
+            dict.fromkeys(a.rule for a, b in pairs.values() if a.settings != b.settings)
+        ),
         "other_code": list(dict.fromkeys(a.rule for a, b in pairs.values() if _other_code(a, b))),
         "other_documents": [file for file in unequal if not file.endswith(SUFFIXES)],
         "only_here": [file for file in makers if file in ours - theirs],

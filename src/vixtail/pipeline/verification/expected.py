@@ -35,7 +35,7 @@ _DECIMAL = re.compile(r"\d[.%]")
 _P_VALUE = re.compile(r"([._](p|dm)|p_value)$")
 # The tests build the sample with fewer resamples, so what depends on those is not recorded for it.
 _RESAMPLED = re.compile(
-    r":interval\.|model_risk|radius\.json|^applications/.*(_low|_high|resamples)"
+    r":interval\.|model_risk|radius\.json|^applications/.*(_low|_high|samples|refits)"
 )
 _FREE_SETTINGS = re.compile(r"samples$|^latex\.")
 

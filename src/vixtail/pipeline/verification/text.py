@@ -75,6 +75,7 @@ def _comparison(found: Record, folder: str) -> Iterator[str]:
     if found["departures"]:
         yield "  The builds differ in:"
         yield from _departures(found["departures"])
+    yield from _listed("Rules that were given other settings", found["other_settings"])
     yield from _listed("Rules whose code, templates or libraries differ", found["other_code"])
     if not first:
         yield from _listed("Documents and figures that differ", found["other_documents"])
