@@ -110,3 +110,10 @@ def test_a_comparison_in_which_every_study_failed_says_so(tmp_path):
     [page] = typeset(tmp_path, [], {"oil": "Too short.", "tin": "Give --column."})
     assert "2 of the 2 studies failed" in page
     assert "--column" in page
+
+
+def test_a_yearly_figure_that_failed_its_backtest_is_marked(batch, tmp_path):
+    summary = batch.summary("calm") | {"cpp.var95": 1.11, "cpp.cvar95": 2.22}
+    summary |= {"years.poisson.passes": True, "years.poisson.shortfall_passes": False}
+    [page] = typeset(tmp_path, [Compared("oil", "Oil", summary, {"skipped": "Too short."})], {})
+    assert re.search(r"1\.11 +2\.22 ?!", page)

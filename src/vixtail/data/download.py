@@ -83,7 +83,8 @@ def fetch_history(
         return cached
     if is_offline():
         raise _unavailable(symbol, "VIXTAIL_OFFLINE is set", "Unset it", copies)
-    answers, fix, disputed = [], "Retry later", []
+    answers, fix = [], "Retry later"
+    disputed: list[Path] = []
     for source in sources:
         try:
             with _honouring_waits(source, patience, waits):

@@ -22,6 +22,7 @@ _FROM_SUMMARY = {key.partition(".")[2]: key for key in _KEYS} | {
     "breaches": "years.poisson.breaches",
     "years": "years.poisson.windows",
     "passes": "years.poisson.passes",
+    "shortfall_passes": "years.poisson.shortfall_passes",
 }
 _FROM_OUTLOOK = [key for key in CurrentRisk.__annotations__ if key not in ("side", "cautions")]
 _COLUMNS = ("study", "name", *_FROM_SUMMARY, *_FROM_OUTLOOK, "risk_rank", "missing")

@@ -56,7 +56,7 @@ def _forked_map(
             worker.start()
             workers[ours] = worker
             theirs.close()
-        busy = {pipe: _assign(pipe, next(waiting)) for pipe in workers}
+        busy: dict[Any, int] = {pipe: _assign(pipe, next(waiting)) for pipe in workers}
         for index in range(len(items)):
             while index not in replies:
                 for pipe in wait(busy):
@@ -76,7 +76,7 @@ def _forked_map(
             pipe.close()
 
 
-def _assign(pipe: Connection, index: int) -> int:
+def _assign(pipe: Any, index: int) -> int:
     with suppress(OSError):  # a dead worker is found when its reply is due
         pipe.send(index)
     return index

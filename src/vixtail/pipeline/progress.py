@@ -33,8 +33,8 @@ class Transcript:
         found: dict[str, list[str]] = {}
         for line in dict.fromkeys(self.lines):
             if line.startswith("vixtail: "):
-                study = _OUR_FAILURE.match(line)
-                found.setdefault(study[1] if study else "", []).append(line)
+                ours = _OUR_FAILURE.match(line)
+                found.setdefault(ours[1] if ours else "", []).append(line)
         for study, rule in self.failed_rules.items():
             found.setdefault(study, [failure(RESULTS / study / "logs" / rule, _NO_CAUSE)])
         return found

@@ -65,14 +65,14 @@ def requested_config(
 
     studies, unreadable = resolve_studies(config), {}
     for name in config["build"]:
-        if file := studies[name]["series"]["file"]:
+        if path := studies[name]["series"]["file"]:
             try:
                 obtain(studies[name]["series"])
             except InputError as error:
                 if len(config["build"]) == 1:
                     raise
                 # The reason goes into the comparison, which holds no path of this machine.
-                reason = str(error).removeprefix(f"{visible(file)}: ")
+                reason = str(error).removeprefix(f"{visible(path)}: ")
                 unreadable[name] = reason[:1].upper() + reason[1:]
         elif unused := [key for key in READ_OPTIONS if key in series]:
             option = unused[0].replace("_", "-")
