@@ -154,3 +154,24 @@ rule backtest_scores:
         code=code("backtest_scores"),
     script:
         "../../scripts/backtest_scores.py"
+
+
+rule backtest_figure:
+    """The backtest's figures have their own rule, so that no other figure waits for it."""
+    input:
+        windows="results/{study}/backtest/windows.csv",
+        holdings="results/{study}/backtest/holdings.csv",
+        all_scores="results/{study}/backtest/all_scores.csv",
+    output:
+        pit=exhibit("results/{study}/figures/pit.pdf", "8 Backtest", "Where the outcomes fell."),
+        breaches=exhibit("results/{study}/figures/breaches.pdf", "8 Backtest", "Losses and VaR."),
+    log:
+        "results/{study}/logs/backtest_figure.log",
+    threads: 1
+    resources:
+        **SHORT,
+    params:
+        side=setting("shocks", "side"),
+        code=code("backtest_figure"),
+    script:
+        "../../scripts/backtest_figure.py"

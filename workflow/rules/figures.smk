@@ -196,24 +196,6 @@ rule supplement_figures:
         "../../scripts/supplement_figures.py"
 
 
-rule backtest_figure:
-    """Calibration. It has a rule of its own so that no other figure waits for the backtest."""
-    input:
-        windows="results/{study}/backtest/windows.csv",
-        score_table="results/{study}/backtest/score_table.csv",
-    output:
-        pit=exhibit("results/{study}/figures/pit.pdf", "8 Backtest", "Randomised PIT histograms."),
-    log:
-        "results/{study}/logs/backtest_figure.log",
-    threads: 1
-    resources:
-        **SHORT,
-    params:
-        code=code("backtest_figure"),
-    script:
-        "../../scripts/backtest_figure.py"
-
-
 rule jang_oh_figures:
     """Jang and Oh's Figures 1 to 3."""
     input:
