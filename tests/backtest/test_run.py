@@ -103,6 +103,25 @@ def test_no_forecast_sees_later_closes_highs_or_lows(cut):
     pd.testing.assert_frame_equal(before, stated(altered), rtol=1e-9)
 
 
+def test_a_days_high_first_moves_the_next_days_forecast():
+    prices, day = with_highs_and_lows(CLOSES[:800], 0), CLOSES.index[700]
+    altered = prices.copy()
+    altered.loc[day, "high"] *= 1.03
+    found = [backtest.run(each, "adaptive", days=1, training_years=2) for each in (prices, altered)]
+    first, second = (
+        each.forecasts.query("quantity == 'long'").set_index("start") for each in found
+    )
+    assert (first["var_99"] != second["var_99"]).idxmax() == CLOSES.index[701]
+    assert "highs and lows were used by adaptive" in " ".join(found[0].summary().split())
+
+
+def test_long_horizons_from_the_fallback_model_are_counted(monkeypatch):
+    monkeypatch.setattr(model_class("adaptive"), "long_run_fault", "they run away")
+    found = backtest.run(CLOSES[:640], "adaptive", days=[1, 21], training_years=2)
+    assert found.forecasts["fallback"].tolist() == (found.forecasts["horizon"] == 21).tolist()
+    assert "its fallback model made 5 of its 123 forecasts" in " ".join(found.summary().split())
+
+
 def test_the_fallback_model_takes_over_and_the_summary_says_how_often(monkeypatch):
     kind = model_class("garch-evt")
     sound = kind._fit
@@ -122,7 +141,9 @@ def test_the_fallback_model_takes_over_and_the_summary_says_how_often(monkeypatc
     assert own["fallback"].tolist() == (own["end"].dt.year == 2003).tolist()
     same = own.loc["long", "var_99"] == fallback.loc["long", "var_99"]
     assert same.tolist() == own.loc["long", "fallback"].tolist()
-    told = "1 of the 3 fits of garch-evt failed, so its fallback model made 45% of its forecasts"
+    told = (
+        "1 of the 3 fits of garch-evt failed, and its fallback model made 261 of its 579 forecasts"
+    )
     assert told in " ".join(found.summary().split())
 
 

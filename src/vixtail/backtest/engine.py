@@ -217,16 +217,16 @@ def _walk_fold(
     tables = []
     for refit in refits:
         parts = asked[refit.name]
-        own = list(_judge_next_days(refit, parts, questions.seed))
         rows = [
             row
             for days in sorted({part.days for part in parts} - {1})
             for window in windows([refit], days, first, questions.spacing)
             for row in _judge_window(window, parts, questions)
         ]
-        for table in [*own, pd.DataFrame(rows)] if rows else own:
-            table["fallback"] = refit.falls_back(fold.dates.searchsorted(table["start"]))
-            tables.append(table)
+        for table in _judge_next_days(refit, parts, questions.seed):
+            starts = fold.dates.searchsorted(table["start"])
+            tables.append(table.assign(fallback=refit.falls_back(starts)))
+        tables.append(pd.DataFrame(rows))
     estimates = {refit.name: refit.estimates() for refit in refits}
     return tables, [refit.row() for refit in refits], estimates
 
@@ -258,7 +258,7 @@ def _judge_window(window: Window, parts: set[_Part], questions: Questions) -> li
         rows.append(row | {"quantity": "impact", "shock_chance": forecast.shock_chance})
     if _Part(days, of_close=True) in parts:
         rows += judge_window(forecast, fold.observed.levels[start : start + days + 1], int(ties))
-    key = {"model": refit.name, "horizon": days}
+    key = {"model": refit.name, "horizon": days, "fallback": forecast.model != refit.name}
     key |= {"start": fold.dates[start], "end": fold.dates[start + days - 1]}
     return [key | row for row in rows]
 

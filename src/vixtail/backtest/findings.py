@@ -6,6 +6,7 @@ from vixtail.backtest.design import REFERENCE
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.significance import FEWEST_FORECASTS, Verdict
 from vixtail.backtest.storms import STORM_DAYS, STORM_FACTOR, USUAL_DAYS
+from vixtail.backtest.table import fallback_use
 from vixtail.backtest.text import POSITIONS
 from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.types import Record
@@ -28,9 +29,8 @@ def findings(found: Backtest, position_days: list[int]) -> Record:
         "storms": {"days": STORM_DAYS, "factor": STORM_FACTOR, "usual_days": USUAL_DAYS},
         "fewest_forecasts": FEWEST_FORECASTS,
         "fallbacks": [
-            {"label": labels[model], "failed": failed, "fits": fits}
-            for model, (failed, fits) in found.fallbacks.items()
-            if failed
+            {"label": labels[model], **use._asdict()}
+            for model, use in fallback_use(found.forecasts, found.refits).items()
         ],
         "impact_standings": _standings(scores.query("quantity == 'impact'")),
         "position_standings": _standings(of_positions(scores)),

@@ -6,6 +6,7 @@ import pandas as pd
 
 from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE
 from vixtail.backtest.storms import STORM_FACTOR
+from vixtail.backtest.table import fallback_use
 from vixtail.backtest.text import POSITIONS, Block, Table, counted, listing
 from vixtail.types import Record
 
@@ -61,14 +62,13 @@ def _remarks(forecasts: pd.DataFrame, refits: pd.DataFrame) -> Iterator[str]:
     if with_bars := refits.loc[refits["uses_bars"], "model"].unique().tolist():
         yield f"The daily highs and lows were used by {listing(with_bars)}."
     if refits["converged"].all():
-        yield "No fit failed, so no fallback model was needed."
-    for model, own in refits.groupby("model", sort=False):
-        if failed := int((~own["converged"]).sum()):
-            share = forecasts.loc[forecasts["model"] == model, "fallback"].mean()
-            yield (
-                f"{failed} of the {len(own)} fits of {model} failed, so its fallback model made "
-                f"{share:.0%} of its forecasts."
-            )
+        yield "No fit failed."
+    for model, use in fallback_use(forecasts, refits).items():
+        made = f"its fallback model made {use.forecasts:,} of its {use.of:,} forecasts"
+        if use.failed:
+            yield f"{use.failed} of the {use.fits} fits of {model} failed, and {made}."
+        else:
+            yield f"The paths of {model} were unsound at long horizons, so {made}."
 
 
 def _tally(shown: pd.DataFrame) -> str:

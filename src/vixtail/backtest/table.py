@@ -1,6 +1,7 @@
 """The table of forecasts, and the three narrower tables in which a study stores it."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -37,6 +38,25 @@ def joined(tables: Iterable[pd.DataFrame], models: Sequence[str] = ()) -> pd.Dat
 
     keys = ["horizon", "model", "quantity", "start"]
     return table.sort_values(keys, key=rank, ignore_index=True)
+
+
+class FallbackUse(NamedTuple):
+    """A model's `failed` fits among its `fits`, and the fallback's `forecasts` `of` all its own."""
+
+    failed: int
+    fits: int
+    forecasts: int
+    of: int
+
+
+def fallback_use(forecasts: pd.DataFrame, refits: pd.DataFrame) -> dict[str, FallbackUse]:
+    """That of each model that needed its fallback model."""
+    made, uses = forecasts.drop_duplicates(["model", "horizon", "start"]), {}
+    for model, sound in refits.groupby("model", sort=False)["converged"]:
+        own = made.loc[made["model"] == model, "fallback"]
+        if own.any() or not sound.all():
+            uses[model] = FallbackUse(int((~sound).sum()), len(sound), int(own.sum()), len(own))
+    return uses
 
 
 def to_days(forecasts: pd.DataFrame) -> pd.DataFrame:

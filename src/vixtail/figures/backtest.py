@@ -53,7 +53,7 @@ def _losses(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     quantity, horizon = rows["quantity"].iloc[0], rows["horizon"].iloc[0]
     percent, models = 95 if quantity == "impact" else 99, rows.groupby("model", sort=False)
     figure, cells = panels(
-        0.9 + 0.7 * max(len(models), 2),
+        0.9 + 0.8 * max(len(models), 2),
         len(models),
         2,
         sharex="col",
@@ -66,7 +66,7 @@ def _losses(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
         worst = own["observed"].argmax()
         for axes, part in (whole, own), (close_up, own[max(0, worst - _BEFORE) : worst + _AFTER]):
             _draw_breaches(axes, part["observed"], part[f"var_{percent}"], f"{percent}% VaR")
-        close_up.set_xticks(part.index[[5, -6]] if len(part) > 12 else part.index[:1])
+        close_up.set_xticks(own.index[[worst]])
         close_up.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))  # type: ignore[no-untyped-call]
         columns = [f"breaches_{percent}", f"expected_{percent}", f"var_{percent}_passed"]
         whole.set_title(_title(scores.loc[name, ["label", *columns]], "breach", "breaches"))
