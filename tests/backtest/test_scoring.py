@@ -187,3 +187,9 @@ def test_the_findings_say_which_way_a_var_is_wrong(result):
     assert [row["model"] for row in found["position_standings"]] == ["slow", "slow"]
     assert found["position_standings"][1]["default_is_worse"]
     assert findings(result, [1])["position_tests"] == {"made": 8, "failed": 0, "figures": []}
+
+
+@pytest.mark.parametrize(("n", "worse"), [(29, [None, None]), (30, [False, True])])
+def test_a_model_is_called_worse_only_on_enough_forecasts(n, worse):
+    tables = [normal(name, scale, LOSSES[10 : 10 + n]) for name, scale in [("a", 1.0), ("b", 9.0)]]
+    assert score(joined(tables).assign(stormy=False), {}, 0).scores["worse"].tolist() == worse

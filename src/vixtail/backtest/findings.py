@@ -4,6 +4,7 @@ import pandas as pd
 
 from vixtail.backtest.design import REFERENCE
 from vixtail.backtest.result import Backtest
+from vixtail.backtest.scoring import FEWEST_RANKED
 from vixtail.backtest.significance import FEWEST_FORECASTS, Verdict
 from vixtail.backtest.storms import STORM_DAYS, STORM_FACTOR, USUAL_DAYS
 from vixtail.backtest.table import fallback_use
@@ -28,6 +29,7 @@ def findings(found: Backtest, position_days: list[int]) -> Record:
         "position": POSITIONS[found.side][0],
         "storms": {"days": STORM_DAYS, "factor": STORM_FACTOR, "usual_days": USUAL_DAYS},
         "fewest_forecasts": FEWEST_FORECASTS,
+        "fewest_ranked": FEWEST_RANKED,
         "fallbacks": [
             {"label": labels[model], **use._asdict()}
             for model, use in fallback_use(found.forecasts, found.refits).items()
@@ -49,7 +51,7 @@ def _standings(scores: pd.DataFrame) -> list[Record]:
         worse = group.loc[group["worse"].eq(True), "model"].tolist()
         rows.append(
             best[[*_FIGURE, "n", "model", "label"]].to_dict()
-            | {"ranked": bool(group["mcs_p"].notna().any())}
+            | {"ranked": bool(group["worse"].notna().any())}
             | {"default_is_worse": DEFAULT_MODEL in worse, "reference_is_worse": REFERENCE in worse}
         )
     return rows

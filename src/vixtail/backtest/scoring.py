@@ -18,6 +18,8 @@ from vixtail.types import Booleans, Floats, Record
 
 #: The Basel rules count the breaches of a 99% VaR over this many days.
 BASEL_DAYS, BASEL_LEVEL = 250, 0.99
+#: On fewer forecasts the bootstrap is too ready to call a model worse than the best.
+FEWEST_RANKED = 30
 SUBSETS = ("all", "stormy")
 KEYS = ["model", "horizon", "quantity", "subset"]
 LOSSES = ["log_loss", "brier", "crps", "log_score", "quantile_loss", "tail_loss", "fz_loss"]
@@ -152,7 +154,8 @@ def _standings(table: pd.DataFrame, rng: np.random.Generator | None) -> dict[str
     }
     if rng is not None and len(shared := table.dropna()) >= FEWEST_FORECASTS:
         for model, p in confidence_set(shared, rng).items():
-            found[model] |= {"mcs_p": p, "worse": is_significant(p)}
+            worse = is_significant(p) if len(shared) >= FEWEST_RANKED else None
+            found[model] |= {"mcs_p": p, "worse": worse}
     return found
 
 

@@ -84,6 +84,8 @@ def _best(rows: pd.DataFrame) -> str:
     if len(rows) == 1:
         return ""
     best, worse = rows.loc[rows["best"], "model"].iloc[0], rows.loc[rows["worse"].eq(True), "model"]
+    if rows["worse"].isna().all():
+        return f"The best model is {best}, but that is too few to tell skill from chance."
     if worse.empty:
         return f"The best model is {best}, but no other is significantly worse."
     verb = "is" if len(worse) == 1 else "are"
