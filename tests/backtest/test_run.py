@@ -171,6 +171,20 @@ def test_the_quick_backtest_is_the_full_one_on_fewer_years():
     assert set(np.diff(closes.index.get_indexer(starts))) == {21}
 
 
+@pytest.mark.parametrize("fault", [None, "they run away"])
+def test_the_quick_backtest_simulates_once_a_month_and_sees_no_later_day(monkeypatch, fault):
+    kind, lengths = model_class("adaptive"), []
+    simulate = kind.simulate
+    monkeypatch.setattr(kind, "long_run_fault", fault)
+    monkeypatch.setattr(kind, "simulate", lambda *a: lengths.append(a[2]) or simulate(*a))
+    found = recent(CLOSES[:660], DESIGN, "adaptive", [5, 21, 63], 21, 0).forecasts
+    assert lengths == ([5] * 7 if fault else [63, 21, 21, 63, 21, 21, 63])
+    assert found["fallback"].tolist() == ((found["horizon"] > 5) & bool(fault)).tolist()
+    earlier = recent(CLOSES[:600], DESIGN, "adaptive", [5, 21, 63], 21, 0).forecasts
+    same = found[found["end"] <= CLOSES.index[599]].reset_index(drop=True)
+    pd.testing.assert_frame_equal(earlier, same)
+
+
 def test_the_scorer_and_the_quick_backtest_do_without_scipy_stats():
     code = "import sys, vixtail.backtest.engine; print('scipy.stats' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

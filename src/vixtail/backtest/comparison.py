@@ -46,7 +46,9 @@ def confidence_set(losses: pd.DataFrame, rng: np.random.Generator) -> dict[str, 
     distinct = list(dict.fromkeys(representatives.values()))
     if len(distinct) == 1:
         return dict.fromkeys(representatives, 1.0)
-    test = MCS(losses[distinct], size=SIGNIFICANCE, reps=_BOOTSTRAP_DRAWS, seed=rng)
+    # arch's blocks of √n would reject several times too often on a hundred forecasts or fewer.
+    block = min(math.isqrt(len(losses)), len(losses) // 100 + 1)
+    test = MCS(losses[distinct], SIGNIFICANCE, _BOOTSTRAP_DRAWS, block, seed=rng)
     test.compute()
     return {name: float(test.pvalues["Pvalue"][like]) for name, like in representatives.items()}
 

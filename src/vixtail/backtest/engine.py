@@ -4,7 +4,7 @@ import math
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,9 @@ from vixtail.backtest.storms import stormy_days
 from vixtail.backtest.table import IMPACT_LEVEL, joined
 from vixtail.errors import InputError
 from vixtail.forecasting.fitted import PATHS, Fitted
+from vixtail.forecasting.forecast import Forecast, PathForecast
 from vixtail.forecasting.model import Model
+from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
 from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec, model_class, model_classes
 from vixtail.risk.distribution import check_level
 from vixtail.types import Floats, Record
@@ -28,6 +30,8 @@ from vixtail.types import Floats, Record
 _FULL_PATH_DAYS, _FEWER_PATHS = range(11, 127), 5000
 # The 95% and 99% quantiles of 499 draws are exceeded by a 500th with exactly 5% and 1%.
 _QUICK_PATHS = 499
+# Sets the random numbers that break ties apart from those of the paths.
+_TIES = 1
 
 #: The estimates of each refit, by its first date and then by model.
 Estimates = Mapping[str, Mapping[str, Record | None]]
@@ -96,7 +100,7 @@ def windows(
 ) -> Iterator[Window]:
     """Whole windows that do not overlap, counted from position `first` or the first refit."""
     first = refits[0].fold.start if first is None else first
-    step = spacing * math.ceil(days / spacing)
+    step = _step(days, spacing)
     for refit in refits:
         fold = refit.fold
         for start in range(first, min(fold.stop, len(fold.dates) - days + 1), step):
@@ -115,9 +119,9 @@ def walk(
 ) -> Backtest:
     """Refit the models as `design` says, and put the `questions` to each.
 
-    Each forecast has a random stream of its own, so it depends neither on later days nor on what
-    else is asked. `known` has forecasts of an earlier walk with the same design and seed, which are
-    taken over and not made again.
+    Each forecast has a random stream of its own, so it depends neither on later days nor, without
+    a `spacing`, on what else is asked. `known` has forecasts of an earlier walk with the same
+    design and seed, which are taken over and not made again.
     """
     kinds, questions = distinct_models(models), questions or Questions()
     asked = {kind.name: _asked(kind, questions) for kind in kinds}
@@ -217,11 +221,11 @@ def _walk_fold(
     tables = []
     for refit in refits:
         parts = asked[refit.name]
+        lengths = sorted({part.days for part in parts} - {1})
         rows = [
             row
-            for days in sorted({part.days for part in parts} - {1})
-            for window in windows([refit], days, first, questions.spacing)
-            for row in _judge_window(window, parts, questions)
+            for window, forecast in _forecasts(refit, lengths, first, questions)
+            for row in _judge_window(window, forecast, parts, questions)
         ]
         for table in _judge_next_days(refit, parts, questions.seed):
             starts = fold.dates.searchsorted(table["start"])
@@ -244,11 +248,41 @@ def _judge_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[pd.
         yield judge_days(refit, _stream(seed, refit, 1, fold.start))
 
 
-def _judge_window(window: Window, parts: set[_Part], questions: Questions) -> list[Record]:
+def _forecasts(
+    refit: Refit, lengths: Sequence[int], first: int, questions: Questions
+) -> Iterator[tuple[Window, Forecast]]:
+    """Of each window. With a `spacing`, those that begin on one day share the longest's paths."""
+    spacing, model = questions.spacing, refit.spells[0].fitted.model
+
+    @lru_cache(maxsize=1)
+    def forecast(start: int, days: int) -> Forecast:
+        paths = questions.paths or (PATHS if days in _FULL_PATH_DAYS else _FEWER_PATHS)
+        return refit.forecast(start, days, _stream(questions.seed, refit, days, start), paths)
+
+    # Historical simulation has other paths for each length, and so has a fit that falls back.
+    shares = (
+        spacing > 1
+        and isinstance(model, PathModel)
+        and model.follows_present
+        and not refit.note
+        and not (max(lengths, default=0) > SHORT_HORIZON and model.long_run_fault)
+    )
+    found = [window for days in lengths for window in windows([refit], days, first, spacing)]
+    for window in sorted(found, key=lambda window: window.start):
+        _, start, days = window
+        # One that outlasts the series counts too, so that a later close changes no forecast.
+        due = [n for n in lengths if n <= start and not (start - first) % _step(n, spacing)]
+        whole = forecast(start, max(due) if shares else days)
+        if isinstance(whole, PathForecast) and whole.days > days:
+            whole = whole.shortened(days)
+        yield window, whole
+
+
+def _judge_window(
+    window: Window, forecast: Forecast, parts: set[_Part], questions: Questions
+) -> list[Record]:
     (refit, start, days), fold, level = window, window.fold, questions.level
-    paths = questions.paths or (PATHS if days in _FULL_PATH_DAYS else _FEWER_PATHS)
-    rng = _stream(questions.seed, refit, days, start)
-    forecast, rows = refit.forecast(start, days, rng, paths), []
+    rng, rows = _stream(questions.seed, refit, days, start, _TIES), []
     ties = rng.integers(2**63)
     if _Part(days, of_close=False) in parts:
         impact, observed = forecast.impact, fold.observed.impacts[start : start + days].sum()
@@ -263,5 +297,9 @@ def _judge_window(window: Window, parts: set[_Part], questions: Questions) -> li
     return [key | row for row in rows]
 
 
-def _stream(seed: int, refit: Refit, days: int, start: int) -> np.random.Generator:
-    return np.random.default_rng([seed, zlib.crc32(refit.name.encode()), days, start])
+def _stream(seed: int, refit: Refit, *place: int) -> np.random.Generator:
+    return np.random.default_rng([seed, zlib.crc32(refit.name.encode()), *place])
+
+
+def _step(days: int, spacing: int) -> int:
+    return spacing * math.ceil(days / spacing)
