@@ -1,9 +1,6 @@
 # The walk-forward backtest, on trading days only. No forecast is made twice: a later rule takes
 # over those of an earlier one.
 
-from vixtail.pipeline.config import backtest_models
-from vixtail.pipeline.user_models import source_digests
-
 # The inputs of a rule that reads the study's full backtest.
 BACKTEST_TABLES = {
     "daily_forecasts": "results/{study}/backtest/daily_forecasts.csv",
@@ -14,16 +11,6 @@ BACKTEST_TABLES = {
     "holdings": "results/{study}/backtest/holdings.csv",
     "estimates": "results/{study}/backtest/estimates.json",
 }
-
-
-def named_models(wildcards):
-    """Those that the study names for its backtest."""
-    return backtest_models(plan.settings(wildcards.study))
-
-
-def named_models_code(wildcards):
-    """Changes with the files of a user's own models."""
-    return source_digests(named_models(wildcards))
 
 
 rule backtest_days:
@@ -55,7 +42,6 @@ rule backtest_days:
         model_code=named_models_code,
         design=walk_design,
         seed=setting("seed"),
-        code=code("backtest_days"),
     script:
         "../../scripts/backtest_days.py"
 
@@ -80,7 +66,6 @@ rule backtest_years:
     params:
         design=walk_design,
         seed=setting("seed"),
-        code=code("backtest_years"),
     script:
         "../../scripts/backtest_years.py"
 
@@ -113,7 +98,6 @@ rule backtest_windows:
         position_days=setting("backtest", "position_days"),
         design=walk_design,
         seed=setting("seed"),
-        code=code("backtest_windows"),
     script:
         "../../scripts/backtest_windows.py"
 
@@ -151,7 +135,6 @@ rule backtest_scores:
         design=walk_design,
         position_days=setting("backtest", "position_days"),
         seed=setting("seed"),
-        code=code("backtest_scores"),
     script:
         "../../scripts/backtest_scores.py"
 
@@ -172,6 +155,5 @@ rule backtest_figure:
         **SHORT,
     params:
         side=setting("shocks", "side"),
-        code=code("backtest_figure"),
     script:
         "../../scripts/backtest_figure.py"

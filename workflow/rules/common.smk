@@ -4,8 +4,10 @@ from pathlib import Path
 
 from vixtail.data.assets import find_asset
 from vixtail.pipeline.captions import caption_file
-from vixtail.pipeline.digests import all_versions, code_digest, digest, templates_digest
+from vixtail.pipeline.config import backtest_models
+from vixtail.pipeline.digests import all_versions, digest, templates_digest
 from vixtail.pipeline.params import walk_settings
+from vixtail.pipeline.user_models import source_digests
 
 # What a job may use on a cluster, with room for a series of 50,000 days. Run time is in minutes.
 SHORT = {"mem_mb": 1000, "runtime": 10}
@@ -40,9 +42,14 @@ def asset_digests(name):
     return digests
 
 
-def code(script):
-    """Changes with the script and every module it reaches, so that the rule reruns."""
-    return lambda wildcards: code_digest(script)
+def named_models(wildcards):
+    """The models that the study names for its backtest."""
+    return backtest_models(plan.settings(wildcards.study))
+
+
+def named_models_code(wildcards):
+    """Changes with the files of a user's own models."""
+    return source_digests(named_models(wildcards))
 
 
 def cores_by_length(wildcards, input):

@@ -36,8 +36,6 @@ rule summary:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("summary"),
     script:
         "../../scripts/summary.py"
 
@@ -58,7 +56,6 @@ rule provenance:
     params:
         settings=setting(),
         libraries=lambda wildcards: all_versions(),
-        code=code("provenance"),
     script:
         "../../scripts/provenance.py"
 
@@ -109,7 +106,6 @@ rule render_report:
     params:
         context=context("audit", "backtest", "cleaning", "series"),
         templates=report_files("report.tex.j2", "report/*", "shared/*"),
-        code=code("render"),
     script:
         "../../scripts/render.py"
 
@@ -180,7 +176,6 @@ rule render_supplement:
     params:
         context=context("audit", "cleaning", "jang_oh", "series", "uncertainty", "backtest"),
         templates=report_files("supplement.tex.j2", "supplement/*", "shared/*"),
-        code=code("render"),
     script:
         "../../scripts/render.py"
 
@@ -202,7 +197,6 @@ rule render_outlook:
     params:
         context=context("series", "outlook"),
         templates=report_files("outlook.tex.j2", "outlook/*", "shared/*"),
-        code=code("render_outlook"),
     script:
         "../../scripts/render_outlook.py"
 
@@ -223,7 +217,6 @@ rule typeset:
         **SHORT,
     params:
         engine=setting("latex", "engine"),
-        code=code("typeset"),
     script:
         "../../scripts/typeset.py"
 
@@ -244,7 +237,6 @@ rule compare:
     params:
         series_names=lambda wildcards: [plan.names(study)["series"] for study in plan.compared()],
         missing=lambda wildcards: plan.missing,
-        code=code("compare"),
     script:
         "../../scripts/compare.py"
 
@@ -264,7 +256,6 @@ rule render_comparison:
     params:
         context={},
         templates=report_files("comparison.tex.j2", "shared/*"),
-        code=code("render"),
     script:
         "../../scripts/render.py"
 
@@ -282,7 +273,6 @@ rule typeset_comparison:
         **SHORT,
     params:
         engine=config["latex"]["engine"],
-        code=code("typeset"),
     script:
         "../../scripts/typeset.py"
 
@@ -302,7 +292,5 @@ rule publish:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("publish"),
     script:
         "../../scripts/publish.py"

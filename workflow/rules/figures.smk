@@ -45,7 +45,6 @@ rule series_figures:
         **SHORT,
     params:
         names=lambda wildcards: plan.names(wildcards.study),
-        code=code("series_figures"),
     script:
         "../../scripts/series_figures.py"
 
@@ -98,8 +97,6 @@ rule model_figures:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("model_figures"),
     script:
         "../../scripts/model_figures.py"
 
@@ -126,8 +123,6 @@ rule forecast_figures:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("forecast_figures"),
     script:
         "../../scripts/forecast_figures.py"
 
@@ -190,8 +185,6 @@ rule supplement_figures:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("supplement_figures"),
     script:
         "../../scripts/supplement_figures.py"
 
@@ -222,7 +215,5 @@ rule jang_oh_figures:
     threads: 1
     resources:
         **SHORT,
-    params:
-        code=code("jang_oh_figures"),
     script:
         "../../scripts/jang_oh_figures.py"

@@ -18,7 +18,7 @@ from vixtail.pipeline.results import without_folders
 
 #: The `params` that stand for code, and those that list digests of files outside the folder, with
 #: None for a file that is absent. All other `params` are settings.
-_CODE = ("code", "model_code", "templates", "claims", "plotly", "libraries")
+_CODE = ("model_code", "templates", "claims", "plotly", "libraries")
 _DATA = ("stamp", "files")
 
 
@@ -104,7 +104,7 @@ class TrackedJob:
         return _digest(
             [
                 script_digest(script),
-                {name: self._params[name] for name in _CODE[1:] if name in self._params},
+                {name: self._params[name] for name in _CODE if name in self._params},
                 # The script takes its files by these names.
                 *(sorted(map(self._named, files.items())) for files in (job.input, job.output)),
             ]
