@@ -19,10 +19,12 @@ def main(job: Job) -> None:
     design, closes = SwapTerms(**job.params.swaps), job.series("closes")
     terms = design.days, design.corridor, job.record("data")["days_per_year"]
     quotes = job.series("implied").astype(float)
+    fitted = present_model(job, closes)
     record = {
         **vars(design),
         "date": closes.index[-1],
-        "now": asdict(variance_swap(present_model(job, closes), *terms, job.rng)),
+        "now": asdict(variance_swap(fitted, *terms, job.rng)),
+        "cautions": fitted.cautions,
         "quote": quotes.get(closes.index[-1]),
     }
     try:

@@ -77,6 +77,7 @@ def study_options(
         "close": fitted.closes.iloc[-1],
         "paths": terms.paths,
         "days": shown["days"],
+        "cautions": fitted.cautions,
         "quoted": [expiry for expiry in expiries if expiry.get("forward")],
     }
     tables = {}

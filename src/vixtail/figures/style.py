@@ -115,6 +115,9 @@ def short(text: str, width: int = 24) -> str:
 def date_axis(axes: Axes, most_ticks: int = 10) -> None:
     """Ticks that suit any span of dates."""
     locator = mdates.AutoDateLocator(minticks=3, maxticks=most_ticks)  # type: ignore[no-untyped-call]
+    # A narrow panel needs longer steps than matplotlib offers.
+    locator.intervald[mdates.MONTHLY] = [1, 2, 3, 4, 6, 12]
+    locator.intervald[mdates.DAILY] = [1, 2, 4, 7, 14, 31]
     axes.xaxis.set_major_locator(locator)
     formatter = mdates.ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_formatter(formatter)
