@@ -168,7 +168,7 @@ def test_awkward_series_get_an_outlook_that_hangs_together(name):
 
 def test_an_outlook_stored_by_an_earlier_release_still_prints(built):
     old = json.loads(to_json(dict(built.outlook)))
-    for key in "verdict", "uses_bars", "storms":
+    for key in "verdict", "uses_bars", "fallback", "storms":
         del old[key]
     del old["record"]["caution"], old["position"]["usual"], old["position"]["ten_days"]
     for level in old["levels"]:

@@ -51,7 +51,18 @@ def test_rows_are_ranked_by_their_own_usual_level_and_agree_with_the_outlook(for
     for days, losses in (1, one["position"]["losses"][0]), (10, one["position"]["ten_days"]):
         for key in "var_95", "shortfall_975":
             assert 1e6 * row[f"{key}_{days}d"] == pytest.approx(losses[key]["value"])
-            assert (f"{key}_{days}d" in row["failed"]) == (losses[key]["record"]["passes"] is False)
+
+
+def test_a_failed_backtest_reaches_the_row(forecast):
+    # Ever larger falls keep ahead of any forecast.
+    changes = 0.005 * np.random.default_rng(0).normal(size=900)
+    changes[600::7] = -0.012 * 1.06 ** np.arange(43)
+    dated(changes).to_csv("sinking.csv")
+    rows = json.loads(forecast("sinking.csv", "wild.csv", "--side", "down", "--json").out)
+    assert {row["name"]: "var_95_1d" in row["failed"] for row in rows} == {
+        "sinking": True,
+        "wild": False,
+    }
 
 
 def test_csv_has_the_rows_of_json_on_any_number_of_cores(forecast):

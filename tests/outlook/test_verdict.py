@@ -55,6 +55,7 @@ def test_a_collapse_on_the_last_day_is_in_the_opening_lines(forecast):
     changes[[40, 41, -1]] = 0.2, -0.2, np.log(0.01)
     text, outlook, warnings = forecast(dated(changes, 600))
     assert "calmer" not in text
+    assert "The fallback model, volatility-weighted, made these forecasts from the closes." in text
     assert outlook["verdict"]["grade"] == "much riskier"
     assert f"Caution: {outlook['cautions'][0]}" in text.partition("For a long position")[0]
     assert outlook["date"] in warnings.splitlines()[0]

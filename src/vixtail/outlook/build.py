@@ -80,6 +80,9 @@ def build_outlook(
     try:
         if backtest:
             result = backtest(type(model), tested)
+        elif request.brief:
+            # A list of series can afford about a third of the work for each.
+            result = recent(closes, design, type(model), tested, 2 * month, seed, years=4, refits=1)
         else:
             result = recent(closes, design, type(model), tested, month, seed, estimates=estimates)
         forecasts, notes, untested = result.forecasts, result.refits["note"].tolist(), ""
@@ -94,6 +97,7 @@ def build_outlook(
     position = tables.position(float(value), horizons) if model.has_paths else None
     storms = _storms(fitted, forecasts, value)
     verdict, doubts = judge(fitted, chances[0], position, usual, storms)
+    fallback = wording.present_fallback(fitted)
     reasons, last, decimals = wording.reasons(fitted), float(closes.iloc[-1]), _decimals(closes)
     outlook = Outlook(
         headline=[f"{verdict['text']} {verdict['evidence']}", wording.why(reasons, fitted)],
@@ -104,6 +108,7 @@ def build_outlook(
         description=model.description,
         converged=True,
         note=note,
+        fallback=model.name if note else fallback,
         law=_law_label(fitted),
         date=f"{closes.index[-1]:%F}",
         close=last,
@@ -122,7 +127,7 @@ def build_outlook(
         covariates=[
             each.name
             for each in model.used_covariates()
-            if np.isfinite(each.features(history)[-1]).all()
+            if np.isfinite(each.features(history)[-1]).all() and not fallback
         ],
         horizons=[tables.horizon(days) for days in horizons],
         shock_chances=chances,

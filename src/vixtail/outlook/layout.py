@@ -17,6 +17,8 @@ _OPENING_LOSSES: tuple[wording.Loss, ...] = ("var_95", "shortfall_975")
 #: The opening table has the next day, a week and a month.
 _OPENING_HORIZONS = 3
 _DAYS_WITHOUT_YEAR = 100
+#: More failures than this are counted in the opening, and not named.
+_MOST_NAMED = 2
 
 
 class Cell(NamedTuple):
@@ -102,6 +104,7 @@ def _with_later_keys(outlook: Any) -> Outlook:
         outlook = outlook | {
             "verdict": {"text": outlook["headline"][0], "evidence": ""},
             "uses_bars": False,
+            "fallback": None,
             "storms": {"is_stormy": False, "record": None},
             "record": outlook["record"] | {"caution": ""},
             "levels": [level | {"is_requested": False} for level in outlook["levels"]],
@@ -144,7 +147,15 @@ def _backtest_line(outlook: Outlook, table: Table) -> str:
     line = f"Backtest on {wording.years(testing['start'], testing['end'])}: {count} passed"
     if untested := len(shown) - passed - len(here):
         line += f", and {untested} had too little history to test"
-    line += f". Failed ({MARK}): {wording.faults(here)}." if here else "."
+    line += "."
+    if len(here) > _MOST_NAMED:
+        low = sum(
+            wording.fault(each.record, each.what) == "too low" for each in here if each.record
+        )
+        ways = {0: "all by being too high", len(here): "all by being too low"}
+        line += f" Those marked {MARK} failed, {ways.get(low, f'{low} of them by being too low')}."
+    elif here:
+        line += f" Failed ({MARK}): {wording.faults(here)}."
     if others := len(failed) - len(here):
         line += f" Of the other figures, in the details, {others} failed."
     storms = outlook["storms"]
@@ -168,7 +179,8 @@ def _terms(outlook: Outlook, table: Table) -> Iterator[str]:
 def _source(outlook: Outlook) -> str:
     inputs = ["the closes", *(["the daily highs and lows"] if outlook["uses_bars"] else [])]
     inputs += ["the market index"] if outlook["covariates"] else []
-    model = f"{outlook['model']} model{', the fallback,' if outlook['note'] else ''}"
+    fallback = outlook["fallback"]
+    model = f"fallback model, {fallback}," if fallback else f"{outlook['model']} model"
     return f"The {model} made these forecasts from {wording.listing(inputs)}."
 
 
@@ -232,7 +244,7 @@ def _notes(outlook: Outlook) -> Iterator[str]:
         )
     if (stormy := outlook["storms"]["record"]) and not outlook["storms"]["is_stormy"]:
         yield wording.stormy_result(stormy)
-    yield f"{outlook['headline'][1]} {outlook['label']} model: {outlook['description']}"
+    yield f"{outlook['headline'][1]} About the {outlook['model']} model: {outlook['description']}"
 
 
 def _columns(outlook: Outlook, horizons: Iterable[Horizon]) -> list[Column]:

@@ -225,6 +225,9 @@ class Outlook(TypedDict):
     #: Always true: a fit that failed gives way to the fallback model, and `note` says so.
     converged: bool
     note: str
+    #: The fallback model's name if it gives every figure, after a failed fit or a move or level
+    #: without precedent.
+    fallback: str | None
     #: Of the shocks' sizes.
     law: str
     date: str
