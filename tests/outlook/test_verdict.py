@@ -96,6 +96,7 @@ def test_a_model_that_ignores_the_present_gives_no_verdict(forecast, model):
     [
         (600, [], None),
         (600, [0] * 10, "has not changed"),
+        (600, [-0.045, *[0.001, -0.001] * 20, -0.04], "was a shock"),
         (60, [], "too few to show what is usual"),
     ],
 )

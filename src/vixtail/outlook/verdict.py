@@ -20,6 +20,8 @@ GRADES: dict[Grade, float] = {
 # Fewer days may all lie within one crisis, which would then pass for the usual.
 _FEWEST_DAYS = 200
 _FROZEN_DAYS = 5
+# In multiples of the threshold.
+_LARGE_SHOCK = 2
 
 
 def judge(
@@ -38,10 +40,11 @@ def judge(
         var_ratio = position["losses"][0]["var_95"]["value"] / position["usual"]["var_95"]
     ratio = _rate_ratio(chance) if var_ratio is None else var_ratio
     grade = next(grade for grade, least in GRADES.items() if ratio >= least)
-    if ratio < GRADES["usual"]:
+    # After a very large move, the figures cannot vouch even for a usual day.
+    is_shaken = fitted.is_unprecedented or history.impacts[-1] >= _LARGE_SHOCK * history.threshold
+    least = GRADES["riskier" if is_shaken else "usual"]
+    if ratio < least:
         cautions += _reasons_against_calm(fitted, usual)
-    # The figures cannot vouch even for a usual day after a move that the model has never seen.
-    least = GRADES["riskier" if fitted.is_unprecedented else "usual"]
 
     day = "next trading day"
     if history.schedule.calendar:
@@ -78,7 +81,11 @@ def _reasons_against_calm(fitted: Fitted, usual: Usual) -> Iterator[str]:
     if usual["days"] < _FEWEST_DAYS:
         yield f"The series has only {usual['days']} days, too few to show what is usual for it."
     if history.shocks[-1]:
-        yield "The last day was a shock, and shocks tend to come in clusters."
+        move = math.expm1(history.changes[-1])
+        yield (
+            f"The last move, a {'rise' if move > 0 else 'fall'} of {wording.loss_share(abs(move))}, "
+            "was a shock, and shocks tend to come in clusters."
+        )
     if not np.any(history.changes[-_FROZEN_DAYS:]):
         yield (
             f"The close has not changed for {_FROZEN_DAYS} days or more, which lowers the "
