@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.data import vix
-from awkward import AWKWARD, bad_print, broken_peg, crisis
+from awkward import AWKWARD, bad_print, crisis, trend
 
 import vixtail
 from vixtail.backtest.design import Design
@@ -114,7 +114,7 @@ def test_a_peaks_forecast_stands_beside_the_observed_peak(built):
 
 
 def test_every_failure_is_counted_and_marked():
-    outlook = build(broken_peg(), "both", years=2).outlook
+    outlook = build(trend(), "both", years=2, model="historical").outlook
     failed, (opening, _, details) = (
         outlook["record"]["failed"],
         as_text(outlook, "peg", details=True).partition("Loss on the position"),

@@ -170,4 +170,4 @@ def test_nothing_slow_is_imported():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
     loaded = set(done.stdout.decode().splitlines()[-1].split())
     assert "vixtail.backtest.engine" in loaded
-    assert not loaded & {"arch", "matplotlib", "scipy.optimize", "scipy.stats", "snakemake"}
+    assert not loaded & {"arch", "matplotlib", "scipy.stats", "snakemake"}

@@ -110,6 +110,19 @@ def test_a_calm_verdict_never_stands_beside_a_caution(days, ending, caution):
         assert "calmer" in outlook["verdict"]["grade"]
 
 
+def test_in_a_storm_the_opening_says_how_the_var_did_on_stormy_days(forecast):
+    changes = noise(900)
+    for start in 600, 750, 890:
+        changes[start : start + 10] *= 6
+    text, outlook, _ = forecast(dated(changes))
+    record = outlook["storms"]["record"]
+    assert 0 < record["trials"] < 50
+    assert (
+        f"On such stormy days in the past, the next day's 95% VaR was {record['text'][:12]}" in text
+    )
+    assert "stormy" not in forecast(dated(changes[:880]))[0]
+
+
 def test_only_a_calendar_makes_a_date_certain(forecast):
     closes = dated(noise(270)).set_axis(pd.bdate_range(end="2025-07-03", periods=271))
     text, _, _ = forecast(closes)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from vixtail.outlook import wording
-from vixtail.outlook.shape import Horizon, Level, Outlook, Position, TrackRecord
+from vixtail.outlook.shape import Horizon, Level, Outlook, Position, Storms, TrackRecord
 
 #: Stands after a figure that failed its backtest.
 MARK = "!"
@@ -70,6 +70,8 @@ class Layout(NamedTuple):
     cautions: list[str]
     table: Table
     backtest: str
+    #: The backtest result on stormy days, if the next day is one; else empty.
+    storm: str
     #: The definitions that the opening needs, a sentence each.
     terms: list[str]
     #: The model and what it uses.
@@ -90,6 +92,7 @@ def lay_out(outlook: Outlook) -> Layout:
         cautions=[text for text in outlook["cautions"] if text != outlook["record"]["caution"]],
         table=table,
         backtest=_backtest_line(outlook, table),
+        storm=_storm_line(outlook["storms"]),
         terms=list(_terms(outlook, table)),
         source=_source(outlook),
         details=list(_details(outlook)),
@@ -158,17 +161,22 @@ def _backtest_line(outlook: Outlook, table: Table) -> str:
         line += f" Failed ({MARK}): {wording.faults(here)}."
     if others := len(failed) - len(here):
         line += f" Of the other figures, in the details, {others} failed."
-    storms = outlook["storms"]
+    return line
+
+
+def _storm_line(storms: Storms) -> str:
     # A failure on such days is among the cautions.
     if storms["is_stormy"] and storms["record"] and not wording.failed(storms["record"]):
-        line += f" The next day is stormy. {wording.stormy_result(storms['record'])}"
-    return line
+        return wording.stormy_result(storms["record"], is_stormy=True)
+    return ""
 
 
 def _terms(outlook: Outlook, table: Table) -> Iterator[str]:
     if position := outlook["position"]:
         yield "The 95% VaR is the loss that has a 5% chance of being exceeded."
         yield "Expected shortfall (or CVaR) is the average loss in the worst 2.5% of cases."
+        if any(row["var_95"]["value"] < 0 for row in wording.loss_rows(position)):
+            yield "A negative loss is a gain."
         if any(cell.text.endswith("*") for row in table.rows for cell in row.cells):
             yield position["note"]
     yield f"A shock is {wording.shock(outlook['side'], outlook['threshold'])}."
@@ -222,8 +230,6 @@ def _notes(outlook: Outlook) -> Iterator[str]:
     meanings = []
     if position:
         meanings.append("The position is taken to move in proportion to the series.")
-        gains = [row for row in wording.loss_rows(position) if row["var_95"]["value"] < 0]
-        meanings += ["A negative loss is a gain."] if gains else []
         meanings += [position["note"]] if position["note"] else []
     if outlook["risk"]:
         meanings.append("The impact adds up the shocks as changes in the logarithm; it is no loss.")
@@ -243,7 +249,7 @@ def _notes(outlook: Outlook) -> Iterator[str]:
             f"times the forecast.{levels} {MARK} marks a failed test. {testing['text']}"
         )
     if (stormy := outlook["storms"]["record"]) and not outlook["storms"]["is_stormy"]:
-        yield wording.stormy_result(stormy)
+        yield wording.stormy_result(stormy, is_stormy=False)
     yield f"{outlook['headline'][1]} About the {outlook['model']} model: {outlook['description']}"
 
 

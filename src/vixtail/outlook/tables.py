@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vixtail.backtest.table import IMPACT_LEVEL
+from vixtail.backtest.years import year_length
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.forecast import Forecast, PathForecast
 from vixtail.forecasting.sample import Sample
@@ -59,8 +60,9 @@ class Tables:
     def horizon(self, days: int) -> shape.Horizon:
         """Its name and its last day."""
         months, rest = divmod(days, self._named["month"])
-        other = f"{days} days" if rest else "year" if months == 12 else f"{months} months"
-        name = next((name for name, length in self._named.items() if length == days), other)
+        other = f"{days} days" if rest else f"{months} months"
+        named = self._named | {"year": year_length(self._fitted.history.schedule.week)}
+        name = next((name for name, length in named.items() if length == days), other)
         return {"horizon": days, "name": name, "date": f"{self.forecast(days).dates[-1]:%F}"}
 
     def shock_chance(self, days: int) -> shape.ShockChance:

@@ -18,7 +18,7 @@ def as_text(outlook: Outlook, name: str, details: bool = False) -> str:
         [f"{name}: last close {layout.close} on {outlook['date']}"],
         [layout.verdict, layout.evidence, *(f"Caution: {text}" for text in layout.cautions)],
         _table(layout.table, with_backtest=False),
-        [layout.backtest],
+        [layout.backtest, layout.storm],
         [*layout.terms, layout.source, *([] if details else [_MORE])],
     ]
     if details:
@@ -33,7 +33,7 @@ def filled(paragraphs: Iterable[str], indent: str = "") -> str:
     wrapper = textwrap.TextWrapper(
         WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
     )
-    return "\n".join(map(wrapper.fill, paragraphs))
+    return "\n".join(wrapper.fill(text) for text in paragraphs if text)
 
 
 def marked(text: str, failed: bool = False) -> str:

@@ -34,7 +34,7 @@ def judge(
     """
     history, cautions = fitted.history, list(fitted.cautions)
     if storms["is_stormy"] and storms["record"] and wording.failed(storms["record"]):
-        cautions.append(f"The next day is stormy. {wording.stormy_result(storms['record'])}")
+        cautions.append(wording.stormy_result(storms["record"], is_stormy=True))
     var_ratio = None
     if position and position["usual"]["var_95"] > 0:
         var_ratio = position["losses"][0]["var_95"]["value"] / position["usual"]["var_95"]
@@ -82,10 +82,8 @@ def _reasons_against_calm(fitted: Fitted, usual: Usual) -> Iterator[str]:
         yield f"The series has only {usual['days']} days, too few to show what is usual for it."
     if history.shocks[-1]:
         move = math.expm1(history.changes[-1])
-        yield (
-            f"The last move, a {'rise' if move > 0 else 'fall'} of {wording.loss_share(abs(move))}, "
-            "was a shock, and shocks tend to come in clusters."
-        )
+        size = f"{'rise' if move > 0 else 'fall'} of {wording.loss_share(abs(move))}"
+        yield f"The last move, a {size}, was a shock, and shocks tend to come in clusters."
     if not np.any(history.changes[-_FROZEN_DAYS:]):
         yield (
             f"The close has not changed for {_FROZEN_DAYS} days or more, which lowers the "

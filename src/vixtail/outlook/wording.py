@@ -117,7 +117,8 @@ def shock(side: str, threshold: float) -> str:
     """What a shock is, as in "a rise of 11.6% or more in one day"."""
     rise, fall = (f"{money(100 * abs(math.expm1(size)))}%" for size in (threshold, -threshold))
     moves = {"up": f"rise of {rise}", "down": f"fall of {fall}"}
-    return f"a {moves.get(side) or ' or a '.join(moves.values())} or more in one day"
+    moves["both"] = f"rise or fall of {rise}" if rise == fall else " or a ".join(moves.values())
+    return f"a {moves[side]} or more in one day"
 
 
 def how_risky(chances: Sequence[ShockChance], usual: Usual, side: str, threshold: float) -> str:
@@ -167,8 +168,8 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
     ]
     if not strong:
         return (
-            "No one reason stands out: none of the model's terms moves the next day's odds of a "
-            f"shock by as much as {_LEAST_FACTOR - 1:.0%}."
+            "No input of the model moves the next day's odds of a shock by as much as "
+            f"{_LEAST_FACTOR - 1:.0%}."
         )
     parts: dict[str, list[str]] = {}
     for reason in strong:
@@ -288,13 +289,17 @@ def failures(outlook: Outlook) -> str:
     return f"{count} failed the backtest: {faults(figures)}."
 
 
-def stormy_result(record: TrackRecord) -> str:
-    """How the next day's VaR did on stormy days."""
-    outcome = f", so it was {fault(record)}" if failed(record) else ""
-    return (
-        "On stormy days, which follow a week of unusually large moves, the next day's 95% VaR was "
-        f"{record['text'].replace(';', ', with')}{outcome}."
-    )
+def stormy_result(record: TrackRecord, is_stormy: bool) -> str:
+    """How the next day's VaR did on stormy days, of which the next day may be one."""
+    days = "On stormy days, which follow five days of unusually large moves,"
+    if is_stormy:
+        days = "The last five days were unusually volatile. On such stormy days in the past,"
+    counts = record["text"].replace(";", ", with")
+    if failed(record):
+        outcome = f"so it was {fault(record)}"
+    else:
+        outcome = "which passes" if record["passes"] else "which is too few to test"
+    return f"{days} the next day's 95% VaR was {counts}, {outcome}."
 
 
 def years(start: str, end: str) -> str:
