@@ -50,7 +50,9 @@ def load_series(settings: Settings, refresh: bool = False) -> LoadedSeries:
         source, dropping_calendar(cleaning), fill_weekdays=False, clip=0, end=None
     ).closes
     bars, note = study_bars(prices.loc[closes.index], cleaning.get("closes_only", False))
-    notes = reading.notes if series["file"] else []
+    notes = [*reading.notes] if series["file"] else []
+    if note and bars is None:
+        notes.append(note)
     warnings = (
         flag_warnings(flags(closes, cleaning["calendar"]), closes.index[-1]) + reading.warnings
     )
