@@ -12,6 +12,7 @@ import vixtail
 from vixtail.forecasting.path_models.own_past import Memory
 from vixtail.forecasting.path_models.regression import Regression
 from vixtail.forecasting.path_models.residuals import ResidualLaw, fit_pareto_tail
+from vixtail.forecasting.path_models.squares import Squares
 from vixtail.forecasting.sample import Sample
 from vixtail.forecasting.schedule import DAY_FEATURES, Schedule
 
@@ -57,6 +58,26 @@ def test_simulated_paths_are_remembered_as_observed_days_are():
     for change in changes[200:]:
         memory.advance(np.array([change], np.float32))
     assert memory.features()[0] == pytest.approx(Memory.of(changes).features()[0][:, -1:], abs=1e-3)
+
+
+def test_simulated_squares_are_remembered_as_observed_ones_are():
+    changes = np.random.default_rng(0).standard_t(1.5, 300)
+    squares = Squares.of(changes[:100]).spread_over(1)
+    for change in changes[100:]:
+        squares.advance(np.array([change], np.float32))
+    assert squares.means == pytest.approx(Squares.of(changes).means[:, -1:], rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["adaptive", "volatility-weighted"])
+def test_the_second_simulated_day_is_the_forecast_after_the_first(name):
+    closes = dated(clustered_changes(1500, 1))
+    fitted = vixtail.fit(closes, name, "down")
+    first, second = fitted.forecast(2, rng=1, paths=400_000).changes.T
+    fall = np.quantile(first, 0.03)
+    after = fitted.update(dated(np.append(np.diff(np.log(closes)), fall))).forecast(1)
+    wanted = np.log(after.close.quantile([0.1, 0.9]) / closes.iloc[-1]) - fall
+    similar = second[np.abs(first / fall - 1) < 0.1]
+    assert np.quantile(similar, [0.1, 0.9]) == pytest.approx(wanted, rel=0.08)
 
 
 def test_independent_normal_changes_give_the_closed_forms():

@@ -208,8 +208,7 @@ class Fitted:
     @property
     def uses_bars(self) -> bool:
         """Whether the highs and lows of the last days enter the next day's forecast."""
-        is_able = self.model.uses_bars and not lacks_recent_bars(self.history)
-        return is_able and not self.is_unprecedented
+        return self.model.uses_bars and not lacks_recent_bars(self.history)
 
     @cached_property
     def is_unprecedented(self) -> bool:

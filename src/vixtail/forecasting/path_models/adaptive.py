@@ -1,6 +1,5 @@
 """The default model: the next change from recent moves, the level, the calendar and covariates."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import cached_property
@@ -16,8 +15,9 @@ from vixtail.forecasting.path_models import own_past, ranges
 from vixtail.forecasting.path_models.adaptive_format_1 import AdaptiveFormat1
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.path_models.equation import HALF_LIFE, Equation, Inputs
+from vixtail.forecasting.path_models.simulation import simulate_moves
 from vixtail.forecasting.path_models.squares import LEAST_VARIANCE, MEANS
-from vixtail.forecasting.path_models.state import State
+from vixtail.forecasting.path_models.state import FEATURES, State
 from vixtail.forecasting.path_models.volatility_weighted import WARM_UP, VolatilityWeighted
 from vixtail.forecasting.schedule import DAY_FEATURES
 from vixtail.forecasting.smoothing import reverts_to_mean
@@ -25,11 +25,10 @@ from vixtail.types import Booleans, Floats, Record
 
 __all__ = ["HALF_LIFE", "Adaptive"]
 
-# Each feature with the group under which an outlook explains it.
-_OWN = own_past.FEATURES | {"base_over_activity": "activity"}
 # These two sum to the logarithm of the base scale.
 _BASE = ("activity", "base_over_activity")
-_PLAIN = _OWN | dict.fromkeys(DAY_FEATURES, "calendar")
+# Each feature with the group under which an outlook explains it.
+_PLAIN = FEATURES | dict.fromkeys(DAY_FEATURES, "calendar")
 _RANGES = {f"range_{days}": "activity" for days in ranges.HALF_LIVES}
 # The weights towards which those of the squares are drawn, without and with highs and lows.
 _PRIOR = dict(zip([*MEANS, "constant"], (0.175, 0.225, 0.175, 0.225, 0.15, 0.1), strict=True))
@@ -49,7 +48,7 @@ class Adaptive(PathModel):
 
     The first equation takes the closes and the calendar alone, and serves the simulated days. A
     second adds the highs and lows, and a third the covariates. The next day is served by the last
-    whose inputs are known, or by the fallback model if the series is in a state without precedent.
+    whose inputs are known. From a state without precedent, the later days are the fallback model's.
     """
 
     name = "adaptive"
@@ -57,10 +56,7 @@ class Adaptive(PathModel):
     description = "Recent moves, the level and the calendar set the next change's distribution."
     takes_covariates = takes_bars = True
     may_run_away = True
-    without_precedent = (
-        "So the fallback model is used. It follows the size of the latest moves and assumes no "
-        "return to the old level. Treat the forecast as rough."
-    )
+    without_precedent = VolatilityWeighted.without_precedent
 
     @classmethod
     def version_of(cls, estimates: Record) -> type[Model]:
@@ -142,66 +138,34 @@ class Adaptive(PathModel):
         return [*equation.regression.parameters(self._groups()), *weights]
 
     def _predict(self, history: History) -> Floats:
-        state = self._state(history)
-        chances = self._chances(self._inputs(history, state), history)
-        if (days := state.is_unprecedented).any():
-            chances[days] = self.fallback._predict(history)[days]
-        return chances
-
-    def next_day_quantiles(self, history: History, start: int, levels: Floats) -> Floats:
-        state = self._state(history).since(start)
-        quantiles = np.empty((len(state.is_unprecedented), len(levels)))
-        for days, location, scale, equation in self._next_days(self._inputs(history, state)):
-            quantiles[days] = location[:, None] + np.outer(scale, equation.law.quantile(levels))
-        if (days := state.is_unprecedented).any():
-            quantiles[days] = self.fallback.next_day_quantiles(history, start, levels)[days]
-        return quantiles
+        return self._chances(self._inputs(history, self._state(history)), history)
 
     def next_probability(self, history: History) -> float:
-        state = self._state(history).since(len(history))
-        if state.is_unprecedented[0]:
-            return self.fallback.next_probability(history)
-        return float(
-            self._chances(self._inputs(history, state), history).clip(*PROBABILITY_RANGE)[0]
-        )
+        inputs = self._inputs(history, self._state(history).since(len(history)))
+        return float(self._chances(inputs, history).clip(*PROBABILITY_RANGE)[0])
+
+    def next_day_quantiles(self, history: History, start: int, levels: Floats) -> Floats:
+        inputs = self._inputs(history, self._state(history).since(start))
+        quantiles = np.empty((len(inputs.base), len(levels)))
+        for days, location, scale, equation in self._next_days(inputs):
+            quantiles[days] = location[:, None] + np.outer(scale, equation.law.quantile(levels))
+        return quantiles
 
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
         state = self._state(history).since(len(history))
+        ((_, location, scale, equation),) = self._next_days(self._inputs(history, state))
+        limit = 2 * state.largest * self._unit
+        first = (location + scale * equation.law.draw(paths, rng)).clip(-limit, limit)
         if state.is_unprecedented[0]:
-            return self.fallback.simulate(history, days, paths, rng)
-        plain, own, limit = self._equations[0], len(_OWN), 2 * state.largest
-        # Each day's residuals are replaced by its moves, which are the changes less the drift.
-        moves = plain.law.draw(days * paths, rng).reshape(days, paths)
-        ((_, location, scale, first),) = self._next_days(self._inputs(history, state))
-        moves[0] = (location + scale * first.law.draw(paths, rng)) / self._unit - self._drift
-        moves[0].clip(-limit, limit, out=moves[0])
+            changes = self.fallback.simulate(history, days, paths, rng)
+            changes[0] = first
+            return changes
         # Moves feed the scale, and the scale the moves. Unchecked, a few paths would run away.
         widest = max(self._widest_scale, float(scale[0]) / self._unit)
-
-        fit = plain.regression
-        lowest, highest = (
-            edge[:own, None].astype(np.float32) for edge in (fit.lowest, fit.highest)
+        calendar = history.day_features(len(history), days)
+        moves = simulate_moves(
+            self._equations[0], state, first / self._unit - self._drift, calendar, widest, rng
         )
-        slopes, mix = fit.slopes[:, :own].astype(np.float32), plain.mix[:-1].astype(np.float32)
-        constant = float(plain.mix[-1] + LEAST_VARIANCE * plain.mix.sum())
-        calendar = history.day_features(len(history), days) - fit.centre[own:]
-        shifts, log_factors = (fit.slopes[:, own:] @ calendar.T).tolist()
-        # Each path has its own error in the intercepts, which adds up over a long horizon.
-        doubts = fit.level_errors[:, None] * rng.normal(size=(2, paths))
-        intercepts = fit.intercepts + fit.slopes[:, own:] @ fit.centre[own:]
-        intercepts = (intercepts[:, None] + doubts).astype(np.float32)
-        state = state.spread_over(paths)
-        for day in range(1, days):
-            state.memory.advance(moves[day - 1])
-            state.squares.advance(moves[day - 1])
-            features, base = _own_features(state)
-            np.minimum(np.maximum(features, lowest, out=features), highest, out=features)
-            location, log_scale = slopes @ features + intercepts
-            scale = plain.blend(base, np.exp(log_scale), mix @ state.squares.means + constant)
-            scale = np.minimum(scale * math.exp(log_factors[day]), widest)
-            (base * (location + shifts[day]) + scale * moves[day]).clip(
-                -limit, limit, out=moves[day]
-            )
         moves += self._drift
         moves *= self._unit
         return moves
@@ -231,7 +195,7 @@ class Adaptive(PathModel):
             if group == "activity":
                 squares = np.full_like(now.squares, usual_base[0] ** 2)
                 squares[:, len(MEANS)] = now.squares[:, len(MEANS)]
-                usual = Inputs(usual.features, squares, usual_base)
+                usual = usual._replace(squares=squares, base=usual_base)
             factors[group] = float(np.exp(log_odds(now) - log_odds(usual)))
         return factors
 
@@ -267,7 +231,7 @@ class Adaptive(PathModel):
 
     def _inputs(self, history: History, state: State) -> Inputs:
         """For the days of `state`, which end with the day after `history`."""
-        own, base = _own_features(state)
+        own, base = state.features()
         start = len(history) + 1 - len(base)
         features = [own.T, history.day_features(start)]
         squares = [state.squares.means.T, np.ones(len(base))]
@@ -278,7 +242,8 @@ class Adaptive(PathModel):
             features.append(np.log((means[start:] + own_past.LEAST_ACTIVITY) / base[:, None]))
             squares.append(mean_squares[start:])
         features += [covariate.features(history)[start:] for covariate in self._covariates]
-        return Inputs(np.column_stack(features), np.column_stack(squares) + LEAST_VARIANCE, base)
+        tables = np.column_stack(features), np.column_stack(squares) + LEAST_VARIANCE
+        return Inputs(*tables, base, state.is_unprecedented)
 
     def _next_days(self, inputs: Inputs) -> Iterator[tuple[Booleans, Floats, Floats, Equation]]:
         """The days that each equation serves, with their locations and scales of Δlog."""
@@ -297,10 +262,3 @@ class Adaptive(PathModel):
                 location, scale, history.side, history.threshold
             )
         return chances
-
-
-def _own_features(state: State) -> tuple[Floats, Floats]:
-    """A row for each of the series' own features, and the base scale."""
-    base = state.squares.scale()
-    rows, activity = state.memory.features(base)
-    return np.vstack([rows, np.log(base / activity)]), base

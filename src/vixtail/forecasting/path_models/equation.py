@@ -26,10 +26,12 @@ class Inputs(NamedTuple):
     squares: Floats
     #: The scale of the fallback model.
     base: Floats
+    is_unprecedented: Booleans
 
     def on(self, days: Booleans, features: int, squares: int) -> "Inputs":
         """Some of the days, with the first so many columns of each table."""
-        return Inputs(self.features[days, :features], self.squares[days, :squares], self.base[days])
+        tables = self.features[days, :features], self.squares[days, :squares]
+        return Inputs(*tables, self.base[days], self.is_unprecedented[days])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ class Equation:
     ) -> "Equation":
         """`ages` are in days. `prior` and `least` are for the weights w."""
         weights = retention(HALF_LIFE) ** ages
-        features, squares, base = inputs
+        features, squares, base, _ = inputs
         regression = Regression.fit(features, moves / base, weights, rounding, moves_location)
         draft = cls(regression, is_outside, prior, np.ones(2), share)
         location, own, factor = draft._parts(features)
@@ -74,7 +76,7 @@ class Equation:
         mix = fit_variance_mix(squares, (errors / factor) ** 2, weights, prior, least)
         ratios = np.average([own * base / np.sqrt(squares @ mix), own], axis=1, weights=weights)
         equation = cls(regression, is_outside, mix, ratios, share)
-        law = ResidualLaw.with_pareto_tails(errors / equation.predict(inputs)[1], weights)
+        law = ResidualLaw.with_pareto_tails(errors / equation._usual(inputs)[1], weights)
         # Errors on new days are larger than on fitted ones, the more so the shorter the series.
         days = weights.sum() ** 2 / (weights**2).sum()
         knots = law.knots * (1 + np.count_nonzero(regression.errors) / days)
@@ -119,7 +121,17 @@ class Equation:
         return len(self.is_outside), len(self.mix)
 
     def predict(self, inputs: Inputs) -> tuple[Floats, Floats]:
-        """The location and the scale on each day."""
+        """The location and the scale on each day.
+
+        In a state without precedent the mean move is 0, and the scale is at least the base scale.
+        """
+        location, scale = self._usual(inputs)
+        if (days := inputs.is_unprecedented).any():
+            scale[days] = np.maximum(scale, self.ratios[1] * inputs.base)[days]
+            location[days] = -self.law.moments()[0] * scale[days]
+        return location, scale
+
+    def _usual(self, inputs: Inputs) -> tuple[Floats, Floats]:
         location, own, factor = self._parts(inputs.features)
         scale = self.blend(inputs.base, own, inputs.squares @ self.mix)
         return inputs.base * location, factor * scale

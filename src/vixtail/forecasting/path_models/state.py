@@ -5,10 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vixtail.forecasting.bad_prints import without_bad_prints
+from vixtail.forecasting.path_models.own_past import FEATURES as REMEMBERED
 from vixtail.forecasting.path_models.own_past import Memory
 from vixtail.forecasting.path_models.squares import Squares
 from vixtail.forecasting.precedent import Precedent
 from vixtail.types import Booleans, Floats
+
+#: The series' own features, each with the group under which an outlook explains it.
+FEATURES = REMEMBERED | {"base_over_activity": "activity"}
 
 
 @dataclass
@@ -42,6 +46,12 @@ class State:
         """The last day's state for each of many paths, in single precision."""
         memory, squares = self.memory.spread_over(paths), self.squares.spread_over(paths)
         return replace(self, memory=memory, squares=squares)
+
+    def features(self) -> tuple[Floats, Floats]:
+        """A row for each of `FEATURES`, and the base scale."""
+        base = self.squares.scale()
+        rows, activity = self.memory.features(base)
+        return np.vstack([rows, np.log(base / activity)]), base
 
     @classmethod
     def _believing(cls, changes: Floats, drift: float, trained: int) -> "State":

@@ -15,6 +15,8 @@ from vixtail.types import Floats, Record
 
 #: The means start from a guess, so the first days are not fitted.
 WARM_UP = 10
+# The mean change is half believed after this many days, or once it is this many standard errors.
+_DRIFT_DAYS, _DRIFT_ERRORS = 600, 10
 
 
 class VolatilityWeighted(PathModel):
@@ -38,7 +40,7 @@ class VolatilityWeighted(PathModel):
         self.unit = typical_move(self.past.changes)
         #: The training changes in that unit, with bad prints pulled in.
         self.believed = without_bad_prints(self.past.changes / self.unit)[0]
-        self.drift = float(self.believed.clip(-EXTREME, EXTREME).mean())
+        self.drift = _credible_drift(self.believed.clip(-EXTREME, EXTREME))
         squares = self.state(self.past).squares
         residuals = ((self.believed - self.drift) / squares.scale()[:-1])[WARM_UP:]
         law = ResidualLaw.with_pareto_tails(residuals, np.ones(len(residuals)))
@@ -83,3 +85,11 @@ class VolatilityWeighted(PathModel):
         changes += self.drift
         changes *= self.unit
         return changes
+
+
+def _credible_drift(changes: Floats) -> float:
+    """The mean, drawn towards 0: a few months of rising prices do not foretell another quarter."""
+    mean, days = float(changes.mean()), len(changes)
+    t_squared = days * mean**2 / max(float(changes.var()), 1e-12)
+    evidence = days / _DRIFT_DAYS + t_squared / _DRIFT_ERRORS**2
+    return mean * evidence / (1 + evidence)
