@@ -29,6 +29,7 @@ def build(folder, study="custom", quantile=0.95, var=2.0, outlook=None, market="
     step("summary", {"summary.json": json.dumps({"cpp.var95": var})}, shocks)
     step("typeset", {"report.pdf": "%PDF"}, ["summary.json"])
     outlook = outlook or {"long": [{"var": 0.2}], "short": [{"var": 0.5}], "tail": "inf"}
+    outlook |= {"text": f"{1000 * (var or 0):,.0f}", "sentence": "The VaR is high now."}
     step("outlook", {"outlook.json": json.dumps(outlook)}, ["data/market.csv"])
     step("provenance", {"provenance.json": json.dumps(provenance)})
     return folder
@@ -131,7 +132,7 @@ def test_two_folders_part_at_the_first_rule_with_the_cause(folder, tmp_path, ver
     assert not verdict["ok"]
     assert (against["first_rule"], against["first_rule_differs_in"]) == ("shocks", ["settings"])
     assert [each["largest"][0]["key"] for each in against["differences"]] == [
-        *("threshold", "poisson.loss", "cpp.var95")
+        *("threshold", "poisson.loss", "cpp.var95", "text")
     ]
     assert against["other_settings"] == ["shocks"]
     assert "cpp.var95: 2 against 4 (50% apart)" in verdict["text"]

@@ -11,6 +11,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -85,6 +86,7 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 def read_rows(path: Path) -> list[Record]:
     """A CSV file's rows, with numbers, truth values and missing values restored."""
 
+    @cache  # the long tables repeat their dates, names and many of their numbers
     def value(column: str, cell: str) -> Any:
         if column in TEXT_COLUMNS or cell.startswith("'"):
             return cell.removeprefix("'")

@@ -30,8 +30,8 @@ _OPTIONAL = {"data/market.csv": "the market's closes", "data/implied.csv": "the 
 
 # Optimisers stop at slightly different points on other processors; the rest is arithmetic.
 _FITTED = re.compile(r"arima|e?garch|volatility|hawkes|backtest|years|excess")
-_NOT_RESULTS = re.compile(r"(^|\.)(note|estimates|label|error)$|_error$")
-_DECIMAL = re.compile(r"\d[.%]")
+_NOT_RESULTS = re.compile(r"(^|\.)(note|estimates|label|error)$|_error$|(?<!^data\.)fingerprint")
+_FORMATTED = re.compile(r"\d(\.\d|,\d|%| /| of )|^[-+×]?\d+$")
 _P_VALUE = re.compile(r"([._](p|dm)|p_value)$")
 # The tests build the sample with fewer resamples, so what depends on those is not recorded for it.
 _RESAMPLED = re.compile(
@@ -118,9 +118,10 @@ def _dates_in(table: Path) -> int:
 
 
 def _is_result(key: str, value: Any) -> bool:
-    """A sentence quotes rounded numbers, which can have no tolerance."""
-    is_sentence = isinstance(value, str) and (value.count(" ") > 2 or _DECIMAL.search(value))
-    return value is not None and not is_sentence and not _NOT_RESULTS.search(key)
+    """Sentences and formatted figures quote rounded numbers, which can have no tolerance."""
+    if isinstance(value, str) and (value.count(" ") > 2 or _FORMATTED.search(value)):
+        return False
+    return value is not None and not _NOT_RESULTS.search(key)
 
 
 def _entry(file: str, key: str, value: Any) -> Record:
