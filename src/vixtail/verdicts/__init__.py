@@ -2,3 +2,5 @@
 
 The backtest and the applications write their own verdicts beside their results.
 """
+
+__all__: list[str] = []
