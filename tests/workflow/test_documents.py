@@ -18,7 +18,8 @@ def folder(request):
 
 
 def source(folder, document):
-    return " ".join((folder / f"{document}.tex").read_text("utf-8").split())
+    body = (folder / f"{document}.tex").read_text("utf-8").partition(r"\begin{document}")[2]
+    return " ".join(body.split())
 
 
 def result(folder, path):
@@ -51,7 +52,7 @@ def test_the_report_credits_the_authors_code_and_never_calls_the_paper_a_study(f
 
 @pytest.mark.parametrize("document", ["report", "supplement"])
 def test_each_thing_has_one_plain_name(folder, document):
-    text = source(folder, document).partition(r"\begin{document}")[2]
+    text = source(folder, document)
     text = re.sub(r"\\(tab|fig){\w+}{[^}]*}|\\ref{.*?}", "", text).partition(r"\bibitem")[0]
     assert text.count("CVaR") == 1
     assert not re.findall(r"(?i)\b(?:laws?|rivals?|entrants?|stand-in|headline)\b", text)
