@@ -49,9 +49,7 @@ def methods(kind, options):
 
 def exports(module):
     """The dotted name of everything that a module offers, through its subpackages too."""
-    own = [name for name, each in vars(module).items() if inspect.getmodule(each) is module]
-    own = [name for name in own if callable(vars(module)[name]) and not name.startswith("_")]
-    for name in getattr(module, "__all__", own):
+    for name in module.__all__:
         found = getattr(module, name)
         yield from exports(found) if inspect.ismodule(found) else [f"{module.__name__}.{name}"]
 

@@ -2,6 +2,18 @@
 
 import re
 
+__all__ = [
+    "AccuracyWarning",
+    "DataUnavailable",
+    "DataWarning",
+    "FitError",
+    "InputError",
+    "ModelError",
+    "TooFewData",
+    "VixtailError",
+]
+
+
 # Control characters, marks that turn the direction of text, and bytes that are not UTF-8.
 _INVISIBLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
