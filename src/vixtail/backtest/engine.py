@@ -156,6 +156,7 @@ def recent(
     years: int = 8,
     refits: int = 4,
     estimates: Estimates | None = None,
+    map_folds: MapFolds = map,
 ) -> Backtest:
     """The walk thinned until it takes about a second, for `vixtail forecast`.
 
@@ -169,7 +170,7 @@ def recent(
         longer, [1], seed=seed, estimates=estimates or {}, paths=_QUICK_PATHS, spacing=month
     )
     thinned = replace(design, training_years=training, most_refits=refits)
-    return walk(closes, thinned, [model], questions)
+    return walk(closes, thinned, [model], questions, map_folds)
 
 
 def models_of_close() -> list[str]:

@@ -72,7 +72,7 @@ def register(commands: Commands) -> None:
         type=core_count,
         default="all",
         metavar="N",
-        help="how many files to work on at once (default: all cores)",
+        help="how many processor cores to use (default: all)",
     )
     add_cleaning_options(forecast)
     add_reading_options(forecast)
@@ -108,7 +108,7 @@ def _one(options: argparse.Namespace, settings: "Settings", request: "Request") 
     from vixtail.pipeline.forecast import forecast, warn
     from vixtail.pipeline.results import to_json
 
-    outlook = forecast(settings, options.refresh, request)
+    outlook = forecast(settings, options.refresh, request, options.cores)
     if options.json:
         for caution in outlook["cautions"]:
             warn(caution)

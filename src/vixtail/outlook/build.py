@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vixtail.backtest.design import WalkForward
-from vixtail.backtest.engine import Estimates, recent
+from vixtail.backtest.engine import Estimates, MapFolds, recent
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.storms import stormy_days
 from vixtail.backtest.table import IMPACT_LEVEL, joined
@@ -49,6 +49,7 @@ def build_outlook(
     seed: int,
     estimates: Estimates | None = None,
     backtest: Backtester | None = None,
+    map_folds: MapFolds = map,
 ) -> Built:
     """Fit the requested model to all the closes, forecast, and backtest each figure.
 
@@ -66,6 +67,8 @@ def build_outlook(
         Those of a backtest with the same design. They save time and change nothing.
     backtest
         A study's full backtest. By default, a quick one is run on the last years.
+    map_folds
+        `map`, or one like it that spreads the quick backtest over processes.
 
     Raises
     ------
@@ -81,10 +84,19 @@ def build_outlook(
         if backtest:
             result = backtest(type(model), tested)
         elif request.brief:
-            # A list of series can afford about a third of the work for each.
-            result = recent(closes, design, type(model), tested, 2 * month, seed, years=4, refits=1)
+            # A list of series can afford about a quarter of the work for each.
+            result = recent(closes, design, type(model), tested, 2 * month, seed, years=3, refits=1)
         else:
-            result = recent(closes, design, type(model), tested, month, seed, estimates=estimates)
+            result = recent(
+                closes,
+                design,
+                type(model),
+                tested,
+                month,
+                seed,
+                estimates=estimates,
+                map_folds=map_folds,
+            )
         forecasts, notes, untested = result.forecasts, result.refits["note"].tolist(), ""
     except TooFewData as error:
         forecasts, notes, untested = joined([]), [], f"No figure has been backtested. {error}"

@@ -16,6 +16,7 @@ from vixtail.pipeline.age import age_warning, remedy_for
 from vixtail.pipeline.backtesting import design_of
 from vixtail.pipeline.config import load_yaml, merged
 from vixtail.pipeline.loading import LoadedSeries, load_series
+from vixtail.pipeline.parallel import ordered_map
 from vixtail.pipeline.params import walk_settings
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.settings import Settings, SourceSettings
@@ -42,12 +43,14 @@ def forecast_settings(given: Record) -> Settings:
     return settings
 
 
-def forecast(settings: Settings, refresh: bool, request: Request | None = None) -> Outlook:
+def forecast(
+    settings: Settings, refresh: bool, request: Request | None = None, cores: int = 1
+) -> Outlook:
     """The outlook that a study with these settings would have. Warnings go to standard error."""
     source, request = settings["series"], request or Request(**settings["outlook"])
     model_class(request.model)  # a misspelt name is refused before anything is downloaded
     series, market = series_and_market(settings, request.model, refresh)
-    outlook = outlook_of(series, market, settings, request)
+    outlook = outlook_of(series, market, settings, request, cores)
     days, remedy = series.closes.index.date.tolist(), remedy_for(source, "add --refresh")
     if old := age_warning(days, settings["cleaning"]["calendar"], remedy):
         warn(old)
@@ -70,11 +73,17 @@ def series_and_market(
 
 
 def outlook_of(
-    series: LoadedSeries, market: pd.Series | None, settings: Settings, request: Request
+    series: LoadedSeries,
+    market: pd.Series | None,
+    settings: Settings,
+    request: Request,
+    cores: int = 1,
 ) -> Outlook:
     """The outlook of a series."""
     design = series_design(series, market, settings)
-    return build_outlook(series.closes, design, request, settings["seed"]).outlook
+    with ordered_map(cores) as mapped:
+        built = build_outlook(series.closes, design, request, settings["seed"], map_folds=mapped)
+    return built.outlook
 
 
 def series_design(
