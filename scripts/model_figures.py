@@ -1,4 +1,4 @@
-"""The core report's figures of jump laws and risk."""
+"""The figures of the shocks' sizes and of the risk."""
 
 from vixtail.figures import jumps, risk
 from vixtail.pipeline.drawing import draw

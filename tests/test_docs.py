@@ -86,7 +86,7 @@ def test_the_page_for_reviewers_has_every_exhibit_under_its_section():
     names = {name for exhibit, rules in exhibits for name in (exhibit, *rules.split(", "))}
     assert len(names) > 40
     assert not {name for name in names if f"`{name}`" not in page}
-    tables = page.partition("## The report")[2].partition("## The audit")[0]
+    tables = page.partition("## The supplement")[2].partition("## The audit")[0]
     listed = set(re.findall(r"^\| ([A-Z][^|]*) \|", tables, re.M)) - {"Section", "The outlook"}
     assert listed <= set(re.findall(r"\\section\{(.*?)\}", templates))
     assert not re.search(r"(Figure|Table)s? \d", tables), "numbers differ from study to study"

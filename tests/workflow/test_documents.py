@@ -7,8 +7,6 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
-from vixtail.pipeline.paths import WORKFLOW
-
 pytestmark = pytest.mark.workflow
 
 
@@ -97,10 +95,3 @@ def test_the_market_alone_is_in_the_table_of_portfolios(folder):
     assert r"S\&P 500 alone &" in supplement
     beats_both = utility["market"] > utility[["uncertain-mean", "worst-cvar"]].max()
     assert ("it did better than both" in supplement) == beats_both
-
-
-def test_the_manual_leads_to_every_exhibit(paper):
-    manual = (WORKFLOW / "docs" / "reviewing.md").read_text("utf-8")
-    for document in ("report", "supplement"):
-        names = re.findall(r"\\(?:fig|tab){(\w+)}", source(paper.results / "paper", document))
-        assert not [name for name in names if f"`{name}`" not in manual]

@@ -64,7 +64,7 @@ rule stress:
 
 
 rule model_risk:
-    """Worst-case VaR and CVaR over Wasserstein balls, with a radius from the bootstrap."""
+    """Worst-case VaR and expected shortfall over Wasserstein balls."""
     input:
         cpp="results/{study}/risk/compound.json",
         impacts="results/{study}/shocks/impacts.csv",
@@ -73,7 +73,7 @@ rule model_risk:
         table=exhibit(
             "results/{study}/applications/model_risk.csv",
             "9 Applications",
-            "Worst-case VaR and CVaR by Wasserstein radius.",
+            "Worst-case VaR and expected shortfall by Wasserstein radius.",
         ),
         radius="results/{study}/applications/radius.json",
     log:

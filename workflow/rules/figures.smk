@@ -66,12 +66,12 @@ rule model_figures:
     output:
         sizes=exhibit(
             "results/{study}/figures/sizes.pdf",
-            "3 Shocks and jump laws",
+            "3 Shocks and their sizes",
             "Shock sizes and the fitted distribution.",
         ),
         excess=exhibit(
             "results/{study}/figures/excess.pdf",
-            "3 Shocks and jump laws",
+            "3 Shocks and their sizes",
             "Q–Q and survival plots of the distributions of excesses.",
         ),
         paths=exhibit(

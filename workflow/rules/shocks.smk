@@ -8,7 +8,7 @@ rule shocks:
     output:
         shocks=exhibit(
             "results/{study}/shocks/shocks.csv",
-            "3 Shocks and jump laws",
+            "3 Shocks and their sizes",
             "The date and size of each shock.",
         ),
         impacts="results/{study}/shocks/impacts.csv",
@@ -33,7 +33,7 @@ rule jump_laws:
     output:
         fits=exhibit(
             "results/{study}/jumps/fits.csv",
-            "3 Shocks and jump laws",
+            "3 Shocks and their sizes",
             "Jump laws fitted to the sizes, with AIC and KS.",
         ),
         chosen="results/{study}/jumps/jumps.json",
@@ -60,7 +60,7 @@ rule excess_laws:
     output:
         fits=exhibit(
             "results/{study}/jumps/excess_fits.csv",
-            "3 Shocks and jump laws",
+            "3 Shocks and their sizes",
             "Jump laws fitted to the excesses, and the risk each implies.",
         ),
         chosen="results/{study}/jumps/excess.json",
@@ -84,7 +84,7 @@ rule goodness_of_fit:
     output:
         tests=exhibit(
             "results/{study}/jumps/goodness.csv",
-            "3 Shocks and jump laws",
+            "3 Shocks and their sizes",
             "Bootstrap p-values of the KS and Anderson–Darling tests.",
         ),
     log:

@@ -24,7 +24,8 @@ def option_prices(
 ) -> pd.DataFrame:
     """The expected payoffs E(S − K)⁺ and E(K − S)⁺ of calls and puts on the close S.
 
-    They are real-world expectations, undiscounted, with no premium for risk.
+    They are real-world expectations, undiscounted, with no premium for risk. Implied volatilities
+    follow Black (1976).
 
     Parameters
     ----------
@@ -94,8 +95,9 @@ def option_prices(
 def reweighted(close: Sample, forward: float) -> Sample:
     """The same paths, with weights that give them the mean `forward`.
 
-    This is Wang's transform: each P(S ≤ x) becomes Φ(Φ⁻¹(P) − θ). It keeps a lognormal law's
-    volatility. It weights by rank, since a tilt by size would lean on the few wildest paths.
+    This is the transform of Wang (2000): each P(S ≤ x) becomes Φ(Φ⁻¹(P) − θ). It keeps a
+    lognormal distribution's volatility. It weights by rank, since a tilt by size would lean on the
+    few most extreme paths.
 
     Parameters
     ----------

@@ -26,7 +26,7 @@ _NO_BEST_WEIGHTS = (
 
 
 class LimitOutOfReach(InputError):
-    """No weights within the bounds keep the worst CVaR under its limit.
+    """No weights within the bounds keep the worst expected shortfall under its limit.
 
     Examples
     --------
@@ -125,7 +125,7 @@ def cvar_weights(
 ) -> Floats:
     """The weights with the least `worst_cvar`, or the greatest mean with it under a limit.
 
-    Both are linear programmes in Rockafellar and Uryasev's form, and HiGHS solves them.
+    Both are linear programmes in the form of Rockafellar and Uryasev (2000), and HiGHS solves them.
 
     Parameters
     ----------
@@ -134,7 +134,7 @@ def cvar_weights(
     bounds
         The lowest and the highest weight. ``(0, None)`` forbids short sales.
     limit
-        The largest worst CVaR allowed, as a share of capital. Without one the worst CVaR is
+        The largest `worst_cvar` allowed, as a share of capital. Without a limit, `worst_cvar` is
         minimised, which puts everything in cash if cash is among the assets.
 
     Returns
@@ -182,7 +182,9 @@ def cvar_weights(
         elif not included.all():
             included[:] = True
         elif result.status == _INFEASIBLE:
-            raise LimitOutOfReach("No weights meet the CVaR limit. Raise it, or add cash.")
+            raise LimitOutOfReach(
+                "No weights meet the limit on expected shortfall. Raise it, or add cash."
+            )
         elif result.status == _UNBOUNDED:
             raise InputError(_NO_BEST_WEIGHTS)
         else:
@@ -190,11 +192,12 @@ def cvar_weights(
 
 
 def worst_cvar(returns: ArrayLike, weights: ArrayLike, level: float, radius: ArrayLike) -> float:
-    """The largest CVaR of a portfolio's loss over a Wasserstein ball about the sample.
+    """The largest expected shortfall of a portfolio's loss over a Wasserstein ball.
 
-    The ball holds every law that is reached by moving the sample's returns, asset i's by Δᵢ, with
-    ``E Σ |Δᵢ| / εᵢ ≤ 1``. The worst law spends all of that on the tail of one asset, and so has the
-    sample's CVaR plus max εᵢ|wᵢ| / (1 − level).
+    The ball holds every distribution that is reached by moving the sample's returns, asset i's by
+    Δᵢ, with ``E Σ |Δᵢ| / εᵢ ≤ 1``. The worst of them moves only the tail of one asset, so its
+    expected shortfall is the sample's plus max εᵢ|wᵢ| / (1 − level). See Mohajerin Esfahani and
+    Kuhn (2018).
 
     Parameters
     ----------
@@ -203,7 +206,7 @@ def worst_cvar(returns: ArrayLike, weights: ArrayLike, level: float, radius: Arr
     weights
         The share of capital in each asset.
     level
-        Of the CVaR, such as 0.95.
+        Of the expected shortfall, such as 0.95.
     radius
         ε, in the unit of `returns`: one number, or one for each asset with 0 for cash.
 
