@@ -106,7 +106,8 @@ class WalkForward:
             try:
                 training = options.training(levels.iloc[: start + 1], self.covariates, self.bars)
             except InputError as error:
-                raise TooFewData(f"The series barely moves before {dates[start]:%F}.") from error
+                cause = f"The days before {dates[start]:%F} cannot be fitted. {error}"
+                raise TooFewData(cause) from error
             if len(training.shock_days) < FEWEST_SHOCKS:
                 raise TooFewData(
                     f"The backtest needs {FEWEST_SHOCKS} shocks before {dates[start]:%F}, and "

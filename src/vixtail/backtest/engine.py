@@ -173,6 +173,11 @@ def recent(
     return walk(closes, thinned, [model], questions, map_folds)
 
 
+def built_in_labels() -> dict[str, str]:
+    """The label of every built-in model, by name."""
+    return {name: kind.label for name, kind in model_classes().items()}
+
+
 def models_of_close() -> list[str]:
     """Every built-in model that forecasts the close itself, the default one first."""
     names = [name for name, kind in model_classes().items() if kind.has_paths]

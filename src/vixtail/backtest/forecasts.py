@@ -12,6 +12,7 @@ from vixtail.backtest.engine import (
     Estimates,
     MapFolds,
     Questions,
+    built_in_labels,
     entered_models,
     models_of_close,
     walk,
@@ -19,7 +20,7 @@ from vixtail.backtest.engine import (
 from vixtail.backtest.holdings import HOLDING_COLUMNS
 from vixtail.backtest.table import WINDOW_COLUMNS, to_days, to_holdings, to_windows
 from vixtail.errors import InputError
-from vixtail.forecasting.registry import model_class, model_classes
+from vixtail.forecasting.registry import model_class
 
 __all__ = [
     "RIVALS",
@@ -38,7 +39,7 @@ __all__ = [
 ]
 
 RIVALS = ("historical", "filtered-historical", "garch-evt")
-entrants = entered_models
+entrants, entrant_labels = entered_models, built_in_labels
 
 
 class DailyForecasts(NamedTuple):
@@ -65,11 +66,6 @@ class Walk:
     windows: pd.DataFrame
     holdings: pd.DataFrame
     estimates: Estimates
-
-
-def entrant_labels() -> dict[str, str]:
-    """The label of every built-in model, by name."""
-    return {name: kind.label for name, kind in model_classes().items()}
 
 
 def walk_forward(

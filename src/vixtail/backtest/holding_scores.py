@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from vixtail.backtest.forecasts import entrant_labels
+from vixtail.backtest.engine import built_in_labels
 from vixtail.backtest.outcomes import fissler_ziegel
 from vixtail.backtest.scoring import BASEL_DAYS, compare, score
 from vixtail.backtest.table import joined
@@ -44,4 +44,4 @@ def holding_table(forecasts: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame
 def score_holdings(holdings: pd.DataFrame) -> pd.DataFrame:
     """`holding_table` of the rows of `holdings.csv`."""
     forecasts = joined([holdings])
-    return holding_table(forecasts, score(forecasts, entrant_labels()).scores)
+    return holding_table(forecasts, score(forecasts, built_in_labels()).scores)

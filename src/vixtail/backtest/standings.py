@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from vixtail.backtest.design import REFERENCE
-from vixtail.backtest.forecasts import entrant_labels
+from vixtail.backtest.engine import built_in_labels
 from vixtail.backtest.scores import DAILY_VERDICTS, WINDOW_VERDICTS
 from vixtail.backtest.significance import is_significant
 from vixtail.forecasting.registry import model_class
@@ -26,7 +26,7 @@ def score_table(scores: pd.DataFrame, labels: Mapping[str, str] | None = None) -
     keys = ["model", "horizon", "n"]
     wide = scores.pivot(index=keys, columns="metric", values="value")
     table = scores[keys].drop_duplicates().join(wide[scores["metric"].unique()], on=keys)
-    table.insert(1, "label", table["model"].map(labels or entrant_labels()))
+    table.insert(1, "label", table["model"].map(labels or built_in_labels()))
     for name in DAILY_VERDICTS + (WINDOW_VERDICTS if "mcs_p" in table else []):
         table[name] = table[name].map({1: True, 0: False}) if name in table else None
     return table

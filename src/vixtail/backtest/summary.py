@@ -10,6 +10,7 @@ from vixtail.backtest.table import fallback_use
 from vixtail.backtest.text import POSITIONS, Block, Table, counted, listing
 from vixtail.types import Record
 
+_LARGE_RATIO = 1.5
 TEST_NAMES = {
     "shock": "number of shocks",
     "var_95": "95% VaR",
@@ -126,6 +127,8 @@ def _key(shown: pd.DataFrame) -> str:
             "be near 1. The clustering test asks whether breaches come in a row, and the "
             "distribution test whether the whole forecast fits."
         )
+    if (shown["shortfall_passed"].eq(True) & (shown["shortfall_ratio"] > _LARGE_RATIO)).any():
+        text += " The shortfall test goes by ranks, so it can pass despite one or two huge losses."
     if (shown["quantity"] == "impact").any():
         text += " A shock is an unusually large daily move. The impact is the sum of the shocks."
     text += f" A stormy day follows five days of moves over {STORM_FACTOR} times their usual size"
