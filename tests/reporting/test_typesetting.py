@@ -35,6 +35,10 @@ def typeset(tmp_path):
     return build
 
 
+def test_a_printed_word_keeps_the_spaces_around_it(rendered):
+    assert rendered('is<< " not " >>significant') == "is not significant\n"
+
+
 def test_an_undefined_name_fails(rendered):
     with pytest.raises(UndefinedError):
         rendered("<< result.missing >>", result={})

@@ -34,7 +34,7 @@ def built(new_checkout):
 
 
 def test_the_terminal_shows_progress_the_headline_and_the_documents(built):
-    assert re.search(r"\[ +1/\d+\] download", built.output)
+    assert re.search(r"\[ +1/\d+\] \w+: download", built.output)
     assert f"{built.summary('coin')['cpp.cvar95']:.4g}" in built.output
     assert "où {x}/results/coin/report.pdf" in built.output
 

@@ -61,8 +61,13 @@ def render(folder: Path, template: str, context: Record) -> str:
 
 
 def _printed(value: Any) -> str:
+    if isinstance(value, Tex):
+        return value
     if isinstance(value, str | Undefined):
-        return escape(value if isinstance(value, str) else str(value))
+        text = str(value)
+        # `escape` trims its text, but a word such as "not " needs its space.
+        before, after = (" " if edge.isspace() else "" for edge in (text[:1], text[-1:]))
+        return before + escape(text) + after
     if type(value) is int:
         return f"{value:,}"
     raise TypeError(f"A template prints {value!r} without a format. Give it a filter such as num.")
