@@ -10,8 +10,8 @@ def headline(summary: Record) -> list[str]:
     return [
         f"{summary['data.start']} to {summary['data.end']}: {summary['shocks.count']} shocks, "
         f"{summary['cpp.rate']:.2f} a year; tail index {summary['cpp.alpha']:.2f}",
-        f"Yearly impact: mean {summary['cpp.mean']:.4g}, VaR 95% {summary['cpp.var95']:.4g}, "
-        f"CVaR 95% {summary['cpp.cvar95']:.4g}",
+        f"Yearly impact (the sum of a year's shocks): mean {summary['cpp.mean']:.4g}, "
+        f"VaR 95% {summary['cpp.var95']:.4g}, CVaR 95% {summary['cpp.cvar95']:.4g}",
         *_intervals(summary),
         *_backtest(summary),
     ]
@@ -44,20 +44,25 @@ def _backtest(summary: Record) -> list[str]:
         return ["  Backtest: none, as the series is too short"]
     if "years.level" not in summary:
         return []
-    lines = [f"  Backtest: this VaR was {_record(summary, 'poisson')}"]
+    lines = _backtest_of(summary, "poisson")
     var = summary["years.adaptive.var"]
-    if summary["years.adaptive.passes"] and var is not None:
-        lines += [
-            f"Adaptive model, for the coming year: VaR 95% {var:.4g}",
-            f"  Backtest: {_record(summary, 'adaptive')}",
-        ]
+    # A second figure is offered only where the backtest gives a reason to prefer it.
+    preferred = summary["years.poisson.passes"] is False or summary.get("years.best") == "adaptive"
+    if preferred and summary["years.adaptive.passes"] and var is not None:
+        term = f"{summary['years.days']} trading days" if "years.days" in summary else "year"
+        lines.append(f"Adaptive model, for the next {term}: 95% VaR {var:.4g}")
+        lines += _backtest_of(summary, "adaptive")
     return lines
 
 
-def _record(summary: Record, model: str) -> str:
+def _backtest_of(summary: Record, model: str) -> list[str]:
     breaches, windows, expected, passes = (
         summary[f"years.{model}.{key}"] for key in ("breaches", "windows", "expected", "passes")
     )
     verdict = {True: "passes", False: "FAILS", None: "too few for a test"}[passes]
     years = "year" if windows == 1 else "years"
-    return f"breached in {breaches} of {windows} {years} ({expected:.1f} expected): {verdict}"
+    count = f"{breaches} of {windows} {years} ({expected:.1f} expected)"
+    lines = [f"  Backtest: this VaR was exceeded in {count}: {verdict}"]
+    if summary.get(f"years.{model}.shortfall_passes") is False:
+        lines.append("  Backtest: the expected shortfall (CVaR) FAILS")
+    return lines
