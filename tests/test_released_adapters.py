@@ -30,7 +30,7 @@ def levels():
 
 def test_the_labels_are_those_of_the_entrants_that_need_no_market():
     benchmarks = {"adaptive", "historical", "filtered-historical", "garch-evt"}
-    assert set(entrant_labels()) == {*MODELS, *benchmarks}
+    assert set(entrant_labels()) == {*MODELS, *benchmarks, "volatility-weighted"}
 
 
 def test_historical_simulation_counts_the_past():

@@ -34,7 +34,7 @@ class Backtest:
     >>> result.forecasts["quantity"].unique().tolist()
     ['impact', 'long', 'short']
     >>> result.fallbacks
-    {'historical': (0, 3)}
+    {'historical': (0, 4)}
     """
 
     forecasts: pd.DataFrame

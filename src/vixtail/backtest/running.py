@@ -81,7 +81,7 @@ def run(
     >>> result = backtest.run(vix.load()["vix"], models=["adaptive", "historical"], days=[1])
     >>> short = result.scores.query("quantity == 'short' and subset == 'all'")
     >>> short["model"].tolist(), short["n"].tolist()
-    (['adaptive', 'historical'], [754, 754])
+    (['adaptive', 'historical'], [756, 756])
     """
     options = Options(side, quantile, calendar, event_days(events), law, clip)
     (closes, bars), covariates = closes_and_bars(closes), daily_covariates(covariates)
