@@ -84,7 +84,7 @@ def desk(paper, data_folder, tmp_path_factory):
     checkout.env["VIXTAIL_DATA_DIR"] = str(data_folder)
     # Short series, since it is the commands that are on trial.
     checkout.edit("config.yaml", "start: 1990-01-02", "start: 2024-11-01")
-    days = pd.bdate_range("2024-01-01", periods=240, name="Date")
+    days = pd.bdate_range("2023-07-03", periods=370, name="Date")
     changes = 0.01 * np.random.default_rng(0).standard_t(4, len(days))
     closes = pd.Series(70 * np.exp(changes.cumsum()), days, name="Close")
     closes.to_csv(root / "brent.csv")
