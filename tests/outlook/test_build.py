@@ -125,6 +125,8 @@ def test_every_failure_is_counted_and_marked():
     assert outlook["cautions"][-1].startswith(f"{failed} of ")
     here = len(re.findall(r"[\d%*]!", opening))
     assert here > 0
+    # Volatility only grows, so the past understates every loss.
+    assert "In the backtest, this forecast was too low." in outlook["headline"][0]
     assert f"in the details, {failed - here} failed" in " ".join(opening.split())
 
 

@@ -55,7 +55,7 @@ def test_a_collapse_on_the_last_day_is_in_the_opening_lines(forecast):
     changes[[40, 41, -1]] = 0.2, -0.2, np.log(0.01)
     text, outlook, warnings = forecast(dated(changes, 600))
     assert "calmer" not in text
-    assert "The fallback model, volatility-weighted, made these forecasts from the closes." in text
+    assert "The fallback model, volatility-weighted, takes over after the next day." in text
     assert outlook["verdict"]["grade"] == "much riskier"
     assert f"Caution: {outlook['cautions'][0]}" in text.partition("For a long position")[0]
     assert outlook["date"] in warnings.splitlines()[0]
@@ -110,17 +110,19 @@ def test_a_calm_verdict_never_stands_beside_a_caution(days, ending, caution):
         assert "calmer" in outlook["verdict"]["grade"]
 
 
-def test_in_a_storm_the_opening_says_how_the_var_did_on_stormy_days(forecast):
+@pytest.mark.parametrize("position", ["1e6", "-1e6"])
+def test_in_a_storm_the_opening_says_how_the_var_did_on_stormy_days(forecast, position):
     changes = noise(900)
     for start in 600, 750, 890:
-        changes[start : start + 10] *= 6
-    text, outlook, _ = forecast(dated(changes))
-    record = outlook["storms"]["record"]
+        # Falls that keep growing breach a long position's VaR, and never a short one's.
+        changes[start : start + 10] = -0.02 * 1.25 ** np.arange(10)
+    text, outlook, _ = forecast(dated(changes), "--position", position)
+    record, is_long = outlook["storms"]["record"], position == "1e6"
     assert 0 < record["trials"] < 50
-    assert (
-        f"On such stormy days in the past, the next day's 95% VaR was {record['text'][:12]}" in text
-    )
-    assert "stormy" not in forecast(dated(changes[:880]))[0]
+    assert (record["came"] > 5) if is_long else (record["came"] == 0)
+    said = text.partition("On such stormy days in the past")[2].partition("expected, ")[2]
+    assert said.startswith("so it was too low." if is_long else "which passes.")
+    assert any("stormy" in caution for caution in outlook["cautions"]) == is_long
 
 
 def test_only_a_calendar_makes_a_date_certain(forecast):

@@ -15,12 +15,14 @@ from vixtail.backtest.table import IMPACT_LEVEL, joined
 from vixtail.backtest.years import year_length
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.fitted import Fitted
+from vixtail.forecasting.path_models.adaptive import Adaptive
+from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
 from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec, model_class
 from vixtail.forecasting.smoothing import reverts_to_mean
 from vixtail.outlook import wording
 from vixtail.outlook.levels import round_levels
 from vixtail.outlook.records import Records
-from vixtail.outlook.shape import Outlook, Request, Storms, Usual
+from vixtail.outlook.shape import Fallback, Outlook, Request, Storms, Usual
 from vixtail.outlook.tables import TEN_DAYS, Tables, named_horizons
 from vixtail.outlook.verdict import judge
 
@@ -109,7 +111,6 @@ def build_outlook(
     position = tables.position(float(value), horizons) if model.has_paths else None
     storms = _storms(fitted, forecasts, value)
     verdict, doubts = judge(fitted, chances[0], position, usual, storms)
-    fallback = wording.present_fallback(fitted)
     reasons, last, decimals = wording.reasons(fitted), float(closes.iloc[-1]), _decimals(closes)
     outlook = Outlook(
         headline=[f"{verdict['text']} {verdict['evidence']}", wording.why(reasons, fitted)],
@@ -120,7 +121,7 @@ def build_outlook(
         description=model.description,
         converged=True,
         note=note,
-        fallback=model.name if note else fallback,
+        fallback=_fallback(fitted, note),
         law=_law_label(fitted),
         date=f"{closes.index[-1]:%F}",
         close=last,
@@ -139,7 +140,7 @@ def build_outlook(
         covariates=[
             each.name
             for each in model.used_covariates()
-            if np.isfinite(each.features(history)[-1]).all() and not fallback
+            if np.isfinite(each.features(history)[-1]).all()
         ],
         horizons=[tables.horizon(days) for days in horizons],
         shock_chances=chances,
@@ -177,6 +178,17 @@ def _fit(closes: pd.Series, design: WalkForward, name: str) -> tuple[Fitted, str
     except (FitError, TooFewData) as error:
         fitted = Fitted.estimate(kind.stand_in, closes, design.options)
         return fitted, f"{error} These figures are from the fallback model, {kind.stand_in}."
+
+
+def _fallback(fitted: Fitted, note: str) -> Fallback | None:
+    model = fitted.model
+    if note:
+        return Fallback(model=model.name, after_days=0)
+    if isinstance(model, Adaptive) and fitted.is_unprecedented:
+        return Fallback(model=model.stand_in, after_days=1)
+    if isinstance(model, PathModel) and model.long_run_fault:
+        return Fallback(model=model.stand_in, after_days=SHORT_HORIZON)
+    return None
 
 
 def _horizons(fitted: Fitted, request: Request) -> tuple[list[int], list[int], list[int]]:

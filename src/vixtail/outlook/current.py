@@ -54,7 +54,7 @@ def current_risk(outlook: Outlook) -> CurrentRisk:
         date=outlook["date"],
         close=outlook["close"],
         decimals=outlook["decimals"],
-        model=outlook["fallback"] or outlook["model"],
+        model=outlook["model"],
         uses_bars=outlook["uses_bars"],
         side=outlook["side"],
         position=direction(position["value"]) if position else None,

@@ -187,9 +187,14 @@ def _terms(outlook: Outlook, table: Table) -> Iterator[str]:
 def _source(outlook: Outlook) -> str:
     inputs = ["the closes", *(["the daily highs and lows"] if outlook["uses_bars"] else [])]
     inputs += ["the market index"] if outlook["covariates"] else []
-    fallback = outlook["fallback"]
-    model = f"fallback model, {fallback}," if fallback else f"{outlook['model']} model"
-    return f"The {model} made these forecasts from {wording.listing(inputs)}."
+    made = f"made these forecasts from {wording.listing(inputs)}."
+    if (fallback := outlook["fallback"]) is None:
+        return f"The {outlook['model']} model {made}"
+    other, days = f"The fallback model, {fallback['model']},", fallback["after_days"]
+    if not days:
+        return f"{other} {made}"
+    reach = "the next day" if days == 1 else f"{days} days"
+    return f"The {outlook['model']} model {made} {other} takes over after {reach}."
 
 
 def _details(outlook: Outlook) -> Iterator[Table]:

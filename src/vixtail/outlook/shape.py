@@ -193,6 +193,13 @@ class Reason(TypedDict):
     text: str
 
 
+class Fallback(TypedDict):
+    """The fallback model, which gives the figures of the horizons beyond so many days."""
+
+    model: str
+    after_days: int
+
+
 class Storms(TypedDict):
     """Whether the next day is stormy, and how the position's 95% VaR did on such days."""
 
@@ -225,9 +232,7 @@ class Outlook(TypedDict):
     #: Always true: a fit that failed gives way to the fallback model, and `note` says so.
     converged: bool
     note: str
-    #: The fallback model's name if it gives every figure, after a failed fit or a move or level
-    #: without precedent.
-    fallback: str | None
+    fallback: Fallback | None
     #: Of the shocks' sizes.
     law: str
     date: str

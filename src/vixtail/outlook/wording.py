@@ -9,7 +9,6 @@ import pandas as pd
 
 from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, is_significant
 from vixtail.forecasting.fitted import Fitted
-from vixtail.forecasting.path_models.adaptive import Adaptive
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.schedule import DAY_FEATURES
 from vixtail.outlook.shape import (
@@ -130,12 +129,6 @@ def how_risky(chances: Sequence[ShockChance], usual: Usual, side: str, threshold
     )
 
 
-def present_fallback(fitted: Fitted) -> str | None:
-    """The name of the model to which this one hands a state without precedent, if it is in one."""
-    hands_over = isinstance(fitted.model, Adaptive) and fitted.is_unprecedented
-    return fitted.model.stand_in if hands_over else None
-
-
 def reasons(fitted: Fitted) -> list[Reason]:
     """The model's own terms, the strongest first."""
     model, history = fitted.model, fitted.history
@@ -160,8 +153,8 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
         days = f"{quiet:,} trading day{'' if quiet == 1 else 's'}"
         ago = f"{days} before the last close" if quiet else "on the last day"
         return (
-            f"The {present_fallback(fitted) or fitted.model.name} model does not split its "
-            f"forecast into reasons. The latest shock was {ago}."
+            f"The {fitted.model.name} model does not split this forecast into reasons. "
+            f"The latest shock was {ago}."
         )
     strong = [
         r for r in found[:_MOST_REASONS] if abs(math.log(r["factor"])) >= math.log(_LEAST_FACTOR)
