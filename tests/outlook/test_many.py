@@ -105,11 +105,16 @@ def test_files_of_one_name_are_told_apart(forecast):
 def test_the_table_hides_no_failure_or_caution(forecast):
     rows = json.loads(forecast(*FILES, "--side", "down", "--json").out)
     rows = [row | {"failed": [], "untested": [], "cautions": []} for row in rows]
-    rows[1] |= {"failed": ["var_95_10d"], "untested": ["var_95_1d"], "cautions": ["Look out."]}
+    rows[1] |= {
+        "failed": ["var_95_10d"],
+        "untested": ["var_95_1d"],
+        "cautions": ["It fell. Look out."],
+    }
+    rows[2]["cautions"] = ["It rose. Look out."]
     text = as_table(rows)
     line = text.splitlines()[3].split()
     assert line[:2] == ["wild", "*"]
     assert line[-4::2] == [f"{rows[1]['var_95_1d']:.1%}?", f"{rows[1]['var_95_10d']:.1%}!"]
-    assert "* wild: Look out." in text
+    assert "* wild: It fell.\n* calm: It rose.\n* wild and calm: Look out." in text
     assert "1 figure failed" in text
     assert " 5,000 " in as_table([rows[0] | {"var_95_1d": 0.025}], position=2e5)

@@ -165,8 +165,7 @@ def _backtest_line(outlook: Outlook, table: Table) -> str:
 
 
 def _storm_line(storms: Storms) -> str:
-    # A failure on such days is among the cautions.
-    if storms["is_stormy"] and storms["record"] and not wording.failed(storms["record"]):
+    if storms["is_stormy"] and storms["record"]:
         return wording.stormy_result(storms["record"], is_stormy=True)
     return ""
 

@@ -1,5 +1,6 @@
 """The current risk of many series as text for a terminal."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from vixtail.outlook import wording
@@ -32,7 +33,7 @@ class SeriesRisk(CurrentRisk):
 
 def as_table(rows: Sequence[SeriesRisk], position: float | None = None) -> str:
     """A line for each row, then the cautions. Losses are in money if a position is given."""
-    cautions = shared((row["name"], text) for row in rows for text in row["cautions"])
+    cautions = shared_cautions(rows)
     singled_out = {name for names in cautions.values() if len(names) < len(rows) for name in names}
     lines = [
         [text if place < _LEFT else marked(text) for place, text in enumerate(heading)]
@@ -55,6 +56,20 @@ def shared(remarks: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     for name, text in remarks:
         names.setdefault(text, {})[name] = None
     return {text: list(each) for text, each in names.items()}
+
+
+def shared_cautions(rows: Sequence[SeriesRisk]) -> dict[str, list[str]]:
+    """The rows' cautions with each sentence once, those about the fewest series first."""
+    sentences = shared(
+        (row["name"], sentence)
+        for row in rows
+        for text in row["cautions"]
+        for sentence in re.split(r"(?<=\.) (?=[A-Z])", text)
+    )
+    paragraphs: dict[tuple[str, ...], list[str]] = {}
+    for sentence, names in sentences.items():
+        paragraphs.setdefault(tuple(names), []).append(sentence)
+    return {" ".join(paragraphs[names]): list(names) for names in sorted(paragraphs, key=len)}
 
 
 def some_of(names: Sequence[str], total: int) -> str:

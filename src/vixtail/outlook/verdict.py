@@ -34,7 +34,10 @@ def judge(
     """
     history, cautions = fitted.history, list(fitted.cautions)
     if storms["is_stormy"] and storms["record"] and wording.failed(storms["record"]):
-        cautions.append(wording.stormy_result(storms["record"], is_stormy=True))
+        cautions.append(
+            "The last five days were unusually volatile, and in the backtest the next day's 95% "
+            f"VaR was {wording.fault(storms['record'])} on such stormy days."
+        )
     var_ratio = None
     if position and position["usual"]["var_95"] > 0:
         var_ratio = position["losses"][0]["var_95"]["value"] / position["usual"]["var_95"]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from vixtail.errors import VixtailError, visible
 from vixtail.outlook.current import current_risk, riskiest_first
-from vixtail.outlook.overview import SeriesRisk, shared, some_of
+from vixtail.outlook.overview import SeriesRisk, shared, shared_cautions, some_of
 from vixtail.outlook.shape import Request
 from vixtail.pipeline.age import FRESH_DAYS, age_warning
 from vixtail.pipeline.forecast import market_closes, outlook_of
@@ -18,8 +18,9 @@ from vixtail.pipeline.parallel import ordered_map
 from vixtail.pipeline.results import plain, to_csv
 from vixtail.settings import Settings
 
+_WARNING = "Warning: "
 _OLD = (
-    f"Warning: The last close is more than {FRESH_DAYS} trading days old, so the forecast is not "
+    f"The last close is more than {FRESH_DAYS} trading days old, so the forecast is not "
     "of the coming days."
 )
 
@@ -45,10 +46,10 @@ def forecast_many(
     def row(outcome: Outcome) -> SeriesRisk:
         own = settings | {"series": settings["series"] | {"file": str(outcome.file)}}
         series = load_series(own)
-        outcome.remarks += [*series.notes, *(f"Warning: {text}" for text in series.warnings)]
+        outcome.remarks += [*series.notes, *(_WARNING + text for text in series.warnings)]
         outlook = outlook_of(series, market, own, request)
         if age_warning(series.closes.index.date.tolist(), own["cleaning"]["calendar"], ""):
-            outcome.remarks.append(_OLD)
+            outcome.remarks.append(_WARNING + _OLD)
         return {"name": outcome.name, "file": visible(outcome.file), **current_risk(outlook)}
 
     def attempt(outcome: Outcome) -> Outcome:
@@ -59,7 +60,7 @@ def forecast_many(
                 outcome.error = str(error).removeprefix(f"{visible(outcome.file)}: ")
             except Exception as error:  # a fault of ours must not cost the other rows either
                 outcome.error = f"The forecast failed unexpectedly: {error!r}"
-        outcome.remarks += [f"Warning: {warning.message}" for warning in caught]
+        outcome.remarks += [f"{_WARNING}{warning.message}" for warning in caught]
         return outcome
 
     files = list(dict.fromkeys(files))
@@ -92,17 +93,17 @@ def rows_as_csv(rows: Sequence[SeriesRisk]) -> str:
 
 def remarks_of(outcomes: Sequence[Outcome], with_cautions: bool) -> Iterator[str]:
     """Each note and warning once, after the names of the series that it applies to."""
-    remarks = []
-    for outcome in outcomes:
-        if outcome.row:
-            cautions = outcome.row["cautions"] if with_cautions else []
-            for text in [*outcome.remarks, *(f"Warning: {text}" for text in cautions)]:
-                remarks.append((outcome.name, _without_name(text, outcome.file)))
-    total = sum(outcome.row is not None for outcome in outcomes)
-    for text, names in shared(remarks).items():
-        kind, _, rest = text.partition(": ")
-        kind, rest = (kind, rest) if kind == "Warning" else ("Note", text)
-        yield f"{kind} for {some_of(names, total)}: {rest}"
+    rows = rows_of(outcomes)
+    remarks = shared(
+        (outcome.name, _without_name(text, outcome.file))
+        for outcome in outcomes
+        for text in (outcome.remarks if outcome.row else [])
+    )
+    for text, names in remarks.items():
+        kind = "Warning" if text.startswith(_WARNING) else "Note"
+        yield f"{kind} for {some_of(names, len(rows))}: {text.removeprefix(_WARNING)}"
+    for text, names in shared_cautions(rows).items() if with_cautions else ():
+        yield f"Warning for {some_of(names, len(rows))}: {text}"
 
 
 def failure_of(outcomes: Sequence[Outcome]) -> str:
