@@ -12,6 +12,8 @@ ROWS = {
     "hawkes-totals": hawkes.totals,
     "hawkes-fit": hawkes.fit,
     "forecaster": forecaster.measure,
+    "fit": forecaster.fit,
+    "backtest": forecaster.backtest,
     "years": years.measure,
 }
 

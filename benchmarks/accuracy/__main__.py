@@ -10,6 +10,7 @@ import pandas as pd
 
 import vixtail
 from benchmarks.accuracy.forecasts import benchmark, product, walk
+from benchmarks.accuracy.markdown import markdown
 from benchmarks.accuracy.panel import GROUPS, VOLATILITY, Member, members
 from benchmarks.accuracy.scores import measures
 
@@ -61,9 +62,7 @@ def _markdown(table: pd.DataFrame) -> str:
             return f"{value:,.0f}"
         return f"{value:.3f}" if "loss" in column or "days" in column else f"{value:.1%}"
 
-    rows = [["", *table], ["---"] * (table.shape[1] + 1)]
-    rows += [[label, *map(cell, row.index, row)] for label, row in table.iterrows()]
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return markdown(table.apply(lambda column: column.map(partial(cell, column.name))))
 
 
 if __name__ == "__main__":
