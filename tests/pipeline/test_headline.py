@@ -21,7 +21,7 @@ def years(adaptive_passes):
 def test_the_figures_have_their_intervals():
     bounds = {"low": 2.5, "high": float("inf")}
     interval = {"confidence": 0.95, "mean": bounds, "var95": bounds | {"high": 4}, "cvar95": bounds}
-    assert "VaR 2.5 to 4, CVaR 2.5 to inf" in text(interval=interval)
+    assert "VaR 2.5 to 4, expected shortfall 2.5 to inf" in text(interval=interval)
 
 
 def test_a_failing_var_is_followed_by_one_that_passes():
@@ -42,4 +42,4 @@ def test_missing_evidence_is_said_to_be_missing():
 
 
 def test_an_older_summary_gives_the_figures_alone():
-    assert text().endswith("VaR 95% 3, CVaR 95% 4")
+    assert text().endswith("VaR 95% 3, expected shortfall 95% 4")

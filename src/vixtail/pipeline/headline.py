@@ -11,7 +11,7 @@ def headline(summary: Record) -> list[str]:
         f"{summary['data.start']} to {summary['data.end']}: {summary['shocks.count']} shocks, "
         f"{summary['cpp.rate']:.2f} a year; tail index {summary['cpp.alpha']:.2f}",
         f"Yearly impact (the sum of a year's shocks): mean {summary['cpp.mean']:.4g}, "
-        f"VaR 95% {summary['cpp.var95']:.4g}, CVaR 95% {summary['cpp.cvar95']:.4g}",
+        f"VaR 95% {summary['cpp.var95']:.4g}, expected shortfall 95% {summary['cpp.cvar95']:.4g}",
         *_intervals(summary),
         *_backtest(summary),
     ]
@@ -34,7 +34,7 @@ def _intervals(summary: Record) -> list[str]:
         return []
     spans = (
         f"{name} {summary[f'interval.{key}.low']:.3g} to {summary[f'interval.{key}.high']:.3g}"
-        for key, name in (("mean", "mean"), ("var95", "VaR"), ("cvar95", "CVaR"))
+        for key, name in (("mean", "mean"), ("var95", "VaR"), ("cvar95", "expected shortfall"))
     )
     return [f"  {summary['interval.confidence']:.0%} intervals: {', '.join(spans)}"]
 
@@ -64,5 +64,5 @@ def _backtest_of(summary: Record, model: str) -> list[str]:
     count = f"{breaches} of {windows} {years} ({expected:.1f} expected)"
     lines = [f"  Backtest: this VaR was exceeded in {count}: {verdict}"]
     if summary.get(f"years.{model}.shortfall_passes") is False:
-        lines.append("  Backtest: the expected shortfall (CVaR) FAILS")
+        lines.append("  Backtest: the expected shortfall FAILS")
     return lines

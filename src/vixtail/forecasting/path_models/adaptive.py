@@ -14,7 +14,13 @@ from vixtail.forecasting.model import PROBABILITY_RANGE, Model
 from vixtail.forecasting.path_models import own_past, ranges
 from vixtail.forecasting.path_models.adaptive_format_1 import AdaptiveFormat1
 from vixtail.forecasting.path_models.base import PathModel
-from vixtail.forecasting.path_models.equation import HALF_LIFE, Equation, Inputs
+from vixtail.forecasting.path_models.equation import (
+    HALF_LIFE,
+    REVERTING,
+    WANDERING,
+    Equation,
+    Inputs,
+)
 from vixtail.forecasting.path_models.simulation import simulate_moves
 from vixtail.forecasting.path_models.squares import LEAST_VARIANCE, MEANS
 from vixtail.forecasting.path_models.state import FEATURES, State
@@ -39,8 +45,6 @@ _RANGE_PRIOR = {n: w / 2 for n, w in _PRIOR.items()} | dict(
 _HURTING = {"up": ["rises_3"], "down": ["falls_3"], "both": ["falls_3", "rises_3"]}
 _LEAST_WEIGHT = 0.05
 _LEAST_ROUNDING = 0.05
-# The regression's share in the scale. It alone sees the level, which matters where that reverts.
-_SHARE, _SHARE_IF_REVERTING = 1 / 3, 4 / 5
 
 
 class Adaptive(PathModel):
@@ -60,7 +64,7 @@ class Adaptive(PathModel):
 
     @classmethod
     def version_of(cls, estimates: Record) -> type[Model]:
-        return AdaptiveFormat1 if "regressions" in estimates else cls
+        return cls if "drift" in estimates else AdaptiveFormat1
 
     def _fit(self) -> str | None:
         past, unit, believed = self.past, self._unit, self.fallback.believed
@@ -72,7 +76,7 @@ class Adaptive(PathModel):
         self._range_factor = None
         if past.ranges is not None:
             self._range_factor = ranges.range_factor(past.ranges / unit, moves)
-        inputs = Inputs(*(part[:-1] for part in self._inputs(past, self._state(past))))
+        inputs = Inputs._make(part[:-1] for part in self._inputs(past, self._state(past)))
         days = np.arange(len(past)) >= WARM_UP
         groups = self._groups()
         if not reverts_to_mean(levels):
@@ -101,7 +105,7 @@ class Adaptive(PathModel):
                 moves_location=moves_location[:count],
                 prior=np.array(list(prior.values())),
                 least=np.where(np.isin(list(prior), _HURTING[past.side]), _LEAST_WEIGHT, 0.0),
-                share=_SHARE_IF_REVERTING if reverts else _SHARE,
+                balance=REVERTING if reverts else WANDERING,
             )
             self._equations.append(equation if reverts else equation.centred())
         features, squares = self._equations[-1].columns
@@ -120,16 +124,17 @@ class Adaptive(PathModel):
 
     def estimates(self) -> Record:
         return {
+            "unit": self._unit,
             "drift": self._drift,
             "range_factor": self._range_factor or 0,
             "covariates": [asdict(covariate) for covariate in self._covariates],
-            "equations": [equation.record() for equation in self._equations],
+            "regressions": [equation.record() for equation in self._equations],
         }
 
     def _restore(self, estimates: Record) -> None:
         self._drift, self._range_factor = estimates["drift"], estimates["range_factor"] or None
         self._covariates = [Covariate(**record) for record in estimates["covariates"]]
-        self._equations = [Equation.from_record(record) for record in estimates["equations"]]
+        self._equations = [Equation.from_record(record) for record in estimates["regressions"]]
 
     def parameters(self) -> list[Record]:
         equation = self._equations[-1]

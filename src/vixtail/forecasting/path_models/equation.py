@@ -18,6 +18,18 @@ HALF_LIFE = 1500
 LEAST_SHARE = 0.7
 
 
+class Balance(NamedTuple):
+    """The two settings that differ between a price and a series that returns to its mean."""
+
+    #: The regression's share in the scale. It alone sees the level.
+    share: float
+    #: In days. The skew of a volatility index drifts faster than that of a price.
+    residual_half_life: float
+
+
+WANDERING, REVERTING = Balance(1 / 3, HALF_LIFE), Balance(4 / 5, HALF_LIFE / 2)
+
+
 class Inputs(NamedTuple):
     """What is known before each of some days, a row for each, in units of the typical move."""
 
@@ -64,19 +76,22 @@ class Equation:
         moves_location: Booleans,
         prior: Floats,
         least: Floats,
-        share: float,
+        balance: Balance,
     ) -> "Equation":
         """`ages` are in days. `prior` and `least` are for the weights w."""
         weights = retention(HALF_LIFE) ** ages
         features, squares, base, _ = inputs
         regression = Regression.fit(features, moves / base, weights, rounding, moves_location)
-        draft = cls(regression, is_outside, prior, np.ones(2), share)
+        draft = cls(regression, is_outside, prior, np.ones(2), balance.share)
         location, own, factor = draft._parts(features)
         errors = moves - base * location
         mix = fit_variance_mix(squares, (errors / factor) ** 2, weights, prior, least)
         ratios = np.average([own * base / np.sqrt(squares @ mix), own], axis=1, weights=weights)
-        equation = cls(regression, is_outside, mix, ratios, share)
-        law = ResidualLaw.with_pareto_tails(errors / equation._usual(inputs)[1], weights)
+        equation = replace(draft, mix=mix, ratios=ratios)
+        residuals = errors / equation._usual(inputs)[1]
+        law = ResidualLaw.with_pareto_tails(
+            residuals, retention(balance.residual_half_life) ** ages
+        )
         # Errors on new days are larger than on fitted ones, the more so the shorter the series.
         days = weights.sum() ** 2 / (weights**2).sum()
         knots = law.knots * (1 + np.count_nonzero(regression.errors) / days)
@@ -85,11 +100,10 @@ class Equation:
     @classmethod
     def from_record(cls, record: Record) -> "Equation":
         """The inverse of `record`."""
-        mix, ratios = (np.array(record[name], dtype=float) for name in ("mix", "ratios"))
-        regression = Regression.from_record(record["regression"])
-        return cls(
-            regression, np.array(record["is_outside"], dtype=bool), mix, ratios, record["share"]
-        )
+        own = dict(record)
+        share, is_outside = own.pop("share"), np.array(own.pop("is_outside"), dtype=bool)
+        mix, ratios = (np.array(own.pop(name), dtype=float) for name in ("mix", "ratios"))
+        return cls(Regression.from_record(own), is_outside, mix, ratios, share)
 
     def with_knots(self, knots: Floats) -> "Equation":
         """The same, with these quantiles of the residuals."""
@@ -108,7 +122,7 @@ class Equation:
     def record(self) -> Record:
         """The fields in JSON's types."""
         lists = {name: getattr(self, name).tolist() for name in ("is_outside", "mix", "ratios")}
-        return {"regression": self.regression.record(), "share": self.share, **lists}
+        return {**self.regression.record(), "share": self.share, **lists}
 
     @cached_property
     def law(self) -> ResidualLaw:
