@@ -19,7 +19,7 @@ from vixtail.types import Record
 # Too long to read row by row, and of use only to the charts.
 CHARTED = ("closes", "shock_list", "daily_forecasts", "benchmark_forecasts", "windows", "holdings")
 # Enough for every forecast of about 35 years. The second is for numbers with many digits.
-MOST_NUMBERS = (380_000, 150_000)
+MOST_NUMBERS = (450_000, 150_000)
 CONSTANTS = {"default_model": DEFAULT_MODEL, "significance": SIGNIFICANCE}
 
 
