@@ -117,7 +117,7 @@ class Browser:
 if __name__ == "__main__":
     with chromium() as browser:
         browser.devtools("Emulation.setScrollbarsHidden", hidden=True)
-        browser.resize(1090, 915)
+        browser.resize(1090, 1010)
         browser.open(Path(sys.argv[1]))
         picture = Image.open(io.BytesIO(browser.screenshot()))
         picture.quantize(256, Image.Quantize.FASTOCTREE).save(sys.argv[2], optimize=True)

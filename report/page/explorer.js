@@ -3,9 +3,9 @@
 
 {
   const { rate: fittedRate, days_per_year: daysPerYear, laws } = DATA.explorer;
-  const STEPS = 60;
+  const STEPS = 42;
   // Fewer paths are simulated where shocks are many, so that the sliders stay quick.
-  const [MOST_PATHS, FEWEST_PATHS, MOST_SHOCKS] = [1000, 40, 50000];
+  const [MOST_PATHS, FEWEST_PATHS, MOST_SHOCKS] = [400, 40, 15000];
 
   /** Mulberry32, since Math.random takes no seed. Its numbers lie strictly between 0 and 1. */
   const randomStream = (state) => () => {

@@ -127,7 +127,7 @@ def test_every_failure_is_counted_and_marked():
     assert here > 0
     # Volatility only grows, so the past understates every loss.
     assert "In the backtest, this forecast was too low." in outlook["headline"][0]
-    assert f"in the details, {failed - here} failed" in " ".join(opening.split())
+    assert f"In the details, {failed - here} other figures failed" in " ".join(opening.split())
 
 
 def test_a_failed_fit_gives_way_to_the_fallback_model_by_name():

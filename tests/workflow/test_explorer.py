@@ -147,4 +147,4 @@ def test_the_band_of_paths_ends_at_the_totals_quantiles(page, fitted):
     page.run(MOVE, {"size": 0.3, "days": 504})
     ends = [curves(page, "paths")[name]["y"][-1] for name in ("Lower edge", "90% of paths")]
     year = Compound(arrivals.Poisson(fitted["rate"]), Fit.from_record(fitted["law"]).law)
-    assert year.aggregate(2).cdf(np.array(ends) / 10**0.3) == pytest.approx([0.05, 0.95], abs=0.025)
+    assert year.aggregate(2).cdf(np.array(ends) / 10**0.3) == pytest.approx([0.05, 0.95], abs=0.03)

@@ -15,9 +15,9 @@ rule outlook:
         trials="results/{study}/backtest/outlook_trials.csv",
     log:
         "results/{study}/logs/outlook.log",
-    threads: 1
+    threads: cores_by_length
     resources:
-        **SHORT,
+        **LONG,
     params:
         outlook=setting("outlook"),
         models=setting("arrivals", "models"),

@@ -160,7 +160,7 @@ def _backtest_line(outlook: Outlook, table: Table) -> str:
     elif here:
         line += f" Failed ({MARK}): {wording.faults(here)}."
     if others := len(failed) - len(here):
-        line += f" Of the other figures, in the details, {others} failed."
+        line += f" In the details, {others} other {'figure' if others == 1 else 'figures'} failed."
     return line
 
 

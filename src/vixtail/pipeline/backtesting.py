@@ -13,6 +13,7 @@ from vixtail.backtest.table import from_days, from_windows, joined
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec
 from vixtail.pipeline.job import Job
+from vixtail.pipeline.parallel import ordered_map
 from vixtail.pipeline.params import WalkSettings
 from vixtail.shocks import ShockRule
 
@@ -89,7 +90,9 @@ def study_backtest(
     """One model's part of the study's backtest, with any of the `horizons` that it lacks added."""
     longer, estimates = sorted(set(horizons) - {1}), job.record("estimates")
     questions = Questions(longer, [1], seed=job.params.seed, estimates=estimates)
-    return walk(closes, study_design(job, closes), [model], questions, known=stored_forecasts(job))
+    design, known = study_design(job, closes), stored_forecasts(job)
+    with ordered_map(job.threads) as map_folds:
+        return walk(closes, design, [model], questions, map_folds, known)
 
 
 def log_failures(job: Job, refits: pd.DataFrame) -> None:
