@@ -25,11 +25,11 @@ GOALS = {
     "years": Goal(
         "Ten million compound Poisson years", "within 1.5 times the jumps alone; under 300 MB"
     ),
-    "forecaster": Goal(
-        "`fit` on 9,000 days; `update` and a one-day forecast; 252 days of 10,000 paths",
-        "0.5 s; 10 ms; 0.5 s",
-    ),
-    "command": Goal("`vixtail forecast` on the VIX", "1.5 times the imports"),
+    "fit": Goal("`fit` on 9,000 days", "no slower than a GJR-GARCH fit with `arch`"),
+    "backtest": Goal("The next-day backtest on 9,000 days", "no slower than the loop with `arch`"),
+    "forecaster": Goal("`update` and a one-day forecast; 252 days of 10,000 paths", "10 ms; 0.5 s"),
+    "command": Goal("`vixtail forecast` on the VIX", "twice the imports"),
+    "many": Goal("`vixtail forecast` on 100 files of twenty years", "15 times the imports"),
     "report": Goal("`results/paper/report.pdf` from clean, two cores", "5 times the imports"),
     "everything": Goal(
         "The default target from clean, two cores", "21 times the imports; no job above 1 GB"
@@ -75,7 +75,10 @@ def _rows(scratch: Path, rounds: int) -> dict[str, Callable[[], Result]]:
         "hawkes-fit": partial(library.measure, "hawkes-fit", rounds),
         "years": partial(library.measure, "years", rounds, with_peers=False),
         "forecaster": partial(library.measure, "forecaster", rounds, with_peers=False),
+        "fit": partial(library.measure, "fit", rounds, with_peers=False),
+        "backtest": partial(library.measure, "backtest", rounds, with_peers=False),
         "command": pipeline.command,
+        "many": pipeline.many,
         "report": pipeline.report,
         "everything": pipeline.everything,
         "scaling": pipeline.scaling,

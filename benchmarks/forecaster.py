@@ -13,9 +13,9 @@ DAYS = 9000
 LIMITS = {"update and one day": 0.01, "a year": 0.5}
 
 
-def synthetic_closes(days: int) -> pd.Series:
+def synthetic_closes(days: int, seed: int = 0) -> pd.Series:
     """A mean-reverting series with clustered volatility and heavy tails."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     dates = np.busday_offset("2025-12-31", np.arange(1 - days, 1), roll="backward")
     log_levels, log_level, log_volatility = [], 0.0, 0.0
     for change, news in zip(rng.standard_t(5, days), rng.standard_normal(days), strict=True):

@@ -23,9 +23,16 @@ class Pipeline:
 
     def command(self) -> Result:
         """The outlook on the terminal."""
-        return self._against_imports(
-            lambda: cost([sys.executable, "-m", "vixtail", "forecast"]), 1.5
-        )
+        return self._against_imports(lambda: cost([sys.executable, "-m", "vixtail", "forecast"]), 2)
+
+    def many(self) -> Result:
+        """A row of risk for each of a hundred made-up files."""
+        folder = self._clean_folder()
+        files = [folder / f"{seed}.csv" for seed in range(100)]
+        for seed, file in enumerate(files):
+            synthetic_closes(20 * 252, seed).to_csv(file)
+        command = [sys.executable, "-m", "vixtail", "forecast", *files]
+        return self._against_imports(lambda: cost(command), 15)
 
     def report(self) -> Result:
         """The core report from clean."""

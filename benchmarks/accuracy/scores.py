@@ -21,6 +21,7 @@ def measures(own: Tables, benchmark: Tables) -> dict[str, float]:
     stormy = daily[daily["stormy"]]
     found = {"Series": len(own), "Tail loss": _mean_ratio(daily)}
     found["95% VaR breached"] = daily["breached"].mean()
+    found["The benchmark's"] = daily["benchmark_breached"].mean()
     found["Stormy days"] = len(stormy)
     found["Tail loss, stormy"] = stormy["loss"].sum() / (stormy["benchmark"].sum() or np.nan)
     found["95% VaR breached, stormy"] = stormy["breached"].mean()

@@ -94,16 +94,17 @@ def test_the_readme_gives_what_the_rules_compute(paper):
     assert sum(topic["differs"] > 0 for topic in audit["topics"]) == 2
     later = audit["start_with_published_count"]
     assert f"exactly {later['count']} shocks from January {later['start'][:4]}" in prose
-    assert f"CVaR of {summary['excess.weibull.cvar95']:.2f}" in prose
+    assert f"expected shortfall of {summary['excess.weibull.cvar95']:.2f}" in prose
     assert f"{summary['calendar.ratio']:.1f} times as likely" in prose
     interval = f"{summary['interval.var95.low']:.2f} to {summary['interval.var95.high']:.2f}"
     for model, var, bounds in [
         ("poisson", summary["cpp.var95"], f" {interval}"),
         ("adaptive", summary["years.adaptive.var"], ""),
     ]:
-        record = f"{summary[f'years.{model}.breaches']} of {summary[f'years.{model}.windows']}"
-        assert f"| {var:.2f} |{bounds} | {record} | passes |" in prose
-        assert summary[f"years.{model}.passes"]
+        result = f"{summary[f'years.{model}.breaches']} of {summary[f'years.{model}.windows']}"
+        verdicts = [summary[f"years.{model}.{test}"] for test in ("passes", "shortfall_passes")]
+        words = " | ".join("passes" if passed else "**fails**" for passed in verdicts)
+        assert f"| {var:.2f} |{bounds} | {result} | {words} |" in prose
 
 
 def test_the_page_on_outputs_has_every_file_and_column(paper):

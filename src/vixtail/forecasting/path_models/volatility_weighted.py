@@ -1,6 +1,7 @@
 """The fallback model: past changes, rescaled to the present volatility."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from vixtail.forecasting.history import History
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.path_models.own_past import typical_move
 from vixtail.forecasting.path_models.residuals import ResidualLaw
+from vixtail.forecasting.path_models.squares import Squares
 from vixtail.forecasting.path_models.state import State
 from vixtail.types import Floats, Record
 
@@ -41,14 +43,19 @@ class VolatilityWeighted(PathModel):
         #: The training changes in that unit, with bad prints pulled in.
         self.believed = without_bad_prints(self.past.changes / self.unit)[0]
         self.drift = _credible_drift(self.believed.clip(-EXTREME, EXTREME))
-        squares = self.state(self.past).squares
-        residuals = ((self.believed - self.drift) / squares.scale()[:-1])[WARM_UP:]
+        return None
+
+    @cached_property
+    def _training(self) -> Squares:
+        """Found only when needed, since the adaptive model mostly wants the unit and the drift."""
+        return self.state(self.past).squares
+
+    @cached_property
+    def _law(self) -> ResidualLaw:
+        residuals = ((self.believed - self.drift) / self._training.scale()[:-1])[WARM_UP:]
         law = ResidualLaw.with_pareto_tails(residuals, np.ones(len(residuals)))
         # A mean residual would become a steep trend once a crash had multiplied the scale.
-        mean, self._spread = law.moments()
-        self._law = ResidualLaw(law.knots - mean)
-        self._widest = float(squares.scale(with_excess=False).max())
-        return None
+        return ResidualLaw(law.knots - law.moments()[0])
 
     def parameters(self) -> list[Record]:
         return [parameter_row("drift", self.unit * self.drift, np.nan)]
@@ -74,14 +81,15 @@ class VolatilityWeighted(PathModel):
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
         state = self.state(history)
         squares, limit = state.spread_over(paths).squares, 2 * state.largest
-        widest = max(self._widest, float(squares.scale()[0]))
+        widest = float(max(self._training.scale(with_excess=False).max(), squares.scale()[0]))
+        spread = max(self._law.moments()[1], 1)
         # Each day's residuals are replaced by its changes.
         changes = self._law.draw(days * paths, rng).reshape(days, paths)
         for moves in changes:
             moves *= np.minimum(squares.scale(), widest)
             moves.clip(-limit, limit, out=moves)
             # The weights sum to 1, so residuals with a variance above 1 would let it explode.
-            squares.advance(moves / max(self._spread, 1))
+            squares.advance(moves / spread)
         changes += self.drift
         changes *= self.unit
         return changes
