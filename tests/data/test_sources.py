@@ -81,11 +81,11 @@ def test_the_stamp_follows_the_content_of_series_and_market(folder, name):
     assert stamps[0] != stamps[1] == stamps[2] != stamps[3]
 
 
-def test_the_cache_stamps_only_studies_with_an_open_end():
-    studies = settings(), settings(end="2024-01-20")
-    assert [sources.stamp(study) for study in studies] == [[None], []]
-    cached = write(sources.CACHE / "VIX.cboe.csv")
-    first = sources.stamp(studies[0])
-    cached.write_text(cached.read_text() + "2024-03-01,20\n")
-    assert [None] != first != sources.stamp(studies[0])
-    assert sources.stamp(studies[1]) == []
+@pytest.mark.parametrize("end", [None, "2024-01-20"])
+def test_the_stamp_follows_the_cache(end):
+    study = settings(end=end)
+    assert sources.stamp(study) == [None]
+    write(sources.CACHE / "VIX.cboe.csv")
+    first = sources.stamp(study)
+    write(sources.CACHE / "VIX.cboe.csv", 21)
+    assert [None] != first != sources.stamp(study)

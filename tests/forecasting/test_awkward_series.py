@@ -7,7 +7,7 @@ from awkward import AWKWARD, broken_peg
 import vixtail
 from vixtail.backtest.design import Design
 from vixtail.backtest.forecasts import RIVALS, walk_forward
-from vixtail.errors import FitError, TooFewData
+from vixtail.errors import AccuracyWarning, FitError, TooFewData
 from vixtail.forecasting.path_models.garch import FilteredHistoricalSimulation
 from vixtail.forecasting.registry import model_classes
 from vixtail.shocks import ShockRule
@@ -62,8 +62,10 @@ def test_a_filter_that_explodes_gives_way_on_the_next_day(monkeypatch):
     assert f"lost the series by {closes.index[601]:%F}" in walk.refits["note"][0]
     chances = walk.days.pivot(index="date", columns="model", values="probability")
     assert list(chances.index[chances.nunique(axis=1) == 1]) == list(closes[:"2020"].index[601:])
+    with pytest.warns(AccuracyWarning, match="over 10 days"):
+        early = vixtail.fit(closes.iloc[:500], names[0])
     with pytest.raises(FitError, match=f"lost track of the series on {closes.index[600]:%F}"):
-        vixtail.fit(closes.iloc[:500], names[0]).update(closes).forecast()
+        early.update(closes).forecast()
 
 
 def test_a_rising_rate_is_not_taken_for_a_huge_average():

@@ -204,8 +204,9 @@ def test_an_update_warns_of_a_suspect_new_close():
     for days, factor in ([-1], 100), ([-5], 0.01):
         misprinted = CLOSES.copy()
         misprinted.iloc[days] *= factor
-        with pytest.warns(DataWarning, match=f"spike on {CLOSES.index[days[0]]:%F}"):
+        with pytest.warns(DataWarning) as caught:
             early.update(misprinted)
+        assert f"spike on {CLOSES.index[days[0]]:%F}" in str(caught[0].message)
     with pytest.warns(DataWarning, match="freeze"):
         early.update(CLOSES.mask(CLOSES.index > CLOSES.index[885]).ffill())
     with warnings.catch_warnings(action="error"):

@@ -83,3 +83,13 @@ def test_intervals_cover_on_a_clustered_series_where_the_poisson_one_does_not():
     for found in (check.whole(79, rng), check.period(250, 8, 79, rng)):
         assert min(found[name] for name in QUANTITIES) >= 0.9
         assert found["exact_rate"] < 0.85
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("family", ["pareto", "gamma", "lognormal", "weibull"])
+def test_one_collapse_among_few_shocks_still_has_intervals(family):
+    rng = np.random.default_rng(3)
+    collapsed = sample(family, np.append(rng.normal(0, 0.006, 298), -np.log(0.01)))
+    for period in (slice(None), slice(149, None)):
+        low, high = collapsed.period_intervals(period, 999, rng)["var95"]
+        assert 0 <= low < collapsed.estimates(period)["var95"] < high

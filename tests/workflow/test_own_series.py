@@ -45,7 +45,8 @@ def test_the_documents_follow_the_data(built, document):
     assert not re.search(r"(?i)vix|covid", text)
     # The backtest's longest window has 252 days on any series.
     assert document == "supplement" or not re.search(r"(?<![\d.,])252 ", text)
-    assert "365" in text
+    # The outlook dates its horizons: a year is 365 days after the last close, 4 January 2019.
+    assert ("4 Jan 2020" if document == "outlook" else "365") in text
     assert r"\input{x}" in text.replace(" ", "")
 
 

@@ -15,6 +15,8 @@ _SURVIVAL = np.exp(-(_ROOTS**2))
 _TILT = 10.0
 _CELLS_A_JUMP, _FEWEST_CELLS, _MOST_CELLS = 16, 256, 8192
 _BATCH = 256
+# With one collapse among few shocks, some of the models drawn have jumps beyond floating point.
+_SIZES = (1e-100, 1e100)
 
 
 class YearlyRisk(NamedTuple):
@@ -33,10 +35,10 @@ def yearly_risk(rates: Floats, distribution: Any, arguments: dict[str, Floats]) 
     """
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         columns = {name: values[:, None] for name, values in arguments.items()}
-        knots = np.clip(distribution.isf(np.minimum(_SURVIVAL, 1 - 1e-12), **columns), 0, 1e100)
+        knots = np.clip(distribution.isf(np.minimum(_SURVIVAL, 1 - 1e-12), **columns), *_SIZES)
         mean_jump = distribution.mean(**arguments)
     # scipy gives nan for some means that do not exist.
-    mean = rates * np.where(mean_jump > 0, mean_jump, np.inf)
+    mean = rates * np.where(mean_jump < _SIZES[1], mean_jump, np.inf)
     cells = 2 ** np.ceil(np.log2(np.clip(_CELLS_A_JUMP * rates, _FEWEST_CELLS, _MOST_CELLS)))
     var, limited_mean = np.empty((2, len(rates)))
     for size in np.unique(cells):
