@@ -32,7 +32,8 @@ def main(job: Job) -> None:
         "fan": results["outlook"].get("fan"),
         "explorer": plain(explorer(job)),
     }
-    results["layout"] = None if SKIPPED in results["outlook"] else lay_out(results["outlook"])
+    outlook, market = results["outlook"], job.params.context["names"]["market"]
+    results["layout"] = None if SKIPPED in outlook else lay_out(outlook, market)
     tables = forecasts(job)
     for most in MOST_NUMBERS:
         views = page.forecast_views(tables, most)

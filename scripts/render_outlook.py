@@ -9,7 +9,8 @@ from vixtail.reporting.render import render
 
 def main(job: Job) -> None:
     context = job.results() | job.params.context
-    layout = None if SKIPPED in context["outlook"] else lay_out(context["outlook"])
+    outlook = context["outlook"]
+    layout = None if SKIPPED in outlook else lay_out(outlook, context["names"]["market"])
     job.write(tex=render(WORKFLOW / "report", "outlook.tex.j2", context | {"layout": layout}))
 
 

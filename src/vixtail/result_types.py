@@ -166,6 +166,8 @@ class BreachesAndComingYear(Breaches, ComingYear):
 
     crps_gain: float
     crps_dm_p: float | None
+    #: Whether that gain, or loss, is significant.
+    crps_differs: bool
 
 
 class YearsResult(TypedDict):

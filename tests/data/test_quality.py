@@ -20,6 +20,13 @@ def test_real_crashes_raise_no_flag():
     assert found(vix.load()["vix"].dropna()) == found(sp500.load()["Close"]) == []
 
 
+def test_a_move_that_is_undone_is_suspect_on_a_calm_day_but_not_in_a_crash(closes):
+    closes.iloc[100] *= 0.85
+    assert found(closes) == [(closes.index[100], "spike")]
+    closes.iloc[95:100] *= np.exp([-0.07, -0.01, -0.07, 0.06, 0])
+    assert found(closes) == []
+
+
 @pytest.mark.parametrize("factor", [10, 0.1])
 def test_a_misplaced_decimal_point_is_flagged_once(closes, factor):
     closes.iloc[100] *= factor

@@ -73,7 +73,7 @@ def test_the_vix_comes_from_the_cache(folder, capsys, cached):
     assert main(["forecast"]) == 0
     printed = capsys.readouterr()
     assert printed.out.startswith("VIX: last close 30.11 on 2018-12-21\n")
-    assert ("market index" in printed.out) == ("spx" in cached)
+    assert ("S&P 500" in printed.out) == ("spx" in cached)
     assert printed.err.endswith("add --refresh.\n")
     assert "--side down" not in printed.out
 

@@ -9,6 +9,7 @@ from made_up import clustered_changes, dated
 
 from vixtail.backtest.design import Design
 from vixtail.cli import main
+from vixtail.outlook import wording
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Request
 from vixtail.shocks import ShockRule
@@ -123,6 +124,12 @@ def test_in_a_storm_the_opening_says_how_the_var_did_on_stormy_days(forecast, po
     said = text.partition("On such stormy days in the past")[2].partition("expected, ")[2]
     assert said.startswith("so it was too low." if is_long else "which passes.")
     assert any("stormy" in caution for caution in outlook["cautions"]) == is_long
+
+
+@pytest.mark.parametrize(("breaches", "doubted"), [(2, False), (4, True)])
+def test_a_pass_with_twice_the_breaches_in_a_storm_does_not_reassure(breaches, doubted):
+    record = {"came": breaches, "expected": 1.9, "passes": True, "text": ""}
+    assert ("may be too low" in wording.stormy_result(record, is_stormy=True)) == doubted
 
 
 def test_only_a_calendar_makes_a_date_certain(forecast):

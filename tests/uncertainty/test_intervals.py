@@ -87,9 +87,10 @@ def test_intervals_cover_on_a_clustered_series_where_the_poisson_one_does_not():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("family", ["pareto", "gamma", "lognormal", "weibull"])
-def test_one_collapse_among_few_shocks_still_has_intervals(family):
+@pytest.mark.parametrize(("days", "spread"), [(298, 0.006), (160, 1e-5)])
+def test_one_collapse_among_few_shocks_still_has_intervals(family, days, spread):
     rng = np.random.default_rng(3)
-    collapsed = sample(family, np.append(rng.normal(0, 0.006, 298), -np.log(0.01)))
-    for period in (slice(None), slice(149, None)):
+    collapsed = sample(family, np.append(rng.normal(0, spread, days), -np.log(0.01)))
+    for period in (slice(None), slice(days // 2, None)):
         low, high = collapsed.period_intervals(period, 999, rng)["var95"]
         assert 0 <= low < collapsed.estimates(period)["var95"] < high

@@ -69,7 +69,8 @@ def test_the_abstract_says_if_the_adaptive_model_forecasts_the_year_worse(paper)
     years = result(folder, "backtest/years.json")
     abstract = source(folder, "report").partition(r"\end{abstract}")[0]
     worse = years["adaptive"]["crps"] > years["poisson"]["crps"]
-    assert ("the yearly impact worse" in abstract) == worse
+    assert bool(re.search("the yearly impact (significantly )?worse", abstract)) == worse
+    assert ("though not significantly" in abstract) == (years["adaptive"]["crps_dm_p"] >= 0.05)
 
 
 def test_the_two_lengths_of_a_year_and_the_two_worst_years_are_explained(paper):

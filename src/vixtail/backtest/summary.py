@@ -40,9 +40,10 @@ def backtest_summary(
 ) -> list[Block]:
     """The extent, any failed fits, a verdict and a table for each figure, and a key."""
     models, fits = refits["model"].nunique(), refits["date"].nunique()
+    times = "once" if fits == 1 else f"{fits} times"
     blocks: list[Block] = [
         f"Backtest of {counted(models, 'model')} from {forecasts['start'].min():%F} to "
-        f"{forecasts['end'].max():%F}, with {counted(fits, 'fit')} on earlier days alone. "
+        f"{forecasts['end'].max():%F}. Parameters were estimated {times}, from earlier days alone. "
         + " ".join(_remarks(forecasts, refits))
     ]
     shown = headline_scores(scores, side)
@@ -62,8 +63,6 @@ def backtest_summary(
 def _remarks(forecasts: pd.DataFrame, refits: pd.DataFrame) -> Iterator[str]:
     if with_bars := refits.loc[refits["uses_bars"], "model"].unique().tolist():
         yield f"The daily highs and lows were used by {listing(with_bars)}."
-    if refits["converged"].all():
-        yield "No fit failed."
     for model, use in fallback_use(forecasts, refits).items():
         made = f"its fallback model made {use.forecasts:,} of its {use.of:,} forecasts"
         if use.failed:
@@ -125,7 +124,8 @@ def _key(shown: pd.DataFrame) -> str:
             " A 95% VaR (value at risk) should be exceeded 5% of the time. Shortfall is the "
             "observed mean of the worst losses (expected shortfall) over its forecast, and should "
             "be near 1. The clustering test asks whether breaches come in a row, and the "
-            "distribution test whether the whole forecast fits."
+            "distribution test whether the whole forecast fits, its middle included. A model can "
+            "fail that test and still have a sound VaR."
         )
     if (shown["shortfall_passed"].eq(True) & (shown["shortfall_ratio"] > _LARGE_RATIO)).any():
         text += " The shortfall test goes by ranks, so it can pass despite one or two huge losses."

@@ -9,7 +9,7 @@ from vixtail.backtest.design import REFERENCE, WalkForward
 from vixtail.backtest.engine import Questions, walk
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.scoring import compare
-from vixtail.backtest.significance import SIGNIFICANCE
+from vixtail.backtest.significance import SIGNIFICANCE, is_significant
 from vixtail.backtest.table import to_windows
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.fitted import Fitted
@@ -59,6 +59,7 @@ def walk_years(
             **_coming_year(closes, design, days, questions),
             "crps_gain": gain,
             "crps_dm_p": p_value,
+            "crps_differs": is_significant(p_value),
         },
     }
 

@@ -18,7 +18,7 @@ from vixtail.commands.options import (
     cleaning_options,
     core_count,
 )
-from vixtail.data.sources import READ_OPTIONS, symbol_of
+from vixtail.data.sources import READ_OPTIONS, market_name, symbol_of
 from vixtail.errors import InputError, VixtailError, visible
 
 if TYPE_CHECKING:
@@ -32,7 +32,8 @@ def register(commands: Commands) -> None:
         "forecast",
         help="say how risky the coming days are, for one series or many",
         description="Say how risky the next trading day is, what a position could lose, and how "
-        "such forecasts did in a backtest. Several files get one row each, the riskiest first.",
+        "such forecasts did in a backtest. Several files get one row each. The series that is "
+        "riskiest against its own usual level comes first.",
         epilog="example: vixtail forecast brent.csv --side down --level 60 --position 250000",
     )
     forecast.set_defaults(command=_forecast)
@@ -116,7 +117,7 @@ def _one(options: argparse.Namespace, settings: "Settings", request: "Request") 
         _print(to_json({**outlook, "backtest": None}))
     else:
         name = visible(options.files[0].name) if options.files else symbol_of(settings["series"])
-        _print(as_text(outlook, name, options.details) + "\n")
+        _print(as_text(outlook, name, options.details, market_name(settings["series"])) + "\n")
 
 
 def _many(options: argparse.Namespace, settings: "Settings", request: "Request") -> None:

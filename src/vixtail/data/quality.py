@@ -12,6 +12,7 @@ from vixtail.errors import InputError
 LONG_GAP_DAYS = 7
 # Real spikes stay well inside these: the VIX's largest day is about 5 times its 95% move.
 _SPIKE_MULTIPLE, _JUMP_MULTIPLE = 4.0, 10.0
+_RECENT_DAYS = 5
 _FROZEN_DAYS = 10
 # In days from one close to the next. A long weekend is shorter than these holidays.
 _SHORTEST_HOLIDAY, _LONGEST_HOLIDAY = 6, 20
@@ -33,7 +34,9 @@ def flags(closes: pd.Series, calendar: str | None = None) -> pd.DataFrame:
     ]
 
     changes = log_changes(closes)
-    usual = changes[changes != 0].abs().quantile(0.95)
+    # In a crash, a large move and its reversal are no sign of a misprint.
+    recent = changes.abs().rolling(_RECENT_DAYS).median().shift().fillna(0)
+    usual = recent.clip(lower=changes[changes != 0].abs().quantile(0.95))
     undone = (changes + changes.shift(-1)).abs() < changes.abs() / 5
     spikes = undone & (changes.abs() > _SPIKE_MULTIPLE * usual)
     jumps = (changes.abs() > _JUMP_MULTIPLE * usual) & ~spikes & ~spikes.shift(fill_value=False)
@@ -65,6 +68,8 @@ def flag_warnings(suspects: pd.DataFrame, last: pd.Timestamp | None = None) -> l
         first = found.iloc[0]
         more = f", and {len(found) - 1} more" if len(found) > 1 else ""
         sentences.append(f"Suspect {kind} on {first['date']:%F}: {first['detail']}{more}.")
+    if sentences:
+        sentences[-1] += " The closes are used as they are."
     return sentences
 
 

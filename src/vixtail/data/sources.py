@@ -100,6 +100,11 @@ def refresh(symbol: str) -> str:
     return fetch_history(symbol, CACHE, refresh=True, waits=CACHE).origin
 
 
+def market_name(series: SourceSettings) -> str | None:
+    """What documents and commands call the market that stands beside the series."""
+    return "S&P 500" if series["market"] == "SPX" else series["market"]
+
+
 def stamp(series: SourceSettings) -> list[str | None]:
     """Changes whenever the study's data may have, and needs no connection to compute."""
     files = [[Path(series["file"])]] if series["file"] else []

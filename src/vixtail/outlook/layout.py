@@ -81,8 +81,11 @@ class Layout(NamedTuple):
     notes: list[str]
 
 
-def lay_out(outlook: Outlook) -> Layout:
-    """The sentences and tables of an outlook, or of a study's `outlook.json`."""
+def lay_out(outlook: Outlook, market: str | None = None) -> Layout:
+    """The sentences and tables of an outlook, or of a study's `outlook.json`.
+
+    `market` is the name of the series that the model may have used as a covariate.
+    """
     outlook = _with_later_keys(outlook)
     table = _opening_table(outlook)
     return Layout(
@@ -94,7 +97,7 @@ def lay_out(outlook: Outlook) -> Layout:
         backtest=_backtest_line(outlook, table),
         storm=_storm_line(outlook["storms"]),
         terms=list(_terms(outlook, table)),
-        source=_source(outlook),
+        source=_source(outlook, market or "market index"),
         details=list(_details(outlook)),
         notes=list(_notes(outlook)),
     )
@@ -144,9 +147,9 @@ def _backtest_line(outlook: Outlook, table: Table) -> str:
     passed = sum(bool(cell.record and cell.record["passes"]) for cell in shown)
     failed = [figure for figure in wording.tested_figures(outlook) if figure.failed]
     here = [figure for figure in failed if any(figure.record is cell.record for cell in shown)]
-    count = f"{passed} of these {len(shown)} forecasts"
+    count = f"{passed} of the {len(shown)} forecasts"
     if passed == len(shown):
-        count = "this forecast" if passed == 1 else f"all {passed} of these forecasts"
+        count = "this forecast" if passed == 1 else f"all {passed} forecasts"
     line = f"Backtest on {wording.years(testing['start'], testing['end'])}: {count} passed"
     if untested := len(shown) - passed - len(here):
         line += f", and {untested} had too little history to test"
@@ -176,16 +179,20 @@ def _terms(outlook: Outlook, table: Table) -> Iterator[str]:
         yield "Expected shortfall (or CVaR) is the average loss in the worst 2.5% of cases."
         if any(row["var_95"]["value"] < 0 for row in wording.loss_rows(position)):
             yield "A negative loss is a gain."
+        opening = position["losses"][:_OPENING_HORIZONS]
+        if any(row["shortfall_975"]["value"] > -position["value"] > 0 for row in opening):
+            yield "A short position can lose more than its value."
         if any(cell.text.endswith("*") for row in table.rows for cell in row.cells):
             yield position["note"]
     yield f"A shock is {wording.shock(outlook['side'], outlook['threshold'])}."
+    yield f"The usual day is no forecast, but what was observed in {outlook['usual']['span']}."
     if outlook["record"]["start"]:
         yield "The backtest compares past forecasts with what was then observed."
 
 
-def _source(outlook: Outlook) -> str:
+def _source(outlook: Outlook, market: str) -> str:
     inputs = ["the closes", *(["the daily highs and lows"] if outlook["uses_bars"] else [])]
-    inputs += ["the market index"] if outlook["covariates"] else []
+    inputs += [f"the {market}"] if outlook["covariates"] else []
     made = f"made these forecasts from {wording.listing(inputs)}."
     if (fallback := outlook["fallback"]) is None:
         return f"The {outlook['model']} model {made}"
@@ -243,14 +250,17 @@ def _notes(outlook: Outlook) -> Iterator[str]:
         yield " ".join(meanings)
     if testing["start"]:
         levels = (
-            " A level is tested on the past levels that were given the same chance."
+            " The chance of passing a level is tested on whichever level had that same chance on "
+            "each past day."
             if outlook["levels"]
             else ""
         )
         yield (
             "A backtest result such as 9 / 5.1 means that 9 shocks or breaches were observed where "
             "5.1 were expected. For expected shortfall, ×1.09 means that the observed one was 1.09 "
-            f"times the forecast.{levels} {MARK} marks a failed test. {testing['text']}"
+            "times the forecast. Its test weighs how improbable the losses were and not their "
+            f"size, so a large ratio that comes from one huge loss can pass.{levels} {MARK} marks "
+            f"a failed test. {testing['text']}"
         )
     if (stormy := outlook["storms"]["record"]) and not outlook["storms"]["is_stormy"]:
         yield wording.stormy_result(stormy, is_stormy=False)

@@ -17,7 +17,7 @@ _LOSSES = {
     "shortfall_975_10d": ("10-day", "ES"),
 }
 _HEADINGS = [
-    *(("", "Series"), ("", "Date"), ("Next", "trading day"), ("", "Close"), ("VaR over", "usual")),
+    *(("", "Series"), ("", "Date"), ("Next", "trading day"), ("", "Close"), ("Times", "usual")),
     *(("Shock", "chance"), ("Usual", "chance"), *_LOSSES.values()),
 ]
 _LEFT = 3
@@ -133,6 +133,7 @@ def _terms(rows: Sequence[SeriesRisk], position: float | None) -> Iterator[str]:
             "5% chance of being exceeded."
         )
         yield "ES (expected shortfall, or CVaR) is the average loss in the worst 2.5% of cases."
+        yield "Times usual is the 1-day VaR over its usual level. The rows are in that order."
     move = {"up": "rise", "down": "fall", "both": "rise or fall"}[first["side"]]
     yield (
         f"A shock is a one-day {move} among the largest in that series' history. Usual figures "
@@ -140,4 +141,4 @@ def _terms(rows: Sequence[SeriesRisk], position: float | None) -> Iterator[str]:
     )
     if with_bars := [row["name"] for row in rows if row["uses_bars"]]:
         yield f"Daily highs and lows were used for {some_of(with_bars, len(rows))}."
-    yield "Run vixtail forecast on one file for its full outlook."
+    yield "On one file, vixtail forecast gives more figures, and vixtail backtest more tests."

@@ -8,12 +8,16 @@ from vixtail.outlook.shape import Outlook
 
 WIDTH = 100
 _MORE = "Add --details for more horizons and figures, and the backtest's counts."
-_FULL_BACKTEST = "vixtail backtest tests every year of the series, so its verdicts may differ."
+_QUICK = (
+    "To stay quick, this backtest starts its forecasts of over a day at most once a month. vixtail "
+    "backtest makes more forecasts and more tests, on every year, so its verdicts may differ."
+)
+_KEY = "Under each figure is its backtest result, mostly as events observed / events expected."
 
 
-def as_text(outlook: Outlook, name: str, details: bool = False) -> str:
+def as_text(outlook: Outlook, name: str, details: bool = False, market: str | None = None) -> str:
     """The verdict, a small table and the backtest's result, for the series called `name`."""
-    layout = lay_out(outlook)
+    layout = lay_out(outlook, market)
     blocks = [
         [f"{name}: last close {layout.close} on {outlook['date']}"],
         [layout.verdict, layout.evidence, *(f"Caution: {text}" for text in layout.cautions)],
@@ -22,9 +26,10 @@ def as_text(outlook: Outlook, name: str, details: bool = False) -> str:
         [*layout.terms, layout.source, *([] if details else [_MORE])],
     ]
     if details:
+        blocks += [[_KEY]] if outlook["record"]["start"] else []
         blocks += [_table(table, with_backtest=True) for table in layout.details]
         blocks += [[note] for note in layout.notes]
-        blocks += [[_FULL_BACKTEST]] if outlook["record"]["start"] else []
+        blocks += [[_QUICK]] if outlook["record"]["start"] else []
     return "\n\n".join(block if isinstance(block, str) else filled(block) for block in blocks)
 
 

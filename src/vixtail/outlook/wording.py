@@ -37,6 +37,8 @@ LOSSES: dict[Loss, str] = {
 _LEAST_FACTOR = 1.1
 _MOST_REASONS = 3
 _MOST_NAMED = 4
+#: Breaches this many times as frequent as expected are pointed out, even if they pass their test.
+_LARGE_EXCESS = 1.4
 _DAYS_AHEAD = {
     "event": "a scheduled event",
     "after_holiday": "a holiday ahead",
@@ -134,7 +136,7 @@ def reasons(fitted: Fitted) -> list[Reason]:
     model, history = fitted.model, fitted.history
     factors = model.reasons(history) if isinstance(model, PathModel) else {}
     flags = dict(zip(DAY_FEATURES, history.day_features(len(history))[0], strict=True))
-    ordinary = "an ordinary weekday ahead"
+    ordinary = "the absence of a weekend or holiday ahead"
     texts = {
         "activity": "the size of recent moves",
         "direction": "the direction of recent moves",
@@ -290,8 +292,12 @@ def stormy_result(record: TrackRecord, is_stormy: bool) -> str:
     counts = record["text"].replace(";", ", with")
     if failed(record):
         outcome = f"so it was {fault(record)}"
+    elif not record["passes"]:
+        outcome = "which is too few to test"
+    elif record["came"] >= max(_LARGE_EXCESS * record["expected"], record["expected"] + 1):
+        outcome = "which passes, but only because so few days make a weak test. It may be too low"
     else:
-        outcome = "which passes" if record["passes"] else "which is too few to test"
+        outcome = "which passes"
     return f"{days} the next day's 95% VaR was {counts}, {outcome}."
 
 

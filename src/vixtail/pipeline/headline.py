@@ -62,7 +62,7 @@ def _backtest_of(summary: Record, model: str) -> list[str]:
     verdict = {True: "passes", False: "FAILS", None: "too few for a test"}[passes]
     years = "year" if windows == 1 else "years"
     count = f"{breaches} of {windows} {years} ({expected:.1f} expected)"
-    lines = [f"  Backtest: this VaR was exceeded in {count}: {verdict}"]
+    lines = [f"  Backtest: the model's VaR was exceeded in {count}: {verdict}"]
     if summary.get(f"years.{model}.shortfall_passes") is False:
-        lines.append("  Backtest: the expected shortfall FAILS")
+        lines.append("  Backtest: the expected shortfall FAILS as too low")
     return lines

@@ -76,8 +76,7 @@ class Plan:
     def names(self, study: str) -> Record:
         """What the documents call the series and the market."""
         series = self.settings(study)["series"]
-        market = "S&P 500" if series["market"] == "SPX" else series["market"]
-        return {"series": series["name"], "market": market}
+        return {"series": series["name"], "market": sources.market_name(series)}
 
     def data_stamp(self, study: str) -> list[str | None]:
         """Changes when the study's data does."""

@@ -83,6 +83,11 @@ def margin(share: float, decimals: int = 0) -> Tex:
     return pct(abs(share), decimals)
 
 
+def as_move(size: float, side: str) -> Tex:
+    """A change of this size in the logarithm as a percentage: a fall, or else a rise."""
+    return Tex(rf"{sig(100 * abs(math.expm1(-size if side == 'down' else size)))}\%")
+
+
 def pvalue(p: float | None) -> Tex:
     """A p-value for a table."""
     return Tex("$<$0.001") if p is not None and p < 0.001 else num(p, 3)
@@ -124,7 +129,7 @@ def upper_first(text: str) -> str:
 
 FILTERS = (
     *(num, places, sig, rounded, exact, scientific, pct, margin, pvalue, p_is),
-    *(span, day, listing, counted, ordinal, upper_first),
+    *(as_move, span, day, listing, counted, ordinal, upper_first),
 )
 #: The conditions that templates may ask of a result.
 TESTS: dict[str, Callable[..., bool]] = {

@@ -39,7 +39,9 @@ def tail_indices(sizes: Floats, dispersion: Floats, levels: Floats) -> Floats:
 
 def pareto_parameters(sizes: Floats, alphas: Floats, levels: Floats) -> dict[str, Floats]:
     """Each α with a starting point, from nα log(min J / x_min) ~ Exponential(1)."""
-    return {"b": alphas, "scale": sizes.min() * levels ** (1 / (len(sizes) * alphas))}
+    starts = sizes.min() * levels ** (1 / (len(sizes) * alphas))
+    # With an α near 0 the starting point underflows.
+    return {"b": alphas, "scale": np.maximum(starts, np.finfo(float).tiny)}
 
 
 def jackknife_parameters(

@@ -57,7 +57,7 @@ class Adaptive(PathModel):
 
     name = "adaptive"
     label = "Adaptive"
-    description = "Recent moves, the level and the calendar set the next change's distribution."
+    description = "The next change depends on recent moves, the level and the kind of day."
     takes_covariates = takes_bars = True
     may_run_away = True
     without_precedent = VolatilityWeighted.without_precedent
