@@ -106,3 +106,18 @@ def test_a_var_that_knows_its_own_day_is_pointed_out():
 def test_what_does_not_line_up_is_named(changed, message):
     with pytest.raises(InputError, match=message):
         check_var(**{"losses": LOSSES, "var": VAR} | changed)
+
+
+def test_a_shortfall_in_other_units_is_refused():
+    with pytest.raises(InputError, match=r"shortfall is typically .* units differ"):
+        check_var(LOSSES, VAR, 0.99, 100 * SHORTFALL)
+
+
+@pytest.mark.parametrize("days", [100, 500])
+def test_one_huge_loss_fails_the_shortfall(days):
+    losses, var, shortfall = LOSSES[:days].copy(), VAR[:days], SHORTFALL[:days]
+    losses.iloc[50] = 100
+    implied = days * 0.01 * (shortfall - var).iloc[0]
+    check = check_var(losses, var, 0.99, shortfall)
+    assert check.shortfall.p == pytest.approx(implied / (losses - var).clip(lower=0).sum())
+    assert "its expected shortfall was too low" in check.verdict

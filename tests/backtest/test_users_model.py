@@ -38,7 +38,7 @@ def test_prices_in_place_of_changes_are_refused():
         def simulate(self, closes, days, paths, rng):
             return np.full((paths, days), 250.0)
 
-    with pytest.raises(ModelError, match="about 250, which may be prices"):
+    with pytest.raises(ModelError, match=r"about 250, .* may be prices"):
         vixtail.backtest.run(CLOSES, [Prices])
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch.unitroot import ADF
 from made_up import clustered_changes, dated
 from scipy import stats
 
@@ -162,3 +163,29 @@ def test_the_default_model_gives_way_if_it_cannot_be_fitted(monkeypatch):
     with pytest.warns(AccuracyWarning, match="did not converge.*fallback"):
         fitted = vixtail.fit(dated(clustered_changes(600, 1)))
     assert fitted.model.name == Adaptive.stand_in == FALLBACK
+
+
+def test_a_price_that_seems_to_revert_by_chance_keeps_the_risk_of_a_random_walk():
+    walks = np.random.default_rng(0).normal(0.0005, 0.01, (200, 300))
+    p_values = np.array([ADF(np.append(0, walk.cumsum()), lags=0).pvalue for walk in walks])
+    doubtful = walks[(p_values > 0.02) & (p_values < 0.08)]
+    assert len(doubtful) > 3
+    for changes in doubtful:
+        adaptive, walk = (vixtail.fit(dated(changes), m, "down") for m in ("adaptive", FALLBACK))
+        assert var(adaptive, 252) > 0.75 * var(walk, 252)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_spike_raises_the_var_even_if_earlier_spikes_fell_back_at_once(seed):
+    rng = np.random.default_rng(seed)
+    levels = rng.normal(0, 0.03, 500) + 0.2 * (rng.random(500) < 0.05)
+    levels[-10:] = rng.normal(0, 0.03, 10)
+    before, after = (vixtail.fit(dated(np.diff(x))) for x in (levels, np.append(levels, 0.4)))
+    assert var(after) > var(before)
+
+
+@pytest.mark.parametrize(("later", "is_said"), [(0, True), (30, False)])
+def test_a_crash_that_is_taken_for_a_misprint_is_pointed_out(later, is_said):
+    calm = np.random.default_rng(0).normal(0, 0.01, 600)
+    fitted = vixtail.fit(dated(np.r_[calm, -0.35, 0.34, calm[:later]]), side="down")
+    assert any("takes it for a misprint" in text for text in fitted.cautions) == is_said

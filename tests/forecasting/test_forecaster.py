@@ -6,6 +6,7 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
+from made_up import dated
 from scipy import stats
 
 import vixtail
@@ -204,3 +205,14 @@ def test_a_users_model_is_not_saved_and_a_saved_file_imports_nothing(folder):
     with pytest.raises(InputError, match="no model 'mine:Flat'"):
         vixtail.load("model.json")
     assert "mine" not in sys.modules
+
+
+@pytest.mark.parametrize("mistake", [lambda changes: 100 * changes, np.exp])
+def test_percentages_and_ratios_are_not_taken_for_changes(mistake):
+    class Slip(vixtail.Forecaster):
+        def simulate(self, closes, days, paths, rng):
+            return mistake(rng.normal(0, 0.01, (paths, days)))
+
+    closes = dated(np.random.default_rng(0).normal(0, 0.01, 300))
+    with pytest.raises(InputError, match="percentages or ratios"):
+        vixtail.fit(closes, Slip).forecast()

@@ -78,6 +78,14 @@ def test_the_vix_comes_from_the_cache(folder, capsys, cached):
     assert "--side down" not in printed.out
 
 
+@pytest.mark.parametrize("command", [["forecast"], ["backtest", "--model", "adaptive", "--days=1"]])
+def test_the_market_is_named_if_it_is_used_and_can_be_left_out(folder, capsys, command):
+    cache(folder, "vix", "spx")
+    for options in [], ["--no-market"]:
+        assert main([*command, *options]) == 0
+        assert ("S&P 500" in capsys.readouterr().out) == (not options)
+
+
 @pytest.fixture
 def requests_made(monkeypatch):
     """The paths asked of a server on loopback that serves the working directory."""

@@ -169,3 +169,11 @@ def test_the_use_of_highs_and_lows_is_stated_and_can_be_turned_off(forecast):
     text, without, _ = forecast(bars, "--closes-only")
     assert "highs and lows" not in text
     assert without == forecast(closes)[1] != with_bars
+
+
+def test_a_friday_is_not_calm_because_the_weekend_is_filled_in(forecast):
+    closes = dated(noise(600))
+    friday = closes.index[closes.index.day_of_week == 4][-1]
+    text, outlook, _ = forecast(closes[:friday].asfreq("D").ffill())
+    assert outlook["verdict"]["grade"] is None
+    assert "does not change on Saturdays or Sundays" in text

@@ -18,7 +18,7 @@ def shown(best):
 
 def test_a_failed_shortfall_is_shown_beside_a_var_that_passes():
     assert "passes\n  Backtest: the expected shortfall" in shown("poisson")
-    assert shown("poisson").endswith("FAILS")
+    assert shown("poisson").endswith("FAILS as too low")
 
 
 def test_the_adaptive_var_is_offered_only_if_it_scores_better():

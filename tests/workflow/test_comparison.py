@@ -1,6 +1,7 @@
 import io
 import json
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from pypdf import PdfReader
 from vixtail.pipeline.comparison import Compared, compare
 from vixtail.pipeline.paths import WORKFLOW
 from vixtail.pipeline.results import read_json, read_rows, to_csv
+from vixtail.pipeline.verification.verdict import verify
 from vixtail.reporting.latex import compile_pdf
 from vixtail.reporting.render import render
 
@@ -74,6 +76,16 @@ def test_no_control_character_reaches_the_terminal_or_a_log(batch):
     logs = "".join(path.read_text("utf-8") for path in batch.results.rglob("*.log"))
     assert r"wild\x07.csv" in logs
     assert not re.search(r"[\x07\x1b]", batch.output + logs)
+
+
+def test_an_edited_comparison_fails_the_verification_of_its_studies(batch, tmp_path):
+    results = shutil.copytree(batch.results, tmp_path / "results")
+    study = next(path.parent for path in results.glob("*/outlook.json"))
+    (results / "comparison.csv").unlink()
+    (results / "comparison.pdf").write_text("edited")
+    assert {"file": "../comparison.pdf", "problem": "edited"}.items() <= (
+        verify(study)["problems"][-1].items()
+    )
 
 
 def typeset(folder, studies, missing):

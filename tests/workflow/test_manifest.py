@@ -200,3 +200,27 @@ def test_the_folder_is_locked_in_a_module(importer, monkeypatch):
     with take_lock():
         assert "another run is working in this folder" in importer.snakemake(fails=True)
     assert not importer.results.exists()
+
+
+def test_a_build_of_some_rules_keeps_the_record_of_the_others(first, sent):
+    assert build(sent, "--allowed-rules", "shocks") == []
+    assert files(sent.results) == files(first.results)
+
+
+def test_a_renamed_study_is_recorded_under_its_new_name(sent):
+    build(sent, target="results/own/provenance.json")
+    (sent.results / "own").rename(sent.results / "oil")
+    sent.edit("own.json", '"build": "own", "studies": {"own"', '"build": "oil", "studies": {"oil"')
+    sent.snakemake("results/oil/provenance.json", "--configfile", "own.json")
+    assert json.loads((sent.results / "oil/provenance.json").read_text())["study"] == "oil"
+
+
+def test_a_study_whose_file_has_become_unreadable_is_marked_as_out_of_date(sent):
+    write_series(sent.root / "b.csv", 1)
+    (sent.root / "a.csv").write_text("<html>")
+    studies = {name: {"series": {"file": f"{name[0]}.csv", "market": None}} for name in "ab"}
+    config = {"build": ["a", "b"], "studies": studies, "missing": {"a": "It is a web page."}}
+    (sent.results / "own").rename(sent.results / "a")
+    (sent.root / "both.json").write_text(json.dumps(config))
+    sent.snakemake("results/b/data/source.csv", "--configfile", "both.json")
+    assert set(problems(sent, "a").values()) == {"outdated"}

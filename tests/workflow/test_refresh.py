@@ -1,4 +1,5 @@
 import functools
+import shutil
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -27,8 +28,15 @@ def test_a_download_is_reused_until_a_refresh_and_survives_a_failed_one(new_chec
 
         publish("2024-03-01")
         assert last_day() == "2024-03-01"
+        assert "Nothing to be done" in checkout.snakemake(target)
+        publish("2024-03-05")
+        shutil.rmtree(checkout.root / "cache")
+        refusal = checkout.snakemake(target, fails=True, VIXTAIL_OFFLINE="1")
+        assert "left as they were" in refusal
+        assert checkout.verify("latest")["ok"]
+        assert last_day() == "2024-03-05"
         publish("2024-03-08")
-        assert last_day("--force") == "2024-03-01"
+        assert last_day("--force") == "2024-03-05"
         checkout.snakemake("refresh")
         assert last_day() == "2024-03-08"
         (tmp_path / "VIX_History.csv").write_text("<html>Down for maintenance</html>")

@@ -54,6 +54,7 @@ rule provenance:
     resources:
         **SHORT,
     params:
+        study="{study}",
         settings=setting(),
         libraries=lambda wildcards: all_versions(),
     script:

@@ -78,6 +78,7 @@ def study_options(
         "paths": terms.paths,
         "days": shown["days"],
         "cautions": fitted.cautions,
+        "is_unprecedented": fitted.is_unprecedented,
         "quoted": [expiry for expiry in expiries if expiry.get("forward")],
     }
     tables = {}

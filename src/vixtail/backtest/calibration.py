@@ -98,6 +98,17 @@ def mcneil_frey(observed: Floats, shortfall: Floats) -> float:
     return float(stdtr(len(residuals) - 1, -residuals.mean() / error))
 
 
+def markov_bound(observed: Floats, var: Floats, shortfall: Floats, level: float) -> float:
+    """A p-value for ES that one huge loss makes small, where it would widen a t-test's error.
+
+    Under true forecasts (y − VaR)⁺ / ((1 − level)(ES − VaR)) has a mean of 1 (Wang, Wang and
+    Ziegel, 2022), so by Markov's inequality its average reaches x with a chance of at most 1 / x.
+    """
+    has_tail = shortfall > var
+    excess = np.maximum(observed - var, 0)[has_tail] / (shortfall - var)[has_tail]
+    return 1 / max(1.0, float(excess.sum()) / ((1 - level) * len(observed)))
+
+
 def uniformity_test(pits: Floats) -> float:
     """The Kolmogorov–Smirnov test that the probability integral transforms are uniform."""
     from scipy.stats import kstest

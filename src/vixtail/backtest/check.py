@@ -5,10 +5,10 @@ from numbers import Real
 
 import pandas as pd
 
-from vixtail.backtest.calibration import mcneil_frey, shortfall_ratio, traffic_light
+from vixtail.backtest.calibration import markov_bound, mcneil_frey, shortfall_ratio, traffic_light
 from vixtail.backtest.lining_up import lined_up
 from vixtail.backtest.scoring import BASEL_DAYS
-from vixtail.backtest.significance import SIGNIFICANCE, Verdict
+from vixtail.backtest.significance import SIGNIFICANCE, Verdict, is_significant
 from vixtail.backtest.text import Block, Table, as_html, as_text, counted, listing
 from vixtail.backtest.verdicts import count_verdict, independence_verdict
 from vixtail.errors import InputError
@@ -24,7 +24,7 @@ def check_var(
 
     The number of breaches has the exact binomial form of Kupiec's (1995) test, their clustering
     the runs test of Wald and Wolfowitz (1940), and expected shortfall the test of McNeil and Frey
-    (2000). The traffic light is the Basel Committee's (1996).
+    (2000), or Markov's bound for one huge loss. The traffic light is the Basel Committee's (1996).
 
     Parameters
     ----------
@@ -74,10 +74,10 @@ def check_var(
     if shortfall is not None:
         loss, at_risk, beyond = table[["loss", "var", "shortfall"]].to_numpy().T
         enough = count.observed >= _FEWEST_BREACHES
-        depth = count._replace(
-            p=mcneil_frey(loss[breaches], beyond[breaches]) if enough else float("nan"),
-            ratio=shortfall_ratio(loss, at_risk, beyond, level),
-        )
+        p = mcneil_frey(loss[breaches], beyond[breaches]) if enough else float("nan")
+        if is_significant(bound := markov_bound(loss, at_risk, beyond, level)):
+            p = min(bound, p) if enough else bound
+        depth = count._replace(p=p, ratio=shortfall_ratio(loss, at_risk, beyond, level))
     return VarCheck(table, float(level), count, independence_verdict(breaches), depth, notes)
 
 
@@ -91,7 +91,7 @@ class VarCheck:
         The loss, var, any shortfall, and breach of each date that was tested.
     count, independence, shortfall
         Each test, with its `observed` and `expected` counts, its `p` and whether it `passed`.
-        `shortfall` also has the `ratio` of observed to forecast, and is None if none was given.
+        `shortfall` also has a `ratio`, above 1 if it was too low, and is None if none was given.
 
     Examples
     --------
@@ -179,14 +179,17 @@ class VarCheck:
             for name, test in [("Breaches", self.count), ("Breaches in a row", self.independence)]
         ]
         if test := self.shortfall:
-            rows.append(_row("Shortfall over its forecast", f"{test.ratio:.2f}", "1.00", test))
+            rows.append(_row("Shortfall ratio", f"{test.ratio:.2f}", "1.00", test))
         light = f"The Basel traffic light is {self.zone}"
         if len(dates) > BASEL_DAYS:
             light += f" over all the forecasts, and {self.recent_zone} over the last {BASEL_DAYS}"
+        notes = list(self.notes)
+        if self.count.passed is False and not self.count.too_many:
+            notes.append("If you gave returns or profits in place of losses, give their negative.")
         return [
             self.verdict + span,
             Table(["Test", "Observed", "Expected", "p-value", "Verdict"], rows),
-            " ".join([f"{light}. Each test is at the {SIGNIFICANCE:.0%} level.", *self.notes]),
+            " ".join([f"{light}. Each test is at the {SIGNIFICANCE:.0%} level.", *notes]),
         ]
 
 

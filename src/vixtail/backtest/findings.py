@@ -39,7 +39,7 @@ def findings(found: Backtest, position_days: list[int]) -> Record:
         "impact_tests": {
             model: _tests(impact[impact["model"] == model]) for model in (REFERENCE, DEFAULT_MODEL)
         },
-        "position_tests": _tests(of_positions(own)),
+        "position_tests": _tests(own[own["quantity"].isin(POSITIONS["both"])]),
         "extreme_tests": _tests(own.query("quantity in ('peak', 'trough')")),
     }
 

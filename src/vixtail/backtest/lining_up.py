@@ -141,6 +141,11 @@ def _check_signs(table: pd.DataFrame) -> None:
                 f"starting with {_shown(wrong.idxmax())}. It is the mean loss beyond VaR, so give "
                 "both at the same level and in the same units."
             )
+        if (beyond := table["shortfall"].median()) > _UNITS_FACTOR * usual > 0:
+            raise InputError(
+                f"shortfall is typically {beyond:.3g} and var is {usual:.3g}, so their units "
+                "differ. Give both in money, both as fractions or both in per cent."
+            )
 
 
 def _foresight(table: pd.DataFrame) -> list[str]:

@@ -21,7 +21,7 @@ class Verdict(NamedTuple):
     observed: int
     expected: float
     p: float
-    #: In a test of expected shortfall, the observed shortfall over the forecast one.
+    #: In a test of expected shortfall, the ratio of `calibration.shortfall_ratio`.
     ratio: float | None = None
 
     @property

@@ -121,11 +121,11 @@ def _key(shown: pd.DataFrame) -> str:
         text += "Score is a model's forecast error over the best model's, so lower is better."
     if shown["breaches_95"].notna().any():
         text += (
-            " A 95% VaR (value at risk) should be exceeded 5% of the time. Shortfall is the "
-            "observed mean of the worst losses (expected shortfall) over its forecast, and should "
-            "be near 1. The clustering test asks whether breaches come in a row, and the "
-            "distribution test whether the whole forecast fits, its middle included. A model can "
-            "fail that test and still have a sound VaR."
+            " A 95% VaR (value at risk) should be exceeded 5% of the time. Shortfall is "
+            "Acerbi and Székely's ratio, which is near 1 if the expected shortfall (the mean of "
+            "the worst losses) was right, and above 1 if it was too low. The clustering test asks "
+            "whether breaches come in a row, and the distribution test whether the whole forecast "
+            "fits, its middle included. A model can fail that test and still have a sound VaR."
         )
     if (shown["shortfall_passed"].eq(True) & (shown["shortfall_ratio"] > _LARGE_RATIO)).any():
         text += " The shortfall test goes by ranks, so it can pass despite one or two huge losses."

@@ -12,11 +12,12 @@ from vixtail.commands.options import (
     SIDES,
     Commands,
     add_cleaning_options,
+    add_market_option,
     add_reading_options,
     cleaning_options,
     core_count,
 )
-from vixtail.data.sources import READ_OPTIONS
+from vixtail.data.sources import READ_OPTIONS, market_name
 from vixtail.errors import InputError
 from vixtail.types import Record
 
@@ -57,6 +58,7 @@ def register(commands: Commands) -> None:
     add("--refresh", action="store_true", help="download today's data first")
     add("--cores", type=core_count, default="all", metavar="N", help="cores to use (default: all)")
     add_cleaning_options(backtest)
+    add_market_option(backtest)
     add_reading_options(backtest)
 
 
@@ -65,6 +67,7 @@ def _backtest(options: argparse.Namespace) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imported here since the other commands need no pandas or scipy.
     from vixtail.backtest.running import DAYS, checked_horizons, chosen_models, run_design
+    from vixtail.backtest.text import listing
     from vixtail.pipeline.forecast import forecast_settings, series_and_market, series_design, warn
     from vixtail.pipeline.parallel import ordered_map
     from vixtail.pipeline.results import to_json
@@ -75,7 +78,7 @@ def _backtest(options: argparse.Namespace) -> None:
         "cleaning": cleaning_options(options),
         "shocks": {"side": options.side, "quantile": options.quantile},
     }
-    settings = forecast_settings(given)
+    settings = forecast_settings(given, options.no_market)
     with warnings.catch_warnings(), ordered_map(options.cores) as map_folds:
         warnings.showwarning = warn
         # The market is read if any of the models uses it.
@@ -83,10 +86,14 @@ def _backtest(options: argparse.Namespace) -> None:
         series, market = series_and_market(settings, most_informed, options.refresh)
         design = series_design(series, market, settings)
         result = run_design(series.closes, design, models, days, settings["seed"], map_folds)
+        used = None if design.covariates is None else market_name(settings["series"])
         if options.json:
-            print(to_json(_record(result)), end="")
+            print(to_json(_record(result) | {"market": used}), end="")
             return
         print(result.summary())
+    if used:
+        users = listing([kind.name for kind in models if kind.takes_covariates])
+        print(f"\nThe {used}'s moves were used by {users}. Add --no-market to leave them out.")
     if options.file and not options.side:
         print("\nRises counted as shocks. For a price that you hold, add --side down.")
 

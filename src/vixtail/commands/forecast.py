@@ -14,6 +14,7 @@ from vixtail.commands.options import (
     SIDES,
     Commands,
     add_cleaning_options,
+    add_market_option,
     add_reading_options,
     cleaning_options,
     core_count,
@@ -76,6 +77,7 @@ def register(commands: Commands) -> None:
         help="how many processor cores to use (default: all)",
     )
     add_cleaning_options(forecast)
+    add_market_option(forecast)
     add_reading_options(forecast)
 
 
@@ -95,7 +97,7 @@ def _forecast(options: argparse.Namespace) -> None:
         "shocks": chosen("side", "quantile"),
         "outlook": chosen("model", "levels", "position"),
     }
-    settings = forecast_settings(given)
+    settings = forecast_settings(given, options.no_market)
     request = Request(**settings["outlook"], side_is_chosen=options.side is not None)
     # Python's last collection of all that was imported would take a twentieth of the time.
     atexit.register(gc.freeze)

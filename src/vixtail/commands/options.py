@@ -41,6 +41,15 @@ def add_cleaning_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_market_option(parser: argparse.ArgumentParser) -> None:
+    """The option of the commands whose models take the S&P 500 as an input if it is at hand."""
+    parser.add_argument(
+        "--no-market",
+        action="store_true",
+        help="do not use the S&P 500's recent moves, even if its closes are at hand",
+    )
+
+
 def cleaning_options(options: argparse.Namespace) -> dict[str, Any]:
     """The keys of the config's `cleaning` section that the command line sets."""
     given: dict[str, Any] = {"closes_only": True} if options.closes_only else {}

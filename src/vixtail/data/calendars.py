@@ -90,7 +90,8 @@ def _known() -> dict[str, Exchange]:
         # Euronext's markets share a name, and differ in a few holidays.
         for own in set(markets_of.get(code, ())) & set(aliases):
             known[own] = Exchange(own.lower(), f"{name} {own}", own)
-    return known
+    # Tokyo's own code is the usual one, but `holidays` may list only that of its group.
+    return {"XTKS": known["XJPX"]} | known if "XJPX" in known else known
 
 
 @cache

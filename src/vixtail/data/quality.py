@@ -69,7 +69,7 @@ def flag_warnings(suspects: pd.DataFrame, last: pd.Timestamp | None = None) -> l
         more = f", and {len(found) - 1} more" if len(found) > 1 else ""
         sentences.append(f"Suspect {kind} on {first['date']:%F}: {first['detail']}{more}.")
     if sentences:
-        sentences[-1] += " The closes are used as they are."
+        sentences[-1] += " No close was dropped for this."
     return sentences
 
 

@@ -490,6 +490,6 @@ class Fitted:
             day = self.closes.index[lost - len(self.history) - 1]
             raise FitError(
                 f"The {model.name} filter lost track of the series on {day:%F}. "
-                "Fit it again, or choose another model."
+                f"Choose another model, such as {DEFAULT_MODEL}."
             )
         return days, paths

@@ -26,6 +26,8 @@ NEXT_DAY_PATHS = 20_000
 _REMEMBERED_DAYS = 400
 # A model whose daily change is mostly beyond this, a factor of 7, has returned something else.
 _ABSURD_CHANGE = 2
+# So has one whose changes are mostly this many times the series' own, over all days or a month.
+_ABSURD_FACTOR, _MONTH = 30, 21
 # Rarer changes are held to this, which keeps the close finite.
 _LARGEST_CHANGE = 50
 _remembered: dict[tuple["UserModel", bytes], Floats] = {}
@@ -126,7 +128,7 @@ class UserModel(PathModel, metaclass=_Adapted):
         forecaster = _copied(self.forecaster)
         with self._blamed("simulate", history):
             returned = forecaster.simulate(history.closes.copy(), days, paths, rng)
-        if fault := _fault_in(returned, paths, days):
+        if fault := _fault_in(returned, paths, days, history):
             raise self._error("simulate", history, fault)
         return np.clip(np.asarray(returned, dtype=float), -_LARGEST_CHANGE, _LARGEST_CHANGE).T
 
@@ -220,7 +222,7 @@ def _copied(forecaster: Forecaster) -> Forecaster:
         return copy.copy(forecaster)
 
 
-def _fault_in(returned: Any, paths: int, days: int) -> str | None:
+def _fault_in(returned: Any, paths: int, days: int, history: History) -> str | None:
     wanted = f"It must return daily changes of the log, in shape (paths, days) = ({paths}, {days})."
     try:
         changes = np.ma.asarray(returned)
@@ -233,7 +235,11 @@ def _fault_in(returned: Any, paths: int, days: int) -> str | None:
         return f"returned shape {changes.shape}. {wanted}"
     if bad := int((~np.isfinite(changes).filled(False)).sum()):
         return f"returned NaN or infinity in {bad:,} of {changes.size:,} values."
-    if (np.abs(changes.data) > _ABSURD_CHANGE).mean() > 0.5:
-        size = np.median(np.abs(changes.data))
-        return f"returned values of about {size:,.4g}, which may be prices or percent. {wanted}"
+    sizes = np.abs(history.changes)
+    usual = max(sizes.mean(), sizes[-_MONTH:].mean())
+    if (np.abs(changes.data) > min(_ABSURD_CHANGE, _ABSURD_FACTOR * usual)).mean() > 0.5:
+        return (
+            f"returned values of about {np.median(np.abs(changes.data)):,.4g}, where the series "
+            f"changes by about {usual:.2g}. They may be prices, percentages or ratios. {wanted}"
+        )
     return None

@@ -42,6 +42,8 @@ class Model(ABC):
     needs_covariate: ClassVar[bool] = False
     #: Whether its forecast depends on the latest days. If not, it cannot call a day calm or risky.
     follows_present: ClassVar[bool] = True
+    #: Whether it gives little weight to an extreme move that the next day undoes.
+    discounts_bad_prints: ClassVar[bool] = False
     #: What every user of the model's forecasts must be told, if anything.
     caution: ClassVar[str] = ""
     #: What a user is told when the series is in a state without precedent.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from vixtail.forecasting.bad_prints import without_bad_prints
 from vixtail.forecasting.history import History
@@ -11,6 +12,9 @@ from vixtail.forecasting.model import Model
 from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
 from vixtail.forecasting.path_models.own_past import typical_move
 from vixtail.forecasting.precedent import AFTERMATH_DAYS, Precedent
+
+# A weekday is idle if the close never moved on it lately, while it mostly did on another.
+_RECENT_DAYS, _FEWEST_WEEKS, _MOSTLY = 140, 12, 0.8
 
 
 def without_precedent(model: Model, history: History) -> Iterator[str]:
@@ -34,7 +38,7 @@ def without_precedent(model: Model, history: History) -> Iterator[str]:
         last = history.levels[-1]
         yield (
             f"The last close, {last:.6g}, is far {'above' if last > levels.max() else 'below'} "
-            f"the earlier closes from which the model has learnt, which lie between "
+            f"the closes up to {history.dates[earlier]}, which lie between "
             f"{levels.min():.4g} and {levels.max():.4g}."
         )
 
@@ -43,6 +47,8 @@ def state_notices(model: Model, history: History) -> Iterator[str]:
     """Why the forecasts from the last day of `history` deserve less trust than usual."""
     if unusual := list(without_precedent(model, history)):
         yield " ".join([*unusual, model.without_precedent])
+    yield from _recent_bad_print(model, history)
+    yield from _idle_weekdays(history)
     if model.caution:
         yield model.caution
 
@@ -53,6 +59,30 @@ def long_run_notices(model: Model) -> Iterator[str]:
         yield (
             f"Forecasts of over {SHORT_HORIZON} days come from the {model.stand_in} model, the "
             f"fallback. The {model.name} model is unsound that far ahead: {model.long_run_fault}."
+        )
+
+
+def _recent_bad_print(model: Model, history: History) -> Iterator[str]:
+    assert history.dates is not None
+    prints = without_bad_prints(history.changes / typical_move(model.past.changes))[1]
+    if model.discounts_bad_prints and len(prints) and len(history) - prints[-1] <= AFTERMATH_DAYS:
+        yield (
+            f"The extreme move on {history.dates[prints[-1] + 1]} was undone the next day, so the "
+            "model takes it for a misprint and gives it little weight. If it was real, the "
+            "forecast is too calm."
+        )
+
+
+def _idle_weekdays(history: History) -> Iterator[str]:
+    """Exports often repeat Friday's close over the weekend."""
+    assert history.dates is not None
+    weekdays = pd.DatetimeIndex(history.dates[1:][-_RECENT_DAYS:]).day_name()
+    moved = pd.Series(history.changes[-_RECENT_DAYS:] != 0).groupby(weekdays, sort=False)
+    shares = moved.mean()[moved.size() >= _FEWEST_WEEKS]
+    if (idle := [f"{name}s" for name in shares.index[shares == 0]]) and shares.max() > _MOSTLY:
+        yield (
+            f"The close does not change on {' or '.join(idle)}, so those rows seem to be filled "
+            "in. They count as trading days here, which lowers the forecasts. Remove them."
         )
 
 

@@ -5,8 +5,9 @@ import numpy as np
 from vixtail.arrivals.recursion import decayed_sum
 from vixtail.types import Floats
 
-# The critical values of the Dickey–Fuller test with a constant, by significance level.
-_UNIT_ROOT_REJECTED = {0.01: -3.43, 0.1: -2.57}
+# The 1% critical value of the Dickey–Fuller test with a constant. At 10%, one short history of a
+# price in ten would be taken to revert, and its forecasts over months would be far too calm.
+_UNIT_ROOT_REJECTED = -3.43
 
 
 def retention(half_life: float) -> float:
@@ -20,8 +21,8 @@ def running_mean(values: Floats, half_life: float, start: float) -> Floats:
     return np.append(start, decayed_sum(kept, (1 - kept) * values, start))
 
 
-def reverts_to_mean(levels: Floats, significance: float = 0.01) -> bool:
-    """Whether Dickey and Fuller's test rejects a random walk at 1% or 10%. NaNs are left out."""
+def reverts_to_mean(levels: Floats) -> bool:
+    """Whether Dickey and Fuller's test rejects a random walk at 1%. NaNs are left out."""
     changes = np.diff(levels)
     known = np.isfinite(changes)
     lagged, changes = levels[:-1][known], changes[known]
@@ -29,4 +30,4 @@ def reverts_to_mean(levels: Floats, significance: float = 0.01) -> bool:
         return False
     correlation = float(np.corrcoef(lagged, changes)[0, 1])
     statistic = correlation * np.sqrt((len(changes) - 2) / max(1 - correlation**2, 1e-12))
-    return bool(statistic < _UNIT_ROOT_REJECTED[significance])
+    return bool(statistic < _UNIT_ROOT_REJECTED)

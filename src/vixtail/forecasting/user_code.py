@@ -29,6 +29,8 @@ def import_class(spec: str) -> type:
         )
     folders = model_folders()
     sys.path[:0] = folders
+    # Python would reuse its compiled copy after an edit that kept the file's size and time.
+    was_set, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
         if module_name not in sys.modules:
             importlib.invalidate_caches()
@@ -44,6 +46,7 @@ def import_class(spec: str) -> type:
         cause = error if isinstance(error, InputError) else describe_exception(error)
         raise InputError(f"The model {spec} cannot be imported. {cause}") from error
     finally:
+        sys.dont_write_bytecode = was_set
         for folder in folders:
             sys.path.remove(folder)
     # Kept at the end for what the model imports later. There they can hide no other package.

@@ -18,6 +18,7 @@ class CurrentRisk(TypedDict):
     decimals: int
     model: str
     uses_bars: bool
+    uses_market: bool
     side: str
     #: Long or short.
     position: str | None
@@ -56,6 +57,7 @@ def current_risk(outlook: Outlook) -> CurrentRisk:
         decimals=outlook["decimals"],
         model=outlook["model"],
         uses_bars=outlook["uses_bars"],
+        uses_market=bool(outlook["covariates"]),
         side=outlook["side"],
         position=direction(position["value"]) if position else None,
         verdict=outlook["verdict"]["grade"],

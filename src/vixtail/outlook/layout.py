@@ -257,8 +257,8 @@ def _notes(outlook: Outlook) -> Iterator[str]:
         )
         yield (
             "A backtest result such as 9 / 5.1 means that 9 shocks or breaches were observed where "
-            "5.1 were expected. For expected shortfall, ×1.09 means that the observed one was 1.09 "
-            "times the forecast. Its test weighs how improbable the losses were and not their "
+            "5.1 were expected. For expected shortfall, a ratio above ×1 means that the forecast "
+            "was too low. Its test weighs how improbable the losses were and not their "
             f"size, so a large ratio that comes from one huge loss can pass.{levels} {MARK} marks "
             f"a failed test. {testing['text']}"
         )

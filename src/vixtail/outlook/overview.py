@@ -141,4 +141,6 @@ def _terms(rows: Sequence[SeriesRisk], position: float | None) -> Iterator[str]:
     )
     if with_bars := [row["name"] for row in rows if row["uses_bars"]]:
         yield f"Daily highs and lows were used for {some_of(with_bars, len(rows))}."
+    if with_market := [row["name"] for row in rows if row["uses_market"]]:
+        yield f"The S&P 500's recent moves were used for {some_of(with_market, len(rows))}."
     yield "On one file, vixtail forecast gives more figures, and vixtail backtest more tests."

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, is_significant
+from vixtail.backtest.text import listing as listing
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.schedule import DAY_FEATURES
@@ -304,12 +305,6 @@ def stormy_result(record: TrackRecord, is_stormy: bool) -> str:
 def years(start: str, end: str) -> str:
     """The years that a backtest covers, from its first and last dates."""
     return start[:4] if start[:4] == end[:4] else f"{start[:4]} to {end[:4]}"
-
-
-def listing(items: Sequence[str]) -> str:
-    """The items as in a sentence: "a, b and c"."""
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def testing(trials: "Trials", given: Sequence[TrackRecord]) -> Testing:

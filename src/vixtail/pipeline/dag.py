@@ -8,6 +8,7 @@ results folder. It has no setting for another test, and its `onstart` hook is sk
 import sys
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,12 @@ from snakemake.jobs import Reason
 from snakemake.logging import logger
 
 from vixtail.pipeline.manifest import MANIFEST, Manifest, Step
+from vixtail.pipeline.paths import RESULTS
 from vixtail.pipeline.plan import Plan, is_build
 from vixtail.pipeline.steps import TrackedJob
 
 _RELIED_ON = ("init", "update_needrun", "reason", "finish", "register_running", "file2jobs")
+_DOWNLOAD = "download"
 
 
 def install() -> None:
@@ -80,8 +83,13 @@ class ManifestDAG(DAG):  # type: ignore[misc]
             plan.lock()
         await super().init(*arguments, **options)
         if plan and self._is_build:
-            for folder in {each.folder for each in map(self._track, self.jobs) if each}:
-                await self._mark_outdated(folder)
+            to_run = filter(None, map(self._track, self.needrun_jobs()))
+            plan.require_data([each.study for each in to_run if each.name == _DOWNLOAD])
+            studies = {each.folder: each.study for each in map(self._track, self.jobs) if each}
+            # A study that is left out of this build may have results from an earlier one.
+            studies |= {RESULTS / s: s for s in plan.missing if (RESULTS / s / MANIFEST).exists()}
+            for folder, study in studies.items():
+                await self._mark_outdated(folder, study)
             if any(self.needrun_jobs()):
                 plan.start(self.workflow.local_exec)
 
@@ -149,10 +157,12 @@ class ManifestDAG(DAG):  # type: ignore[misc]
             manifest.outdated.pop(path, None)
         self._write(tracked.folder)
 
-    async def _mark_outdated(self, folder: Path) -> None:
+    async def _mark_outdated(self, folder: Path, study: str | None) -> None:
         """Judge every result in the folder, since this build may stop early or make only some."""
         planned = [each for each in map(self._track, self.jobs) if each and each.folder == folder]
-        manifest = Manifest(planned[0].study)
+        # The rules that --allowed-rules hides cannot be judged, so their steps stay as they are.
+        hides_rules = self.workflow.dag_settings.allowed_rules
+        manifest = replace(self._manifest(folder), study=study) if hides_rules else Manifest(study)
         files = folder.rglob("*") if manifest.study else folder.glob("*")
         for tracked in {*planned, *await self._makers(filter(Path.is_file, files))}:
             paths = [p for p in tracked.outputs if tracked in planned or (folder / p).exists()]
@@ -178,7 +188,9 @@ class ManifestDAG(DAG):  # type: ignore[misc]
         manifest, rules = self._manifests[folder], list(self.workflow.rules)
         # The jobs end in any order, and the manifest must not show which.
         places = {t.name: rules.index(job.rule) for job, t in self._tracked.items() if t}
-        manifest.steps = dict(sorted(manifest.steps.items(), key=lambda s: (places[s[0]], s[0])))
+        if manifest.steps.keys() <= places.keys():
+            order = sorted(manifest.steps, key=lambda name: (places[name], name))
+            manifest.steps = {name: manifest.steps[name] for name in order}
         try:
             manifest.write(folder)
         except OSError as error:

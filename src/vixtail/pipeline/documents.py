@@ -36,7 +36,10 @@ def outdated_comparison(folder: Path, summary_is_outdated: bool = False) -> list
     """The comparison's files that are out of date, if it includes the study in `folder`."""
     table = folder.with_name("comparison.csv")
     rows = table.read_text("utf-8", errors="replace").splitlines()[1:] if table.is_file() else []
-    if folder.name not in [row.partition(",")[0].removeprefix("'") for row in rows]:
+    steps = Manifest.read_or_empty(folder.parent).steps.values()
+    compared = {row.partition(",")[0].removeprefix("'") for row in rows}
+    compared |= {path.partition("/")[0] for step in steps for path in step.inputs}
+    if folder.name not in compared:
         return []
     if summary_is_outdated:
         return [name for name in COMPARISON_FILES if folder.with_name(name).exists()]

@@ -26,7 +26,7 @@ from vixtail.types import Record
 VIX_STUDY = "latest"
 
 
-def forecast_settings(given: Record) -> Settings:
+def forecast_settings(given: Record, no_market: bool = False) -> Settings:
     """The default settings for the VIX or a file, under those `given`, where None is not given."""
     given = {key: {k: v for k, v in own.items() if v is not None} for key, own in given.items()}
     config = load_yaml(WORKFLOW / "config.yaml")
@@ -36,6 +36,8 @@ def forecast_settings(given: Record) -> Settings:
         config = merged(config, config["studies"][VIX_STUDY])
     settings = cast(Settings, merged(config, given))
     series = settings["series"]
+    if no_market:
+        series["market"] = None
     window = window_between(series["start"], series["end"])
     series["start"] = window.start.isoformat()
     if series["end"]:

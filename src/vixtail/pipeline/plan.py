@@ -144,6 +144,21 @@ class Plan:
             sys.exit(f"vixtail: {error}")
         return study
 
+    def require_data(self, studies: Sequence[str | None]) -> None:
+        """End the run if the one study that must be read again has results, but no download now.
+
+        Snakemake deletes a job's results before it runs. Among several studies, the others go on.
+        """
+        study = studies[0] if len(studies) == 1 and len(self.built) <= 1 else None
+        if study is None or not _has_data(study):
+            return
+        series = self.studies[study]["series"]
+        if not (series["file"] or series["bundled"]):
+            try:
+                sources.locate(sources.symbol_of(series))
+            except (DataUnavailable, InputError) as error:
+                sys.exit(f"vixtail: {error} The results of {study} were left as they were.")
+
     def lock(self) -> None:
         """Take the folder for this run alone, or end the run if another has it."""
         if self._lock is None:

@@ -85,10 +85,9 @@ class TrackedJob:
 
     def step(self) -> Step:
         """The step for the manifest, once the job has run."""
-        self._job.reset_params_and_resources()
         # A download creates the file that it stands for, which had no digest before.
         data = {
-            name: [a or b for a, b in zip(before, self._job.params[name], strict=True)]
+            name: [a or b for a, b in zip(before, self._anew(name), strict=True)]
             for name, before in self._recipe.data.items()
         }
         return replace(
@@ -97,6 +96,11 @@ class TrackedJob:
             inputs=self._checksums(self._inputs),
             outputs=self._checksums(self.outputs),
         )
+
+    def _anew(self, param: str) -> Any:
+        """The job's own `params` keep the values that they had before it ran."""
+        declared = self._job.rule.params[param]
+        return declared(self._job.wildcards) if callable(declared) else declared
 
     def _code_digest(self) -> str:
         job, rule = self._job, self._job.rule

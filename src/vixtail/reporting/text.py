@@ -64,7 +64,9 @@ def _simplified(character: str) -> str:
 
 def _typed(text: str) -> str:
     def word(letters: str) -> str:
-        glue = r"\allowbreak{}" if len(letters) > _LONGEST_UNBROKEN else ""
+        # LaTeX breaks at a hyphen by itself.
+        longest = max(map(len, letters.split("-")))
+        glue = r"\allowbreak{}" if longest > _LONGEST_UNBROKEN else ""
         typed = glue.join(_ESCAPES.get(letter, letter) for letter in letters)
         return re.sub(r"^(\(?)--(?=\w)", r"\1-{}-", typed)  # an option's hyphens are no dash
 

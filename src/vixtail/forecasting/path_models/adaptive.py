@@ -59,7 +59,7 @@ class Adaptive(PathModel):
     label = "Adaptive"
     description = "The next change depends on recent moves, the level and the kind of day."
     takes_covariates = takes_bars = True
-    may_run_away = True
+    may_run_away = discounts_bad_prints = True
     without_precedent = VolatilityWeighted.without_precedent
 
     @classmethod
@@ -68,8 +68,7 @@ class Adaptive(PathModel):
 
     def _fit(self) -> str | None:
         past, unit, believed = self.past, self._unit, self.fallback.believed
-        levels = np.append(0, np.cumsum(believed))
-        reverts = reverts_to_mean(levels, significance=0.1)
+        reverts = reverts_to_mean(np.append(0, np.cumsum(believed)))
         self._drift = 0.0 if reverts else self.fallback.drift
         moves = believed - self._drift
         self._covariates = usable_covariates(past)
@@ -79,7 +78,7 @@ class Adaptive(PathModel):
         inputs = Inputs._make(part[:-1] for part in self._inputs(past, self._state(past)))
         days = np.arange(len(past)) >= WARM_UP
         groups = self._groups()
-        if not reverts_to_mean(levels):
+        if not reverts:
             inputs.features[:, list(groups).index("level")] = 0
         kinds = np.array(list(groups.values()))
         is_outside = np.isin(kinds, ("calendar", "covariates"))

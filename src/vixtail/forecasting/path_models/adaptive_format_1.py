@@ -29,7 +29,7 @@ class AdaptiveFormat1(PathModel):
     """
 
     label = "Adaptive"
-    description = "Recent moves, the level and the calendar set the law of the next change."
+    description = "The next change depends on recent moves, the level and the kind of day."
     takes_covariates = True
     caution = (
         "This model was saved by an earlier release, and reacts too slowly in a crash. "

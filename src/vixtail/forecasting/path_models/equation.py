@@ -16,6 +16,8 @@ from vixtail.types import Booleans, Floats, Record
 HALF_LIFE = 1500
 #: However calm the training days were, the scale is at least this share of the base scale.
 LEAST_SHARE = 0.7
+# In scales. After a spike, a stronger pull back would lower the risk of a further rise.
+_STRONGEST_PULL = 0.5
 
 
 class Balance(NamedTuple):
@@ -46,12 +48,19 @@ class Inputs(NamedTuple):
         return Inputs(*tables, self.base[days], self.is_unprecedented[days])
 
 
+def held(pull: Floats, scale: Floats) -> Floats:
+    """The pull of a series' own past on its next move, kept within half of the scale."""
+    reach = _STRONGEST_PULL * scale
+    return np.minimum(np.maximum(pull, -reach), reach)
+
+
 @dataclass(frozen=True, eq=False)
 class Equation:
     """The location is s a·x. The scale is f (r s exp(b·x) + (1 − r) √(w·m)), and at least 0.7 f s.
 
     Here s is the base scale, x the features and m the means of squares. The factor f is the part
     of exp(b·x) that is due to the calendar and the covariates, which the series' past cannot show.
+    The part of the location that is due to that past is `held` within half of the scale.
     """
 
     regression: Regression
@@ -83,8 +92,8 @@ class Equation:
         features, squares, base, _ = inputs
         regression = Regression.fit(features, moves / base, weights, rounding, moves_location)
         draft = cls(regression, is_outside, prior, np.ones(2), balance.share)
-        location, own, factor = draft._parts(features)
-        errors = moves - base * location
+        pull, shift, own, factor = draft._parts(features)
+        errors = moves - base * (pull + shift)
         mix = fit_variance_mix(squares, (errors / factor) ** 2, weights, prior, least)
         ratios = np.average([own * base / np.sqrt(squares @ mix), own], axis=1, weights=weights)
         equation = replace(draft, mix=mix, ratios=ratios)
@@ -146,9 +155,9 @@ class Equation:
         return location, scale
 
     def _usual(self, inputs: Inputs) -> tuple[Floats, Floats]:
-        location, own, factor = self._parts(inputs.features)
-        scale = self.blend(inputs.base, own, inputs.squares @ self.mix)
-        return inputs.base * location, factor * scale
+        pull, shift, own, factor = self._parts(inputs.features)
+        scale = factor * self.blend(inputs.base, own, inputs.squares @ self.mix)
+        return held(inputs.base * pull, scale) + inputs.base * shift, scale
 
     def blend(self, base: Floats, own: Floats, variance: Floats) -> Floats:
         """The scale before the factor f, from s, the rest of exp(b·x), and w·m."""
@@ -156,10 +165,11 @@ class Equation:
         mixed = (1 - self.share) * to_mix * np.sqrt(variance)
         return np.maximum(self.share * base * own + mixed, LEAST_SHARE * to_base * base)
 
-    def _parts(self, features: Floats) -> tuple[Floats, Floats, Floats]:
-        """a·x, and exp(b·x) split into the series' own part and f."""
+    def _parts(self, features: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """a·x and then exp(b·x), each split into the series' own part and the outside one."""
         regression = self.regression
         location, scale = regression.predict(features)
         departures = features.clip(regression.lowest, regression.highest) - regression.centre
-        factor = np.exp(departures @ (regression.slopes[1] * self.is_outside))
-        return location, scale / factor, factor
+        shift, log_factor = (regression.slopes * self.is_outside) @ departures.T
+        factor = np.exp(log_factor)
+        return location - shift, shift, scale / factor, factor

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vixtail.forecasting.path_models.equation import Equation
+from vixtail.forecasting.path_models.equation import Equation, held
 from vixtail.forecasting.path_models.squares import LEAST_VARIANCE
 from vixtail.forecasting.path_models.state import FEATURES, State
 from vixtail.types import Floats
@@ -47,5 +47,6 @@ def simulate_moves(
         location, log_scale = slopes @ features + intercepts
         scale = equation.blend(base, np.exp(log_scale), mix @ state.squares.means + constant)
         scale = np.minimum(scale * math.exp(log_factors[day]), widest)
-        (base * (location + shifts[day]) + scale * moves[day]).clip(-limit, limit, out=moves[day])
+        location = held(base * location, scale) + base * shifts[day]
+        (location + scale * moves[day]).clip(-limit, limit, out=moves[day])
     return moves

@@ -32,6 +32,7 @@ class VolatilityWeighted(PathModel):
     label = "Volatility-weighted simulation"
     description = "Past changes are rescaled to the size of recent moves."
     fewest_shocks = 0
+    discounts_bad_prints = True
     without_precedent = (
         "The forecast follows the size of the latest moves and assumes no return to the old "
         "level. Treat it as rough."

@@ -4,7 +4,7 @@ import shlex
 from pathlib import Path
 
 from vixtail.errors import InputError
-from vixtail.pipeline.documents import HEADLINE_FILES
+from vixtail.pipeline.documents import HEADLINE_FILES, outdated_comparison
 from vixtail.pipeline.manifest import MANIFEST, Manifest, faults
 from vixtail.pipeline.paths import RESULTS
 from vixtail.pipeline.results import flatten, read_json
@@ -52,6 +52,11 @@ class Folder:
         for file in HEADLINE_FILES:
             if (self.path / file).exists() and file not in self.manifest.checksums():
                 found.setdefault(file, ("outdated", "is not in the manifest"))
+        # The comparison has no folder of its own, so each of its studies answers for an edit.
+        if beside := outdated_comparison(here := self.path.resolve()):
+            for file, fault in faults(here.parent, Manifest.read_or_empty(here.parent)).items():
+                if file in beside and fault.problem == "edited":
+                    found[f"../{file}"] = fault.problem, fault.reason
         return [
             {"file": file, "problem": problem, "message": f"{file} {reason}."}
             for file, (problem, reason) in found.items()
