@@ -14,14 +14,18 @@ from vixtail.cli import main
 from vixtail.pipeline import age
 
 
+def write_closes(since):
+    for name, closes in {"vix": vix.load()["vix"], "spx": sp500.load()["Close"]}.items():
+        closes[since:"2018-12-21"].dropna().rename("close").to_csv(f"{name}.csv")
+
+
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     """No connection, an empty cache, and a year of each series."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("VIXTAIL_DATA_DIR", raising=False)
     monkeypatch.setenv("VIXTAIL_OFFLINE", "1")
-    for name, closes in {"vix": vix.load()["vix"], "spx": sp500.load()["Close"]}.items():
-        closes["2017-11":"2018-12-21"].dropna().rename("close").to_csv(f"{name}.csv")
+    write_closes(since="2017-11")
     return tmp_path
 
 
@@ -80,6 +84,7 @@ def test_the_vix_comes_from_the_cache(folder, capsys, cached):
 
 @pytest.mark.parametrize("command", [["forecast"], ["backtest", "--model", "adaptive", "--days=1"]])
 def test_the_market_is_named_if_it_is_used_and_can_be_left_out(folder, capsys, command):
+    write_closes(since="2017-07")
     cache(folder, "vix", "spx")
     for options in [], ["--no-market"]:
         assert main([*command, *options]) == 0

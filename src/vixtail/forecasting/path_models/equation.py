@@ -48,19 +48,13 @@ class Inputs(NamedTuple):
         return Inputs(*tables, self.base[days], self.is_unprecedented[days])
 
 
-def held(pull: Floats, scale: Floats) -> Floats:
-    """The pull of a series' own past on its next move, kept within half of the scale."""
-    reach = _STRONGEST_PULL * scale
-    return np.minimum(np.maximum(pull, -reach), reach)
-
-
 @dataclass(frozen=True, eq=False)
 class Equation:
     """The location is s a·x. The scale is f (r s exp(b·x) + (1 − r) √(w·m)), and at least 0.7 f s.
 
     Here s is the base scale, x the features and m the means of squares. The factor f is the part
     of exp(b·x) that is due to the calendar and the covariates, which the series' past cannot show.
-    The part of the location that is due to that past is `held` within half of the scale.
+    The part of the location that is due to that past is held within half of the scale.
     """
 
     regression: Regression
@@ -157,7 +151,8 @@ class Equation:
     def _usual(self, inputs: Inputs) -> tuple[Floats, Floats]:
         pull, shift, own, factor = self._parts(inputs.features)
         scale = factor * self.blend(inputs.base, own, inputs.squares @ self.mix)
-        return held(inputs.base * pull, scale) + inputs.base * shift, scale
+        reach = _STRONGEST_PULL * scale
+        return (inputs.base * pull).clip(-reach, reach) + inputs.base * shift, scale
 
     def blend(self, base: Floats, own: Floats, variance: Floats) -> Floats:
         """The scale before the factor f, from s, the rest of exp(b·x), and w·m."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vixtail.forecasting.path_models.equation import Equation, held
+from vixtail.forecasting.path_models.equation import Equation
 from vixtail.forecasting.path_models.squares import LEAST_VARIANCE
 from vixtail.forecasting.path_models.state import FEATURES, State
 from vixtail.types import Floats
@@ -23,7 +23,7 @@ def simulate_moves(
     """A row of moves for each day of `calendar`, from `first` on, and a column for each path.
 
     This is `Equation.predict` in single precision, with the scale held to `widest` and each move
-    to twice the largest seen.
+    to twice the largest seen. The pull is not limited here, since it brings a wild path back.
     """
     days, paths, fit, limit = len(calendar), len(first), equation.regression, 2 * state.largest
     lowest, highest = (edge[:_OWN, None].astype(np.float32) for edge in (fit.lowest, fit.highest))
@@ -47,6 +47,5 @@ def simulate_moves(
         location, log_scale = slopes @ features + intercepts
         scale = equation.blend(base, np.exp(log_scale), mix @ state.squares.means + constant)
         scale = np.minimum(scale * math.exp(log_factors[day]), widest)
-        location = held(base * location, scale) + base * shifts[day]
-        (location + scale * moves[day]).clip(-limit, limit, out=moves[day])
+        (base * (location + shifts[day]) + scale * moves[day]).clip(-limit, limit, out=moves[day])
     return moves
