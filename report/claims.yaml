@@ -32,7 +32,7 @@ topics:
   the choice of the Pareto distribution: [jumps.best, jumps.best_ks, jumps.tail_captured]
   the yearly risk: [cpp]
   the regimes: [regime, covid]
-  the out-of-sample conclusion: [holdout.within_var, holdout.bulk]
+  the range of the out-of-sample forecast: [holdout.within_var, holdout.bulk]
   the goodness-of-fit statistics: [jumps]
   the out-of-sample figures: [holdout]
 

@@ -42,7 +42,7 @@ def test_the_terminal_shows_progress_the_headline_and_the_documents(built):
 @pytest.mark.parametrize("document", ["report", "supplement", "outlook"])
 def test_the_documents_follow_the_data(built, document):
     text = built.text(f"coin/{document}.pdf")
-    assert not re.search(r"(?i)vix|covid", text)
+    assert not re.search(r"(?i)vix(?!tail)|covid", text)
     # The backtest's longest window has 252 days on any series.
     assert document == "supplement" or not re.search(r"(?<![\d.,])252 ", text)
     # The outlook dates its horizons: a year is 365 days after the last close, 4 January 2019.

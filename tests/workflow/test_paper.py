@@ -57,8 +57,8 @@ def test_the_backtest_scores_have_their_fixed_form(paper):
 def test_the_documents_say_what_the_numbers_do(paper):
     report, summary = paper.text("paper/report.pdf"), paper.summary("paper")
     assert f"{summary['cpp.cvar95']:.2f}" in report
-    assert "overforecasts" in report
-    assert "underforecasts the" not in report
+    assert "The forecast of the impact was thus too high" in report
+    assert "was thus too low" not in report
     assert len(PdfReader(paper.results / "paper/outlook.pdf").pages) == 1
     assert not paper.warnings("paper/logs/typeset_*.log")
 
@@ -72,7 +72,8 @@ def test_a_changed_close_is_reported(new_checkout, data_folder):
     assert "fingerprint" in checkout.warnings("paper/logs/clean.log")[0]
     report = checkout.text("paper/report.pdf")
     assert "The data differs from this study" in report.replace("ﬀ", "ff")
-    assert "S&P" not in report
+    # Only the definition of the VIX names the market, whose closes this folder lacks.
+    assert re.findall(r"\w+ of the S&P|S&P", report) == ["volatility of the S&P"]
 
 
 def test_the_readme_gives_what_the_rules_compute(paper):
