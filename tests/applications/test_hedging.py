@@ -86,7 +86,8 @@ def test_no_exposure_depends_on_a_later_close(risks):
     pd.testing.assert_frame_equal(known, whole[:day])
     worst = worst_day(MARKET, whole)
     assert worst["date"] == pd.Timestamp("2018-02-05")
-    assert worst["exposure"] == known["forecast"][day] < 1
+    assert worst["exposure"] == pytest.approx(known["forecast"][day], rel=1e-12)
+    assert worst["exposure"] < 1
     assert worst["late_exposure"] == pytest.approx(known["forecast"].iloc[-2])
 
 

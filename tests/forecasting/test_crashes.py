@@ -189,3 +189,15 @@ def test_a_crash_that_is_taken_for_a_misprint_is_pointed_out(later, is_said):
     calm = np.random.default_rng(0).normal(0, 0.01, 600)
     fitted = vixtail.fit(dated(np.r_[calm, -0.35, 0.34, calm[:later]]), side="down")
     assert any("takes it for a misprint" in text for text in fitted.cautions) == is_said
+
+
+@pytest.mark.parametrize("model", ["adaptive", FALLBACK])
+def test_after_a_spike_the_next_day_has_the_shortfall_of_the_first_simulated_day(model):
+    changes = np.append(0.06 * np.random.default_rng(3).standard_t(3, 300), 1.5)
+    fitted = vixtail.fit(dated(changes), model)
+    exact = fitted.forecast().position(-1)
+    simulated = fitted.forecast(2, rng=1, paths=100_000).shortened(1).position(-1)
+    assert exact.expected_shortfall(0.975) <= np.expm1(2 * 1.5)
+    assert exact.expected_shortfall(0.975) == pytest.approx(
+        simulated.expected_shortfall(0.975), rel=0.05
+    )

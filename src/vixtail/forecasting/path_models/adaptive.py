@@ -13,7 +13,7 @@ from vixtail.forecasting.history import History
 from vixtail.forecasting.model import PROBABILITY_RANGE, Model
 from vixtail.forecasting.path_models import own_past, ranges
 from vixtail.forecasting.path_models.adaptive_format_1 import AdaptiveFormat1
-from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.path_models.base import PathModel, with_limited_rises
 from vixtail.forecasting.path_models.equation import (
     HALF_LIFE,
     REVERTING,
@@ -153,7 +153,7 @@ class Adaptive(PathModel):
         quantiles = np.empty((len(inputs.base), len(levels)))
         for days, location, scale, equation in self._next_days(inputs):
             quantiles[days] = location[:, None] + np.outer(scale, equation.law.quantile(levels))
-        return quantiles
+        return with_limited_rises(quantiles, history, start)
 
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
         state = self._state(history).since(len(history))

@@ -25,6 +25,16 @@ def largest_simulated_move(history: History) -> float:
     return 2 * float(np.abs(history.changes).max())
 
 
+def with_limited_rises(quantiles: Floats, history: History, start: int) -> Floats:
+    """Next-day quantiles from position `start`, with no rise beyond that of a simulated day.
+
+    After a spike, the far tail would otherwise make a short position's shortfall astronomical.
+    Falls keep their whole tail, since they cannot cost more than the position.
+    """
+    largest = np.maximum.accumulate(np.abs(np.append(0, history.changes)))[start:, None]
+    return np.minimum(quantiles, np.where(largest > 0, 2 * largest, np.inf))
+
+
 class PathModel(Model):
     """The distribution of each day's Δlog, given the days before it."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from vixtail.arrivals.estimation import parameter_row
 from vixtail.forecasting.bad_prints import EXTREME, without_bad_prints
 from vixtail.forecasting.history import History
-from vixtail.forecasting.path_models.base import PathModel
+from vixtail.forecasting.path_models.base import PathModel, with_limited_rises
 from vixtail.forecasting.path_models.own_past import typical_move
 from vixtail.forecasting.path_models.residuals import ResidualLaw
 from vixtail.forecasting.path_models.squares import Squares
@@ -77,7 +77,8 @@ class VolatilityWeighted(PathModel):
 
     def next_day_quantiles(self, history: History, start: int, levels: Floats) -> Floats:
         scale = self.state(history).squares.scale()[start:]
-        return self.unit * (self.drift + np.outer(scale, self._law.quantile(levels)))
+        quantiles = self.unit * (self.drift + np.outer(scale, self._law.quantile(levels)))
+        return with_limited_rises(quantiles, history, start)
 
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
         state = self.state(history)
