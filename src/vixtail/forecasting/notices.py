@@ -47,7 +47,8 @@ def state_notices(model: Model, history: History) -> Iterator[str]:
     """Why the forecasts from the last day of `history` deserve less trust than usual."""
     if unusual := list(without_precedent(model, history)):
         yield " ".join([*unusual, model.without_precedent])
-    yield from _recent_bad_print(model, history)
+    if model.discounts_bad_prints:
+        yield from _recent_bad_print(model, history)
     yield from _idle_weekdays(history)
     if model.caution:
         yield model.caution
@@ -65,7 +66,7 @@ def long_run_notices(model: Model) -> Iterator[str]:
 def _recent_bad_print(model: Model, history: History) -> Iterator[str]:
     assert history.dates is not None
     prints = without_bad_prints(history.changes / typical_move(model.past.changes))[1]
-    if model.discounts_bad_prints and len(prints) and len(history) - prints[-1] <= AFTERMATH_DAYS:
+    if len(prints) and len(history) - prints[-1] <= AFTERMATH_DAYS:
         yield (
             f"The extreme move on {history.dates[prints[-1] + 1]} was undone the next day, so the "
             "model takes it for a misprint and gives it little weight. If it was real, the "

@@ -13,7 +13,7 @@ from vixtail.forecasting.history import History
 from vixtail.forecasting.model import PROBABILITY_RANGE, Model
 from vixtail.forecasting.path_models import own_past, ranges
 from vixtail.forecasting.path_models.adaptive_format_1 import AdaptiveFormat1
-from vixtail.forecasting.path_models.base import PathModel, with_limited_rises
+from vixtail.forecasting.path_models.base import MOVE_LIMIT, PathModel, with_limited_rises
 from vixtail.forecasting.path_models.equation import (
     HALF_LIFE,
     REVERTING,
@@ -158,7 +158,7 @@ class Adaptive(PathModel):
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
         state = self._state(history).since(len(history))
         ((_, location, scale, equation),) = self._next_days(self._inputs(history, state))
-        limit = 2 * state.largest * self._unit
+        limit = MOVE_LIMIT * state.largest * self._unit
         first = (location + scale * equation.law.draw(paths, rng)).clip(-limit, limit)
         if state.is_unprecedented[0]:
             changes = self.fallback.simulate(history, days, paths, rng)

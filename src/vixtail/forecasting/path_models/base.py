@@ -18,11 +18,13 @@ _LONG_RUN_FACTOR = 3
 _YEAR, _MONTH, _CHECKED_PATHS = 252, 21, 100
 #: A model whose paths go wrong within a year still forecasts up to this many days.
 SHORT_HORIZON = 10
+#: No simulated day moves further than this multiple of the largest move seen.
+MOVE_LIMIT = 2
 
 
 def largest_simulated_move(history: History) -> float:
     """Twice the largest move seen. One wilder day would decide the mean of the close."""
-    return 2 * float(np.abs(history.changes).max())
+    return MOVE_LIMIT * float(np.abs(history.changes).max())
 
 
 def with_limited_rises(quantiles: Floats, history: History, start: int) -> Floats:
@@ -32,7 +34,7 @@ def with_limited_rises(quantiles: Floats, history: History, start: int) -> Float
     Falls keep their whole tail, since they cannot cost more than the position.
     """
     largest = np.maximum.accumulate(np.abs(np.append(0, history.changes)))[start:, None]
-    return np.minimum(quantiles, np.where(largest > 0, 2 * largest, np.inf))
+    return np.minimum(quantiles, np.where(largest > 0, MOVE_LIMIT * largest, np.inf))
 
 
 class PathModel(Model):

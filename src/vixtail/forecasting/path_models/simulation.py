@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from vixtail.forecasting.path_models.base import MOVE_LIMIT
 from vixtail.forecasting.path_models.equation import Equation
 from vixtail.forecasting.path_models.squares import LEAST_VARIANCE
 from vixtail.forecasting.path_models.state import FEATURES, State
@@ -25,7 +26,8 @@ def simulate_moves(
     This is `Equation.predict` in single precision, with the scale held to `widest` and each move
     to twice the largest seen. The pull is not limited here, since it brings a wild path back.
     """
-    days, paths, fit, limit = len(calendar), len(first), equation.regression, 2 * state.largest
+    days, paths, fit = len(calendar), len(first), equation.regression
+    limit = MOVE_LIMIT * state.largest
     lowest, highest = (edge[:_OWN, None].astype(np.float32) for edge in (fit.lowest, fit.highest))
     slopes, mix = fit.slopes[:, :_OWN].astype(np.float32), equation.mix[:-1].astype(np.float32)
     constant = float(equation.mix[-1] + LEAST_VARIANCE * equation.mix.sum())

@@ -8,7 +8,7 @@ import numpy as np
 from vixtail.arrivals.estimation import parameter_row
 from vixtail.forecasting.bad_prints import EXTREME, without_bad_prints
 from vixtail.forecasting.history import History
-from vixtail.forecasting.path_models.base import PathModel, with_limited_rises
+from vixtail.forecasting.path_models.base import MOVE_LIMIT, PathModel, with_limited_rises
 from vixtail.forecasting.path_models.own_past import typical_move
 from vixtail.forecasting.path_models.residuals import ResidualLaw
 from vixtail.forecasting.path_models.squares import Squares
@@ -82,7 +82,7 @@ class VolatilityWeighted(PathModel):
 
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
         state = self.state(history)
-        squares, limit = state.spread_over(paths).squares, 2 * state.largest
+        squares, limit = state.spread_over(paths).squares, MOVE_LIMIT * state.largest
         widest = float(max(self._training.scale(with_excess=False).max(), squares.scale()[0]))
         spread = max(self._law.moments()[1], 1)
         # Each day's residuals are replaced by its changes.
