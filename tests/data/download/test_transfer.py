@@ -1,116 +1,21 @@
-"""Downloads, against a server on loopback that commits each fault in turn."""
+"""Requests to a source that commits each fault in turn."""
 
-import contextlib
 import gzip
-import logging
-import os
-import select
 import shutil
 import socket
 import ssl
 import subprocess
-import threading
 import time
 import zlib
-from datetime import date, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import certifi
 import pytest
+from loopback import GOOD, NO_PAUSES, history, reply, serving, stall, trickle
 
 from vixtail.data import transfer
-from vixtail.data.addresses import without_secrets
 from vixtail.data.download import Source, default_sources, fetch_history
 from vixtail.data.transfer import Patience
 from vixtail.errors import DataUnavailable, InputError
-
-NO_PAUSES = Patience(first_pause=0, longest_pause=0)
-
-
-def history(days):
-    rows = (f"{date(2024, 1, 1) + timedelta(n):%m/%d/%Y},{20 + n}.25\n" for n in range(days))
-    return ("DATE,VIX\n" + "".join(rows)).encode()
-
-
-GOOD = history(30)
-
-
-def reply(body=b"", status=200, headers=None):
-    def send(handler):
-        handler.send_response(status)
-        for name, value in ({"Content-Length": len(body)} if headers is None else headers).items():
-            handler.send_header(name, str(value))
-        handler.end_headers()
-        handler.wfile.write(body)
-
-    return send
-
-
-def stall(handler):
-    handler.server.closing.wait()
-
-
-def trickle(start):
-    def send(handler):
-        handler.wfile.write(start)
-        while not handler.server.closing.wait(0.02):
-            handler.wfile.write(b"1")
-
-    return send
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        script, paths = self.server.script, self.server.paths
-        paths.append(self.path)
-        self.server.headers.append(self.headers)
-        with contextlib.suppress(ConnectionError):
-            script[min(len(paths), len(script)) - 1](self)
-
-    def do_CONNECT(self):
-        """As a proxy, tunnel to the port asked for, on loopback whatever the host."""
-        self.server.paths.append(self.path)
-        with socket.create_connection(("127.0.0.1", int(self.path.split(":")[1]))) as target:
-            reply(headers={})(self)
-            other = {target: self.connection, self.connection: target}
-            with contextlib.suppress(ConnectionError):
-                while (ready := select.select(list(other), [], [], 5)[0]) and (
-                    block := ready[0].recv(65_536)
-                ):
-                    other[ready[0]].sendall(block)
-
-    def log_message(self, *arguments):
-        pass
-
-
-@contextlib.contextmanager
-def serving(tls=None):
-    """Plays its script, one reply a request and then the last for ever."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        if tls:
-            server.socket = tls.wrap_socket(server.socket, server_side=True)
-        server.script, server.closing = [reply(GOOD)], threading.Event()
-        server.paths, server.headers = [], []
-        server.url = f"http{'s' if tls else ''}://127.0.0.1:{server.server_port}"
-        server.alone = [Source("cboe", server.url)]
-        threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
-        yield server
-        server.closing.set()
-        server.shutdown()
-
-
-@pytest.fixture(autouse=True)
-def server(monkeypatch):
-    """Stands in for both sources, with none of the machine's proxies or certificates."""
-    for name in list(os.environ):
-        if name.upper().endswith(("_PROXY", "_CA_BUNDLE")) or name.startswith("SSL_CERT_"):
-            monkeypatch.delenv(name)
-    with serving() as server:
-        monkeypatch.delenv("VIXTAIL_OFFLINE", raising=False)
-        monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
-        monkeypatch.setenv("VIXTAIL_CBOE_URL", f"{server.url}/cboe/")
-        monkeypatch.setenv("VIXTAIL_FRED_URL", f"{server.url}/fred")
-        yield server
 
 
 @pytest.fixture
@@ -134,21 +39,6 @@ def pauses(monkeypatch):
     pauses = []
     monkeypatch.setattr(time, "sleep", pauses.append)
     return pauses
-
-
-def test_a_download_is_cached_and_reused(server, tmp_path):
-    first = fetch_history("vix", tmp_path / "cache")
-    assert first.path == tmp_path / "cache" / "VIX.cboe.csv"
-    assert first.path.read_bytes() == GOOD
-    assert first.origin == f"{server.url}/cboe/VIX_History.csv"
-    assert fetch_history("VIX", tmp_path / "cache") == first
-    assert len(server.paths) == 1
-
-
-def test_the_origin_outlives_the_mirror_setting(server, tmp_path, monkeypatch):
-    first = fetch_history("VIX", tmp_path)
-    monkeypatch.setenv("VIXTAIL_CBOE_URL", f"{server.url}/other")
-    assert fetch_history("VIX", tmp_path) == first
 
 
 def test_default_sources(monkeypatch):
@@ -366,162 +256,7 @@ def test_an_endless_body_is_refused(tmp_path, monkeypatch):
         fetch_history("VIX", tmp_path)
 
 
-@pytest.mark.parametrize("fault", [reply(status=500), reply(b"<html>"), reply(history(29))])
-def test_a_failed_refresh_keeps_the_cache(server, tmp_path, fault):
-    server.script = [reply(GOOD), fault]
-    cached = fetch_history("VIX", tmp_path)
-    with pytest.raises(DataUnavailable, match="cached copy is kept"):
-        fetch_history("VIX", tmp_path, refresh=True, patience=NO_PAUSES)
-    assert fetch_history("VIX", tmp_path) == cached
-    assert cached.path.read_bytes() == GOOD
-
-
-def test_a_refresh_from_the_second_source_is_what_later_runs_use(server, tmp_path):
-    server.script = [reply(GOOD), reply(status=403), reply(history(31), headers={})]
-    fetch_history("VIX", tmp_path)
-    newer = fetch_history("VIX", tmp_path, refresh=True)
-    assert server.paths[-1] == "/fred/fredgraph.csv?id=VIXCLS"
-    assert fetch_history("VIX", tmp_path) == newer
-    assert newer.path.name == "VIX.fred.csv"
-
-
-def test_a_damaged_cache_is_replaced(tmp_path):
-    (tmp_path / "VIX.cboe.csv").write_bytes(GOOD[:-4])
-    assert fetch_history("VIX", tmp_path).path.read_bytes() == GOOD
-
-
-def test_offline_uses_the_cache_and_nothing_else(server, tmp_path, monkeypatch):
-    cached = fetch_history("VIX", tmp_path)
-    monkeypatch.setenv("VIXTAIL_OFFLINE", "1")
-    assert fetch_history("VIX", tmp_path) == cached
-    for symbol, refresh in (("SPX", False), ("VIX", True)):
-        with pytest.raises(DataUnavailable, match="VIXTAIL_OFFLINE"):
-            fetch_history(symbol, tmp_path, refresh=refresh)
-    assert len(server.paths) == 1
-
-
-def test_a_cache_that_cannot_be_written(tmp_path):
-    (tmp_path / "file").touch()
-    with pytest.raises(DataUnavailable, match="cannot be saved"):
-        fetch_history("VIX", tmp_path / "file" / "cache")
-
-
 @pytest.mark.parametrize("symbol", ["", "^VIX", "data/VIX", "S&P 500"])
 def test_a_symbol_is_a_plain_name(tmp_path, symbol):
     with pytest.raises(InputError, match="not a Cboe symbol"):
         fetch_history(symbol, tmp_path)
-
-
-LONG = history(600)
-IN_2062 = b"01/03/2062,21.25\n"
-
-
-def without(rows):
-    return b"".join(row for n, row in enumerate(LONG.splitlines(True)) if n not in rows)
-
-
-@pytest.mark.parametrize(
-    ("body", "cause"),
-    [
-        (without(range(1, 301)), "lacks 300 of the 600 cached days, from 2024-01-01"),
-        (without(range(200, 203)), "lacks 3 of"),
-        (without(range(50, 600, 50)), "lacks 11 of"),
-        (LONG + IN_2062, "a close dated 2062-01-03"),
-        (LONG.replace(b".25", b"00.25"), "far from the cached ones on 600 of 600 days"),
-    ],
-    ids=["start", "middle", "scattered", "future", "another series"],
-)
-def test_a_bad_download_does_not_replace_a_good_cache(server, tmp_path, body, cause):
-    server.script = [reply(LONG), reply(body)]
-    cached = fetch_history("VIX", tmp_path)
-    with pytest.raises(DataUnavailable, match=f"{cause}.*cached copy is kept"):
-        fetch_history("VIX", tmp_path, refresh=True)
-    assert [path.read_bytes() for path in tmp_path.glob("*.csv")] == [LONG]
-    assert fetch_history("VIX", tmp_path) == cached
-
-
-def test_a_correction_is_accepted(server, tmp_path):
-    corrected = without([100]).replace(b",25.25", b",35.25")
-    server.script = [reply(LONG), reply(corrected)]
-    fetch_history("VIX", tmp_path)
-    assert fetch_history("VIX", tmp_path, refresh=True).path.read_bytes() == corrected
-
-
-def test_a_first_download_with_a_future_date_is_not_cached(server, tmp_path):
-    server.script = [reply(GOOD + IN_2062)]
-    with pytest.raises(DataUnavailable, match="2062"):
-        fetch_history("VIX", tmp_path)
-    assert not list(tmp_path.iterdir())
-
-
-def test_a_cache_with_a_future_date_is_never_used_and_is_replaced(server, tmp_path, monkeypatch):
-    (tmp_path / "VIX.cboe.csv").write_bytes(GOOD + IN_2062)
-    with monkeypatch.context() as offline:
-        offline.setenv("VIXTAIL_OFFLINE", "1")
-        with pytest.raises(DataUnavailable, match=r"VIX\.cboe\.csv is not used.*2062"):
-            fetch_history("VIX", tmp_path)
-    assert fetch_history("VIX", tmp_path).path.read_bytes() == GOOD
-
-
-def test_the_advice_on_a_wrong_cache_works(server, tmp_path):
-    (wrong := tmp_path / "VIX.cboe.csv").write_bytes(LONG)
-    with pytest.raises(DataUnavailable) as refusal:
-        fetch_history("VIX", tmp_path, refresh=True)
-    assert f"delete {wrong} and run again" in str(refusal.value)
-    wrong.unlink()
-    assert fetch_history("VIX", tmp_path, refresh=True).path.read_bytes() == GOOD
-
-
-def stored(folder):
-    return "".join(path.name + path.read_text() for path in folder.iterdir())
-
-
-def test_a_mirrors_secrets_are_sent_but_not_stored(server, tmp_path, monkeypatch):
-    monkeypatch.setenv("VIXTAIL_CBOE_URL", server.url.replace("//", "//me:secret@") + "?t=secret")
-    found = fetch_history("VIX", tmp_path)
-    assert server.paths == ["/VIX_History.csv?t=secret"]
-    assert server.headers[0]["Authorization"] == "Basic bWU6c2VjcmV0"
-    assert found.origin == f"{server.url}/VIX_History.csv"
-    assert "secret" not in stored(tmp_path) + repr(default_sources("VIX"))
-
-
-def test_secrets_that_an_earlier_release_stored_are_removed(server, tmp_path):
-    for symbol in ("VIX", "SPX"):
-        (tmp_path / f"{symbol}.cboe.csv").write_bytes(GOOD)
-        (tmp_path / f"{symbol}.cboe.url").write_text("http://me:secret@localhost/a?t=secret\n")
-    assert fetch_history("VIX", tmp_path).origin == "http://localhost/a"
-    assert "secret" not in stored(tmp_path)
-
-
-@pytest.mark.parametrize(
-    ("address", "answer"),
-    [
-        ("http://me:secret@{}?t=secret", lambda handler: None),
-        ("http://{}?t=secret", reply(b"Date,Close\n2024-01-02,bad secret\n")),
-        ("http://{}?t=secret", reply(status=429, headers={"Retry-After": 999})),
-        ("http://{}", reply(status=302, headers={"Location": "odd://localhost/?t=secret"})),
-        ("me:secret@{}", reply(GOOD)),
-        ("http://localhost:secret/x@{}", reply(GOOD)),
-    ],
-    ids=["retried", "echoed", "wait", "redirected", "no scheme", "unescaped"],
-)
-def test_no_failure_shows_a_secret(server, tmp_path, caplog, address, answer):
-    server.script = [answer]
-    source = Source("cboe", address.format(f"127.0.0.1:{server.server_port}"))
-    with caplog.at_level(logging.DEBUG), pytest.raises(DataUnavailable) as failure:
-        fetch_history("VIX", tmp_path, sources=[source], patience=NO_PAUSES, waits=tmp_path)
-    assert "secret" not in str(failure.value) + caplog.text + stored(tmp_path)
-
-
-@pytest.mark.parametrize(
-    ("url", "shown"),
-    [
-        ("https://u:p@ss@host:8/a.csv#key", "https://host:8/a.csv"),
-        ("https://token@[::1]:8/a.csv;key=1", "https://[::1]:8/a.csv"),
-        ("https://host/a.csv?id=VIXCLS&key=1", "https://host/a.csv?id=VIXCLS"),
-        ("https://u:12/34@host/a.csv", "a mirror"),
-        ("https://u:pass#word/a.csv", "a mirror"),
-    ],
-)
-def test_an_address_is_shown_without_its_secrets(url, shown):
-    assert without_secrets(url) == without_secrets(shown) == shown
