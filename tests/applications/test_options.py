@@ -133,10 +133,12 @@ def test_stretching_moves_only_the_rare_quantiles(fitted):
     def quantiles(model):
         return model.model.next_day_quantiles(model.history, len(model.history), levels)[0]
 
-    levels = np.array([0.002, 0.5, 0.998, 0.999, 0.9993])
+    # Rises are limited, so only the falls show the far end of the tail.
+    levels = np.array([0.002, 0.5, 0.998, 0.999, 0.9993, 0.001, 0.00001])
     before, after = quantiles(fitted), quantiles(with_stretched_tails(fitted, 2))
     assert after[:3] == pytest.approx(before[:3])
     assert after[4] - before[3] == pytest.approx(2 * (before[4] - before[3]))
+    assert after[6] - before[5] == pytest.approx(2 * (before[6] - before[5]))
     assert quantiles(fitted) == pytest.approx(before)
 
 
