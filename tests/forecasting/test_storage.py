@@ -45,8 +45,10 @@ def test_a_loaded_model_gives_the_same_forecasts(name, tmp_path):
     assert loaded.summary() == fitted.summary()
 
 
-# The files of the models that version 1.1 had are of format 1.
-@pytest.mark.parametrize("file", [*model_classes(), "adaptive.format-2"])
+# Version 1.1.0 wrote the files without a suffix, where it had the model, and 1.2.0 the others.
+@pytest.mark.parametrize(
+    "file", [name + suffix for name in model_classes() for suffix in ("", ".format-2")]
+)
 def test_a_saved_file_keeps_its_forecasts(file):
     name, path, expected = file.partition(".")[0], SAVED / f"{file}.json", SAVED / f"{file}.txt"
     if not path.exists():
