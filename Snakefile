@@ -8,7 +8,7 @@ here = Path(str(workflow.snakefile)).parent
 runpy.run_path(f"{here}/workflow/environment.py")["enter"](here)
 
 from vixtail.pipeline import dag
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.plan import Plan, is_build
 
 is_module = not workflow.modifier.is_main_snakefile()

@@ -14,8 +14,8 @@ from benchmarks import peers
 from benchmarks.table import Result, listed, unmeasured
 from benchmarks.timing import medians
 from vixtail import Compound, arrivals
+from vixtail.arrivals.base import draw_sizes
 from vixtail.arrivals.hawkes_fit import fit_hawkes
-from vixtail.arrivals.sizes import draw_sizes
 from vixtail.types import Floats
 
 BASELINE, EXCITATION, DECAY = 1.0, 1.0, 2.0

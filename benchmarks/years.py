@@ -10,7 +10,7 @@ from benchmarks.table import Result, duration, listed
 from benchmarks.tail import RATE, SCALE, SHAPE
 from benchmarks.timing import cost, medians
 from vixtail import Compound, arrivals
-from vixtail.arrivals.sizes import draw_sizes
+from vixtail.arrivals.base import draw_sizes
 
 YEARS = 10_000_000
 _BATCH = 200_000

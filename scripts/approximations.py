@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vixtail.pipeline.job import Job, run
-from vixtail.risk import exponential
+from vixtail.risk import approximations
 from vixtail.risk.annual import AnnualModel
 from vixtail.risk.approximations import one_big_jump_probability
 from vixtail.risk.importance import tail_probability
@@ -38,7 +38,7 @@ def main(job: Job) -> None:
 def unit_jump_densities(count: int) -> pd.DataFrame:
     spread = 4 * np.sqrt(2 * count)
     x = np.linspace(max(count - spread, 1e-6), count + spread, 150)
-    exact, normal = exponential.density(x, count, 1), exponential.normal_density(x, count, 1)
+    exact, normal = approximations.density(x, count, 1), approximations.normal_density(x, count, 1)
     return pd.DataFrame({"expected_count": count, "x": x, "exact": exact, "normal": normal})
 
 

@@ -1,6 +1,6 @@
 """The conditional mean of the percentage log changes."""
 
-from vixtail.data.changes import log_changes
+from vixtail.data.cleaning import log_changes
 from vixtail.pipeline.job import Job, run
 from vixtail.volatility.arima import select_arima
 

@@ -1,6 +1,6 @@
 """Every arrival model fitted to the whole series."""
 
-from vixtail.data.changes import clip_levels
+from vixtail.data.cleaning import clip_levels
 from vixtail.forecasting.in_sample import compare_models
 from vixtail.forecasting.shock_models.base import MODELS
 from vixtail.jumps.families import Fit

@@ -1,19 +1,20 @@
 """A verdict on each claim of the paper, and our further findings, which have none."""
 
 from vixtail.errors import InputError
-from vixtail.pipeline.config import load_yaml
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.paths import WORKFLOW
-from vixtail.pipeline.results import unflatten
 from vixtail.replication.audit import (
     RELATIVE_TOLERANCE,
     STANDARD_ERRORS,
     audit,
+    departures,
     further_findings,
+    start_with_count,
     tally,
     topic_of,
 )
-from vixtail.replication.explanations import departures, start_with_count
+from vixtail.results.formats import unflatten
+from vixtail.studies.config import load_yaml
 
 COLUMNS = ("id", "location", "published", "computed", "verdict")
 

@@ -1,14 +1,18 @@
 """Walk-forward forecasts of the next day, on trading days, and their scores."""
 
-from vixtail.backtest.engine import Questions, entered_models, walk
-from vixtail.backtest.holding_scores import holding_table
-from vixtail.backtest.scores import cumulative_gains, impact_scores
+from vixtail.backtest.engine import Targets, entered_models, walk
+from vixtail.backtest.reports import (
+    cumulative_gains,
+    daily_winner,
+    holding_table,
+    impact_scores,
+    score_table,
+)
 from vixtail.backtest.scoring import score
-from vixtail.backtest.standings import daily_winner, score_table
 from vixtail.backtest.table import to_days, to_holdings
+from vixtail.parallel import ordered_map
 from vixtail.pipeline.backtesting import log_failures, study_design
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.parallel import ordered_map
 from vixtail.result_types import BacktestResult
 
 
@@ -20,7 +24,7 @@ def main(job: Job) -> None:
     for name in left_out:
         job.log.info("The %s model is left out, since the study has no market.", name)
     with ordered_map(job.threads) as map_folds:
-        found = walk(closes, design, models, Questions([], [1], seed=job.params.seed), map_folds)
+        found = walk(closes, design, models, Targets([], [1], seed=job.params.seed), map_folds)
     log_failures(job, found.refits)
     forecasts, days = found.forecasts, to_days(found.forecasts)
     scores = score(forecasts, found.labels).scores

@@ -1,9 +1,6 @@
 """Every score and verdict of every model."""
 
-from vixtail.backtest.findings import findings
-from vixtail.backtest.holding_scores import holding_table
-from vixtail.backtest.scores import impact_scores
-from vixtail.backtest.standings import score_table
+from vixtail.backtest.reports import findings, holding_table, impact_scores, score_table
 from vixtail.pipeline.backtesting import stored_backtest
 from vixtail.pipeline.job import Job, run
 

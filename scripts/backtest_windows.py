@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 
-from vixtail.backtest.engine import Questions, entered_models, models_of_close, walk
+from vixtail.backtest.engine import Targets, entered_models, models_of_close, walk
 from vixtail.backtest.table import joined, to_days, to_holdings, to_windows
 from vixtail.errors import TooFewData
 from vixtail.forecasting.registry import model_class
+from vixtail.parallel import ordered_map
 from vixtail.pipeline.backtesting import log_failures, stored_forecasts, study_design
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.parallel import ordered_map
 
 
 def main(job: Job) -> None:
@@ -19,11 +19,11 @@ def main(job: Job) -> None:
     known = stored_forecasts(job, "daily_forecasts", "next_day_holdings")
     with suppress(TooFewData):  # the series has no whole year to test
         known = joined([known, stored_forecasts(job, "years", "year_holdings")])
-    questions = Questions(
+    targets = Targets(
         params.horizons, params.position_days, seed=params.seed, estimates=job.record("estimates")
     )
     with ordered_map(job.threads) as map_folds:
-        found = walk(closes, design, [*named, *benchmarks], questions, map_folds, known)
+        found = walk(closes, design, [*named, *benchmarks], targets, map_folds, known)
     days, refits = (
         t[t["model"].isin(benchmarks)] for t in (to_days(found.forecasts), found.refits)
     )

@@ -1,6 +1,6 @@
 """The walk-forward backtest of a yearly VaR, for the paper's model and the default one."""
 
-from vixtail.backtest.engine import Questions
+from vixtail.backtest.engine import Targets
 from vixtail.backtest.table import to_holdings, to_windows
 from vixtail.backtest.years import walk_years, year_length
 from vixtail.pipeline.backtesting import stored_forecasts, study_design
@@ -11,9 +11,9 @@ def main(job: Job) -> None:
     closes = job.series("closes")
     design = study_design(job, closes)
     days = year_length(design.options.training(closes, None).schedule.week)
-    questions = Questions(seed=job.params.seed, estimates=job.record("estimates"))
+    targets = Targets(seed=job.params.seed, estimates=job.record("estimates"))
     known = stored_forecasts(job, "daily_forecasts")
-    found, result = walk_years(closes, design, days, questions, known)
+    found, result = walk_years(closes, design, days, targets, known)
     job.write(
         windows=to_windows(found.forecasts), holdings=to_holdings(found.forecasts), record=result
     )

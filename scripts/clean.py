@@ -4,9 +4,14 @@ import pandas as pd
 
 from vixtail.data.bars import study_bars
 from vixtail.data.calendars import calendar_code, exchange
-from vixtail.data.changes import log_changes
-from vixtail.data.cleaning import clean, days_per_calendar_year, dropping_calendar, fingerprint
-from vixtail.data.quality import flags
+from vixtail.data.cleaning import (
+    clean,
+    days_per_calendar_year,
+    dropping_calendar,
+    fingerprint,
+    flags,
+    log_changes,
+)
 from vixtail.pipeline.job import Job, run
 from vixtail.result_types import DataResult
 

@@ -2,7 +2,7 @@
 
 from vixtail.pipeline.comparison import Compared, compare
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.results import read_json
+from vixtail.results.formats import read_json
 
 
 def main(job: Job) -> None:

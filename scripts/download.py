@@ -5,7 +5,7 @@ from typing import Any
 from vixtail.data.sources import Obtained, obtain, obtain_symbol, within
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.results import to_csv
+from vixtail.results.formats import to_csv
 
 
 def main(job: Job) -> None:

@@ -3,7 +3,7 @@
 from vixtail.data.sources import obtain_symbol
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.results import to_csv
+from vixtail.results.formats import to_csv
 
 
 def main(job: Job) -> None:

@@ -1,8 +1,8 @@
 """The numbers that `vixtail verify` expects of the paper and the sample."""
 
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.verification.expected import record
-from vixtail.pipeline.verification.folder import Folder
+from vixtail.verification.expected import record
+from vixtail.verification.folder import Folder
 
 
 def main(job: Job) -> None:

@@ -5,10 +5,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from vixtail.data.changes import log_changes
+from vixtail.data.cleaning import log_changes
 from vixtail.errors import FitError, TooFewData
-from vixtail.jumps.extremes import fit_block_maxima, fit_episodes, fit_peaks
-from vixtail.jumps.stability import threshold_stability
+from vixtail.jumps.extremes import fit_block_maxima, fit_episodes, fit_peaks, threshold_stability
 from vixtail.pipeline.job import Job, run
 from vixtail.shocks import ShockRule
 from vixtail.types import Record

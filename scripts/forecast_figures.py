@@ -1,6 +1,6 @@
 """The figures of the next day's and the year's forecasts."""
 
-from vixtail.figures import forecasts
+from vixtail.figures import backtest
 from vixtail.pipeline.drawing import draw
 from vixtail.pipeline.job import Job, run
 
@@ -8,8 +8,8 @@ from vixtail.pipeline.job import Job, run
 def main(job: Job) -> None:
     draw(
         job,
-        gains=lambda: forecasts.gains(job.table("gains"), job.table("daily_scores")),
-        years=lambda: forecasts.years(job.table("year_windows"), job.table("daily_scores")),
+        gains=lambda: backtest.gains(job.table("gains"), job.table("daily_scores")),
+        years=lambda: backtest.years(job.table("year_windows"), job.table("daily_scores")),
     )
 
 

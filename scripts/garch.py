@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from vixtail.data.changes import log_changes
+from vixtail.data.cleaning import log_changes
 from vixtail.errors import FitError
 from vixtail.pipeline.job import Job, run
 from vixtail.volatility.garch import fit_variance_models

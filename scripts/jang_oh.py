@@ -1,9 +1,9 @@
 """Jang and Oh's numerical example, beside their published values."""
 
-from vixtail.pipeline.config import load_yaml
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.paths import WORKFLOW
 from vixtail.replication.jang_oh import evaluate_example, sample_paths
+from vixtail.studies.config import load_yaml
 
 
 def main(job: Job) -> None:

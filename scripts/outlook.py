@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 
 from vixtail.backtest.design import REFERENCE
-from vixtail.backtest.standings import best_for_any_horizon
+from vixtail.backtest.reports import best_for_any_horizon
 from vixtail.errors import TooFewData
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Request

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from vixtail.errors import TooFewData
 from vixtail.figures.backtest import recent_chances
-from vixtail.figures.outlook import fan_chart
+from vixtail.figures.forecast import fan_chart
 from vixtail.pipeline.drawing import draw
 from vixtail.pipeline.job import Job, run
 

@@ -3,16 +3,16 @@
 import pandas as pd
 from scipy import stats
 
-from vixtail.backtest.verdicts import SIGNIFICANCE
+from vixtail.backtest.calibration import SIGNIFICANCE
 from vixtail.errors import InputError, TooFewData
 from vixtail.figures import page
 from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.jumps.families import Fit
 from vixtail.outlook.layout import lay_out
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.paths import WORKFLOW
-from vixtail.pipeline.results import SKIPPED, plain, read_result
 from vixtail.reporting.web import MOST_BYTES, render_page
+from vixtail.results.formats import SKIPPED, plain, read_result
 from vixtail.risk.law_table import law_table
 from vixtail.types import Record
 

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from vixtail.pipeline.digests import digest
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.results import without_folders
+from vixtail.results.digests import digest
+from vixtail.results.formats import without_folders
 
 
 def main(job: Job) -> None:

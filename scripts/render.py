@@ -1,7 +1,7 @@
 """One document's LaTeX source, from its templates and the result files."""
 
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.paths import WORKFLOW
 from vixtail.reporting.render import render
 
 

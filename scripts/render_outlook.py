@@ -1,10 +1,10 @@
 """The outlook's LaTeX source, from its template and the result files."""
 
 from vixtail.outlook.layout import lay_out
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.paths import WORKFLOW
-from vixtail.pipeline.results import SKIPPED
 from vixtail.reporting.render import render
+from vixtail.results.formats import SKIPPED
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 """Unit-root tests and autocorrelations."""
 
-from vixtail.data.changes import log_changes
+from vixtail.data.cleaning import log_changes
 from vixtail.pipeline.job import Job, run
 from vixtail.volatility.stationarity import autocorrelations, unit_root_tests
 

@@ -1,7 +1,7 @@
 """The core report's numbers in one flat object."""
 
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.results import flatten, merge_stage
+from vixtail.results.formats import flatten, merge_stage
 
 
 def main(job: Job) -> None:

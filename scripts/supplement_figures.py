@@ -1,6 +1,6 @@
 """The supplement's figures."""
 
-from vixtail.figures import arrivals, extremes, jumps, risk, smiles
+from vixtail.figures import arrivals, jumps, risk, smiles
 from vixtail.pipeline.drawing import draw
 from vixtail.pipeline.job import Job, run
 
@@ -18,9 +18,7 @@ def main(job: Job) -> None:
         rescaling=lambda: arrivals.rescaling(table("rescaled"), table("arrival_models")),
         states=lambda: arrivals.states(table("states")),
         smiles=lambda: smiles.smiles(table("options")),
-        return_levels=lambda: extremes.return_levels(
-            table("return_levels"), table("extremal_index")
-        ),
+        return_levels=lambda: jumps.return_levels(table("return_levels"), table("extremal_index")),
     )
 
 

@@ -1,6 +1,6 @@
 """Small results folders, made without running the workflow."""
 
-from vixtail.pipeline.manifest import Manifest, Step, checksum
+from vixtail.results.manifest import Manifest, Step, checksum
 
 
 def add_step(folder, rule, outputs, inputs=(), log="", study="custom", **recipe):

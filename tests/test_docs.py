@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 from vixtail.cli import _parser
-from vixtail.pipeline.config import load_yaml, merged, resolve_studies
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
+from vixtail.studies.config import load_yaml, merged, resolve_studies
 
 PAGES = [
     WORKFLOW / "README.md",

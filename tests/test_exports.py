@@ -8,14 +8,9 @@ import sys
 import pytest
 
 import vixtail
-from vixtail.pipeline.paths import PACKAGE, WORKFLOW
+from vixtail.paths import PACKAGE, WORKFLOW
 
-# `evaluation` only keeps old imports working.
-PACKAGES = [
-    f"vixtail.{each.name}"
-    for each in pkgutil.iter_modules(vixtail.__path__)
-    if each.ispkg and each.name != "evaluation"
-]
+PACKAGES = [f"vixtail.{each.name}" for each in pkgutil.iter_modules(vixtail.__path__) if each.ispkg]
 
 
 @pytest.mark.parametrize("name", PACKAGES)

@@ -1,7 +1,7 @@
 import logging
 import warnings
 
-from vixtail.fit_warnings import noting_warnings
+from vixtail.errors import noting_warnings
 
 
 def test_each_warning_is_noted_once_under_its_model(caplog):

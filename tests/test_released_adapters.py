@@ -1,6 +1,7 @@
-"""What version 1.0.0 offered in a form that the pipeline no longer uses."""
+"""What earlier releases offered in a place or a form that the pipeline no longer uses."""
 
 import json
+import pkgutil
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,16 @@ from arch import arch_model
 from arch.data import vix
 from made_up import clustered_changes, dated
 from scipy import stats
-
 from vixtail.arrivals.daily import MODELS
-from vixtail.errors import InputError
 from vixtail.evaluation.arrival_fits import outlook
 from vixtail.evaluation.audit import audit
 from vixtail.evaluation.backtest.benchmarks import FilteredHistorical, Historical
 from vixtail.evaluation.backtest.forecasts import entrant_labels
+
+from vixtail._compat import moved
+from vixtail.errors import InputError
 from vixtail.forecasting.history import History
+from vixtail.paths import PACKAGE
 from vixtail.shocks import ShockRule
 
 RULE = ShockRule(0.95)
@@ -81,3 +84,30 @@ def test_a_claim_that_was_not_computed_still_differs():
         for computed in ("1", "2", "absent")
     ]
     assert [row["verdict"] for row in audit(claims, {})] == ["matches", "differs", "differs"]
+
+
+def test_an_old_module_reads_and_sets_its_names_at_their_new_home(monkeypatch):
+    from vixtail.data import delimited
+    from vixtail.data.reader import formats
+    from vixtail.pipeline import age as old
+    from vixtail.studies import age
+
+    assert delimited.read_delimited is formats.read_delimited
+    monkeypatch.setattr(old, "FRESH_DAYS", 9)
+    assert age.FRESH_DAYS == 9
+    with pytest.raises(ImportError):
+        from vixtail.data.delimited import never_there  # noqa: F401
+
+
+def test_a_star_import_gives_the_names_that_have_moved():
+    found = {}
+    exec("from vixtail.backtest.refit import *; from vixtail.evaluation.holdout import *", found)
+    assert found["Spell"] is found["Segment"]
+    assert any(getattr(each, "__module__", "").endswith("holdout") for each in found.values())
+
+
+def test_the_tables_name_only_homes_that_exist():
+    for new in [*" ".join(moved.MODULES.values()).split(), *moved.NAMES.values()]:
+        pkgutil.resolve_name(f"vixtail.{new}")
+    for old in moved.MODULES:
+        assert not PACKAGE.joinpath(*old.split(".")).with_suffix(".py").exists()

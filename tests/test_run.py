@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-in programs are shell scripts")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from awkward import AWKWARD, accrual, bad_print, trend
 
-from vixtail.data.changes import log_changes
+from vixtail.data.cleaning import log_changes
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.in_sample import hawkes_against_poisson
 from vixtail.jumps.extremes import fit_block_maxima, fit_episodes, fit_peaks

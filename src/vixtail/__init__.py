@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING
 
 from vixtail.exports import lazy_exports
 
+from . import _compat
+
+_compat.install()
+
 if TYPE_CHECKING:
     from . import (
         applications,
@@ -21,12 +25,11 @@ if TYPE_CHECKING:
         uncertainty,
         volatility,
     )
-    from .data.interface import read_bars
     from .forecasting.fitted import fit
     from .forecasting.forecaster import Forecaster
     from .plotting import plot
     from .risk.compound import Compound
-    from .storage import load, read
+    from .storage import load, read, read_bars
 else:
     __getattr__, __dir__ = lazy_exports(__name__)
 

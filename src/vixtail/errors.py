@@ -1,6 +1,10 @@
-"""Failures that a user can act on. Each message names the cause and the fix."""
+"""Failures that a user can act on, and warnings. Each message names the cause and the fix."""
 
+import logging
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 __all__ = [
     "AccuracyWarning",
@@ -148,3 +152,15 @@ class DataWarning(UserWarning):
     >>> caught[0].category is DataWarning
     True
     """
+
+
+@contextmanager
+def noting_warnings(model: str) -> Iterator[list[str]]:
+    """Collect an optimiser's warnings, and log each under the name of its model."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield notes
+    notes += dict.fromkeys(" ".join(str(warning.message).split()) for warning in caught)
+    for note in notes:
+        logging.getLogger(__name__).info("%s: %s", model, note)

@@ -14,9 +14,8 @@ from vixtail.errors import InputError
 from vixtail.figures.backtest import draw_check, draw_result
 from vixtail.figures.forecast import BANDS, draw_fan, draw_tail
 from vixtail.figures.style import panels, styled
-from vixtail.forecasting.forecast import Forecast, PathForecast
+from vixtail.forecasting.forecast import Forecast, PathForecast, opening_lines
 from vixtail.forecasting.sample import Sample
-from vixtail.forecasting.summary import opening_lines
 
 # The documents' figures are small, so a screen needs more dots than matplotlib's default.
 _DOTS_PER_INCH = 150

@@ -246,3 +246,24 @@ class Settings(TypedDict):
     swaps: NotRequired[SwapSettings]
     hedging: NotRequired[HedgingSettings]
     latex: LatexSettings
+
+
+class WalkSettings(TypedDict):
+    """The settings that decide what each refit of a forecaster sees."""
+
+    shocks: ShockSettings
+    clip: float
+    calendar: str
+    training_years: int
+    law: str
+
+
+def walk_settings(settings: Settings) -> WalkSettings:
+    """That part of a study's settings."""
+    return {
+        "shocks": settings["shocks"],
+        "clip": settings["cleaning"]["clip"],
+        "calendar": settings["cleaning"]["calendar"],
+        "training_years": settings["backtest"]["training_years"],
+        "law": settings["backtest"]["law"],
+    }

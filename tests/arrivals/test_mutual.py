@@ -7,8 +7,7 @@ from vixtail.arrivals import MutuallyExciting
 from vixtail.arrivals.mutual_count import MutualCount
 from vixtail.arrivals.mutual_fit import fit_mutual, log_likelihood
 from vixtail.errors import InputError, TooFewData
-from vixtail.risk.joint import joint_totals
-from vixtail.risk.mutual_excitation import Settings, joint_risk, paired_impacts
+from vixtail.risk.mutual_excitation import Settings, joint_risk, joint_totals, paired_impacts
 
 PAIR = MutuallyExciting((0.03, 0.01), ((0.2, 0.3), (0.0, 0.6)), (0.3, 0.1), common=0.5)
 

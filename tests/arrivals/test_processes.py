@@ -17,9 +17,9 @@ from vixtail.arrivals import (
     Poisson,
     RegimeSwitching,
 )
-from vixtail.arrivals.intensity_jumps import IntensityJumps
+from vixtail.arrivals.base import draw_sizes, summed_sizes
+from vixtail.arrivals.clusters import IntensityJumps
 from vixtail.arrivals.recursion import decayed_sum
-from vixtail.arrivals.sizes import draw_sizes, summed_sizes
 from vixtail.errors import InputError
 
 HORIZON = 4.0

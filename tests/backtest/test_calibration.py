@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 from vixtail.backtest import calibration
+from vixtail.backtest.design import stormy_days
 from vixtail.backtest.outcomes import judge, pit
 from vixtail.backtest.significance import Verdict, is_significant
-from vixtail.backtest.storms import stormy_days
 from vixtail.forecasting.sample import Sample
 
 

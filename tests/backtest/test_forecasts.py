@@ -9,9 +9,14 @@ import pandas as pd
 import pytest
 from made_up import clustered_changes, dated, with_market
 
+from vixtail._compat.backtest import (
+    entrant_labels,
+    forecast_days,
+    forecast_windows,
+    score_all,
+    score_days,
+)
 from vixtail.backtest.design import Design
-from vixtail.backtest.forecasts import entrant_labels, forecast_days, forecast_windows
-from vixtail.backtest.scores import score_all, score_days
 from vixtail.errors import FitError, InputError, TooFewData
 from vixtail.forecasting.shock_models.base import MODELS
 from vixtail.shocks import ShockRule

@@ -7,10 +7,11 @@ from made_up import clustered_changes, dated, with_market
 from scipy import stats
 
 import vixtail
+from vixtail._compat.backtest import RIVALS, walk_forward
 from vixtail.backtest.calibration import traffic_light
 from vixtail.backtest.design import MOST_REFITS, Design
-from vixtail.backtest.forecasts import RIVALS, Questions, walk_forward
-from vixtail.backtest.holding_scores import fissler_ziegel, score_holdings
+from vixtail.backtest.engine import Targets
+from vixtail.backtest.reports import fissler_ziegel, score_holdings
 from vixtail.backtest.years import yearly_record
 from vixtail.forecasting.options import MOST_TRAINING_DAYS
 from vixtail.forecasting.registry import model_classes
@@ -24,9 +25,9 @@ MODELS = [name for name, kind in model_classes().items() if kind.has_paths or ki
 STATED = ["var_95", "var_975", "var_99", "shortfall_975"]
 
 
-def walk(closes=CLOSES, market=MARKET, events=EVENTS, **questions):
+def walk(closes=CLOSES, market=MARKET, events=EVENTS, **targets):
     design = Design(ShockRule(0.95), 0.001, 2, "nyse", market, events)
-    return walk_forward(closes, design, MODELS, Questions([63], [1, 10], **questions))
+    return walk_forward(closes, design, MODELS, Targets([63], [1, 10], **targets))
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +92,7 @@ def test_the_peak_is_that_of_the_window(result):
 def test_a_true_model_is_calibrated_and_beats_one_that_ignores_clustering():
     design = Design(ShockRule(0.95), 0, 8)
     found = walk_forward(
-        dated(clustered_changes(5000, 8)), design, ["adaptive", RIVALS[0]], Questions([], [1])
+        dated(clustered_changes(5000, 8)), design, ["adaptive", RIVALS[0]], Targets([], [1])
     )
     scores = score_holdings(found.holdings).set_index(["model", "quantity"])
     assert (scores.loc["adaptive", "kupiec_99_p"] > 0.01).all()
@@ -115,7 +116,7 @@ def test_the_traffic_light_has_the_basel_zones():
 
 
 def test_too_few_years_can_fail_but_not_pass():
-    windows, record = yearly_record(CLOSES, Design(ShockRule(0.95), 0, 1), 252, Questions())
+    windows, record = yearly_record(CLOSES, Design(ShockRule(0.95), 0, 1), 252, Targets())
     own = windows.query("model == 'poisson'")
     assert record["poisson"]["breaches"] == (own["observed"] > own["var"]).sum()
     assert [record["poisson"][key] for key in ("windows", "breaches", "passes")] == [2, 2, False]

@@ -13,9 +13,8 @@ from made_up import clustered_changes, dated
 
 import vixtail
 from vixtail import backtest
-from vixtail.backtest.design import WalkForward
-from vixtail.backtest.engine import Questions, models_of_close, recent, walk
-from vixtail.backtest.storms import stormy_days
+from vixtail.backtest.design import WalkForward, stormy_days
+from vixtail.backtest.engine import Targets, models_of_close, recent, walk
 from vixtail.cli import main
 from vixtail.errors import FitError, InputError, TooFewData
 from vixtail.forecasting.registry import model_class, model_classes
@@ -148,13 +147,13 @@ def test_the_fallback_model_takes_over_and_the_summary_says_how_often(monkeypatc
 
 
 def test_a_forecast_is_the_same_whatever_else_is_asked_and_is_not_made_twice():
-    whole = walk(CLOSES, DESIGN, ["poisson", "adaptive"], Questions([21, 63], [1], paths=200))
-    part = walk(CLOSES, DESIGN, ["adaptive"], Questions([], [63], paths=200)).forecasts
+    whole = walk(CLOSES, DESIGN, ["poisson", "adaptive"], Targets([21, 63], [1], paths=200))
+    part = walk(CLOSES, DESIGN, ["adaptive"], Targets([], [63], paths=200)).forecasts
     same = whole.forecasts.merge(part[["model", "horizon", "quantity", "start"]])
     pd.testing.assert_frame_equal(same, part)
     marked = part.assign(observed=-7.0)
     again = walk(
-        CLOSES, DESIGN, ["poisson", "adaptive"], Questions([21, 63], [1], paths=200), known=marked
+        CLOSES, DESIGN, ["poisson", "adaptive"], Targets([21, 63], [1], paths=200), known=marked
     ).forecasts
     assert (again["observed"] == -7).sum() == len(part)
     pd.testing.assert_frame_equal(*(t.drop(columns="observed") for t in (again, whole.forecasts)))
@@ -165,7 +164,7 @@ def test_the_quick_backtest_is_the_full_one_on_fewer_years():
     quick = recent(closes, DESIGN, "adaptive", [1, 5], 21, 0, years=3, refits=2)
     assert quick.refits["date"].dt.year.tolist() == [2008, 2010]
     later = replace(DESIGN, training_years=7, most_refits=2)
-    full = walk(closes, later, ["adaptive"], Questions([], [1])).forecasts
+    full = walk(closes, later, ["adaptive"], Targets([], [1])).forecasts
     pd.testing.assert_frame_equal(quick.forecasts.query("horizon == 1"), full)
     starts = quick.forecasts.query("horizon == 5 and quantity == 'long'")["start"]
     assert set(np.diff(closes.index.get_indexer(starts))) == {21}

@@ -8,10 +8,11 @@ import pytest
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
+from vixtail._compat.backtest import randomised_pit, score_days, score_windows
 from vixtail.backtest.calibration import christoffersen, du_escanciano, kupiec
-from vixtail.backtest.comparison import confidence_set, diebold_mariano
-from vixtail.backtest.outcomes import class_log_score, crps, randomised_pit
-from vixtail.backtest.scores import cumulative_gains, score_days, score_windows
+from vixtail.backtest.outcomes import class_log_score, crps
+from vixtail.backtest.reports import cumulative_gains
+from vixtail.backtest.scoring import confidence_set, diebold_mariano
 
 
 def test_daily_scores_by_hand():

@@ -5,16 +5,20 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from vixtail._compat.backtest import score_windows
 from vixtail.backtest import calibration
-from vixtail.backtest.findings import findings
-from vixtail.backtest.holding_scores import holding_table, score_holdings
+from vixtail.backtest.calibration import Scorer
+from vixtail.backtest.reports import (
+    findings,
+    holding_table,
+    impact_scores,
+    score_holdings,
+    score_table,
+)
 from vixtail.backtest.result import Backtest
-from vixtail.backtest.scores import impact_scores, score_windows
 from vixtail.backtest.scoring import basel_years, compare, score
-from vixtail.backtest.standings import score_table
 from vixtail.backtest.table import joined, to_windows
-from vixtail.backtest.verdicts import Scorer
-from vixtail.outlook.records import Records
+from vixtail.outlook.tables import Records
 
 DAYS = 2000
 STORMY = np.arange(DAYS) % 500 < 10

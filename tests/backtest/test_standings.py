@@ -2,12 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vixtail.backtest.standings import (
-    best_for_any_horizon,
-    daily_winner,
-    score_table,
-    training_years,
-)
+from vixtail.backtest.design import training_years
+from vixtail.backtest.reports import best_for_any_horizon, daily_winner, score_table
 
 
 def standings(p=0.02, **losses):

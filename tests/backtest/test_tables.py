@@ -9,10 +9,10 @@ from made_up import clustered_changes, dated
 from scipy import stats
 
 from vixtail.backtest import table
-from vixtail.backtest.comparison import diebold_mariano
 from vixtail.backtest.design import WalkForward
-from vixtail.backtest.engine import Questions, walk
-from vixtail.backtest.standings import daily_winner
+from vixtail.backtest.engine import Targets, walk
+from vixtail.backtest.reports import daily_winner
+from vixtail.backtest.scoring import diebold_mariano
 from vixtail.backtest.years import walk_years, year_length
 from vixtail.shocks import ShockRule
 
@@ -24,7 +24,7 @@ DESIGN = WalkForward(ShockRule(0.95), 0, 2)
 
 @pytest.fixture(scope="module")
 def found():
-    return walk(CLOSES, DESIGN, ["poisson", "adaptive"], Questions([5], [1], paths=500))
+    return walk(CLOSES, DESIGN, ["poisson", "adaptive"], Targets([5], [1], paths=500))
 
 
 def test_the_three_tables_hold_the_whole_table_of_forecasts(found):
@@ -51,12 +51,12 @@ def test_the_summary_is_of_the_position_that_shocks_hurt(found, side, held):
 
 def test_the_yearly_verdicts_are_the_scorers():
     # A shortfall that is too low, under a VaR that is breached as often as it should be.
-    questions = Questions(paths=200)
-    known = walk(CLOSES, DESIGN, ["poisson"], replace(questions, horizons=[20])).forecasts
+    targets = Targets(paths=200)
+    known = walk(CLOSES, DESIGN, ["poisson"], replace(targets, horizons=[20])).forecasts
     rows = known.index[known["horizon"] == 20]
     known.loc[rows, ["observed", "pit"]] = 0, 0.5
     known.loc[rows[[1, 5, 9]], ["observed", "pit"]] = 99, 0.9999
-    result, years = walk_years(CLOSES, DESIGN, 20, questions, known)
+    result, years = walk_years(CLOSES, DESIGN, 20, targets, known)
     assert (years["poisson"]["passes"], years["poisson"]["shortfall_passes"]) == (True, False)
     scores = result.scores.query("horizon == 20 and quantity == 'impact' and subset == 'all'")
     for row in scores.itertuples():

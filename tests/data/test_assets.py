@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from made_up import dated
 
-from vixtail.data.assets import read_asset
+from vixtail.data.sources import read_asset
 from vixtail.errors import DataUnavailable, DataWarning
 
 

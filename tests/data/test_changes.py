@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vixtail.data.changes import clip_levels, log_changes
+from vixtail.data.cleaning import clip_levels, log_changes
 
 
 def test_changes_are_dated_by_the_later_day():

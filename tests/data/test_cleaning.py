@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from arch.data import sp500
 
-from vixtail.data.cleaning import clean, days_per_calendar_year, fingerprint, nyse_is_open
+from vixtail._compat.data import nyse_is_open
+from vixtail.data.cleaning import clean, days_per_calendar_year, fingerprint
 from vixtail.errors import InputError
 
 

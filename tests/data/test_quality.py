@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from arch.data import sp500, vix
 
-from vixtail.data.quality import flag_warnings, flags
+from vixtail.data.cleaning import flag_warnings, flags
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from vixtail.data.read import read_series
+from vixtail.data.reader.read import read_series
 
 DAYS = [date(2024, 3, 13), date(2024, 3, 14), date(2024, 3, 15)]
 CLOSES = [21.5, 22.25, 20.75]

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from vixtail.cli import main
-from vixtail.data.read import read_series
+from vixtail.data.reader.read import read_series
 from vixtail.errors import InputError
 
 

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from vixtail.data.read import read_series
-from vixtail.data.table import MAX_FILE_BYTES, MAX_ROWS
+from vixtail.data.reader.read import read_series
+from vixtail.data.reader.table import MAX_FILE_BYTES, MAX_ROWS
 from vixtail.errors import InputError
 
 HEAD = "Date,Close\n2024-03-13,21.5\n"

@@ -3,7 +3,7 @@
 import pytest
 
 import vixtail
-from vixtail.data.read import read_series
+from vixtail.data.reader.read import read_series
 from vixtail.errors import InputError
 
 DAYS = [f"2024-03-{day}" for day in (13, 14, 15, 18, 19, 20)]

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from vixtail.data import workbook
-from vixtail.data.read import read_series
+from vixtail.data.reader import formats
+from vixtail.data.reader.read import read_series
 from vixtail.errors import InputError
 
 DAYS = [date(2024, 3, 4), date(2024, 3, 5), date(2024, 3, 6)]
@@ -85,6 +85,6 @@ def test_a_plain_zip_archive(tmp_path):
 
 @pytest.mark.parametrize("limit", ["MAX_UNPACKED_BYTES", "MAX_CELLS"])
 def test_limits(save, monkeypatch, limit):
-    monkeypatch.setattr(workbook, limit, 5)
+    monkeypatch.setattr(formats, limit, 5)
     with pytest.raises(InputError, match="the limit"):
         read_series(save(Data=ROWS))

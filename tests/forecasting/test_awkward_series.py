@@ -5,10 +5,10 @@ import pytest
 from awkward import AWKWARD, broken_peg
 
 import vixtail
+from vixtail._compat.backtest import RIVALS, walk_forward
 from vixtail.backtest.design import Design
-from vixtail.backtest.forecasts import RIVALS, walk_forward
 from vixtail.errors import AccuracyWarning, FitError, TooFewData
-from vixtail.forecasting.path_models.garch import FilteredHistoricalSimulation
+from vixtail.forecasting.path_models.benchmarks import FilteredHistoricalSimulation
 from vixtail.forecasting.registry import model_classes
 from vixtail.shocks import ShockRule
 

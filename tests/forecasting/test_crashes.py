@@ -11,7 +11,7 @@ import vixtail
 from vixtail.errors import AccuracyWarning, DataWarning, FitError
 from vixtail.forecasting.path_models.adaptive import Adaptive
 from vixtail.forecasting.path_models.base import SHORT_HORIZON
-from vixtail.forecasting.path_models.regression import Regression
+from vixtail.forecasting.path_models.equation import Regression
 from vixtail.forecasting.path_models.state import State
 
 pytestmark = pytest.mark.filterwarnings("ignore::vixtail.errors.DataWarning")

@@ -7,7 +7,7 @@ from made_up import dated
 
 import vixtail
 from vixtail.forecasting.history import true_ranges
-from vixtail.forecasting.path_models.variance_mix import fit_variance_mix
+from vixtail.forecasting.path_models.equation import fit_variance_mix
 
 pytestmark = pytest.mark.filterwarnings("ignore::vixtail.errors.DataWarning")
 

@@ -9,10 +9,9 @@ from made_up import clustered_changes, dated, with_market
 from scipy import stats
 
 import vixtail
-from vixtail.forecasting.path_models.own_past import Memory
-from vixtail.forecasting.path_models.regression import Regression
+from vixtail.forecasting.path_models.equation import Regression
 from vixtail.forecasting.path_models.residuals import ResidualLaw, fit_pareto_tail
-from vixtail.forecasting.path_models.squares import Squares
+from vixtail.forecasting.path_models.state import Memory, Squares
 from vixtail.forecasting.sample import Sample
 from vixtail.forecasting.schedule import DAY_FEATURES, Schedule
 

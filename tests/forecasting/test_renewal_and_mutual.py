@@ -6,9 +6,9 @@ from made_up import dated
 from scipy import stats
 
 import vixtail
+from vixtail._compat.backtest import Targets, entrants, walk_forward
 from vixtail.arrivals import MutuallyExciting
 from vixtail.backtest.design import Design
-from vixtail.backtest.forecasts import Questions, entrants, walk_forward
 from vixtail.errors import InputError, TooFewData
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import log_losses
@@ -51,7 +51,7 @@ def test_it_wins_the_backtest_where_the_market_leads_and_never_sees_ahead():
 
     def walk(covariates):
         design = Design(ShockRule(0.95), 0, 5, covariates=covariates)
-        return walk_forward(closes, design, ["hawkes", "mutual"], Questions([21]))
+        return walk_forward(closes, design, ["hawkes", "mutual"], Targets([21]))
 
     found, crashed = (
         walk(market),

@@ -3,8 +3,7 @@ import pytest
 
 from vixtail.errors import TooFewData
 from vixtail.jumps.clusters import decluster
-from vixtail.jumps.extremes import fit_episodes, fit_peaks
-from vixtail.jumps.stability import threshold_stability
+from vixtail.jumps.extremes import fit_episodes, fit_peaks, threshold_stability
 
 
 def moving_maxima(width, days, seed=0):

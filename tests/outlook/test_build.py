@@ -8,12 +8,12 @@ from arch.data import vix
 from awkward import AWKWARD, bad_print, crisis, trend
 
 import vixtail
+from vixtail._compat.backtest import longer_failures
 from vixtail.backtest.design import Design
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.shape import Request
 from vixtail.outlook.terminal import as_text
-from vixtail.outlook.wording import longer_failures
-from vixtail.pipeline.results import to_json
+from vixtail.results.formats import to_json
 from vixtail.shocks import ShockRule
 
 VIX = vix.load()["vix"].dropna()[:"2018-12-28"]  # a Friday

@@ -11,7 +11,7 @@ import pytest
 from arch.data import sp500, vix
 
 from vixtail.cli import main
-from vixtail.pipeline import age
+from vixtail.studies import age
 
 
 def write_closes(since):

@@ -11,7 +11,7 @@ from made_up import dated
 
 from vixtail.cli import main
 from vixtail.outlook.overview import as_table
-from vixtail.pipeline import forecast_many
+from vixtail.studies import forecast as many
 
 FILES = ["calm.csv", "stormy.csv", "wild.csv"]
 
@@ -73,12 +73,12 @@ def test_csv_has_the_rows_of_json_on_any_number_of_cores(forecast):
 
 
 def test_a_bad_file_costs_only_its_own_row(forecast, monkeypatch):
-    def outlook_of(series, market, settings, request, real=forecast_many.outlook_of):
+    def outlook_of(series, market, settings, request, real=many.outlook_of):
         if settings["series"]["file"] == "wild.csv":
             raise ZeroDivisionError
         return real(series, market, settings, request)
 
-    monkeypatch.setattr(forecast_many, "outlook_of", outlook_of)
+    monkeypatch.setattr(many, "outlook_of", outlook_of)
     Path("empty.csv").touch()
     printed = forecast("empty.csv", "calm.csv", "absent.csv", "wild.csv", "--json", status=1)
     assert [row["name"] for row in json.loads(printed.out)] == ["calm"]

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from vixtail._compat.backtest import COLUMNS
 from vixtail.backtest.calibration import du_escanciano
-from vixtail.outlook.records import Records, count_test, depth_test
-from vixtail.outlook.trials import COLUMNS
+from vixtail.outlook.tables import Records, count_test, depth_test
 
 
 @pytest.mark.parametrize("came", [0, 1, 6, 13, 130])

@@ -4,18 +4,13 @@ import sys
 
 import pytest
 
+from vixtail._compat.data import declared_names
 from vixtail.errors import InputError
 from vixtail.forecasting.registry import model_classes
 from vixtail.jumps.families import FAMILIES
-from vixtail.pipeline import config
-from vixtail.pipeline.config import (
-    backtest_models,
-    declared_names,
-    load_yaml,
-    merged,
-    resolve_studies,
-)
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
+from vixtail.studies import config
+from vixtail.studies.config import backtest_models, load_yaml, merged, resolve_studies
 
 MODELS = {name: kind for name, kind in model_classes().items() if not kind.has_paths}
 DEFAULT = load_yaml(WORKFLOW / "config.yaml")
@@ -103,7 +98,7 @@ def test_the_names_that_are_not_looked_up_exist():
 
 def test_the_default_config_is_checked_without_the_numerical_libraries():
     code = (
-        "import sys; from vixtail.pipeline.config import *; "
+        "import sys; from vixtail.studies.config import *; "
         "resolve_studies(load_yaml(WORKFLOW / 'config.yaml')); sys.exit('scipy' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

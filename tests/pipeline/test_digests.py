@@ -2,9 +2,9 @@ import ast
 import re
 from pathlib import Path
 
-from vixtail.pipeline import digests
-from vixtail.pipeline.digests import imported_by, modules_behind
-from vixtail.pipeline.paths import PACKAGE, WORKFLOW
+from vixtail.paths import PACKAGE, WORKFLOW
+from vixtail.results import digests
+from vixtail.results.digests import imported_by, modules_behind
 
 
 def parsed_imports(path):

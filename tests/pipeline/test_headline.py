@@ -1,5 +1,5 @@
-from vixtail.pipeline.headline import headline
-from vixtail.pipeline.results import flatten
+from vixtail.pipeline.messages import headline
+from vixtail.results.formats import flatten
 
 FIGURES = {
     "data": {"start": "2000-01-03", "end": "2025-12-31"},

@@ -1,7 +1,7 @@
 """The terminal gives the yearly backtest the verdicts that the report gives it."""
 
-from vixtail.pipeline.headline import headline
-from vixtail.pipeline.results import flatten
+from vixtail.pipeline.messages import headline
+from vixtail.results.formats import flatten
 
 
 def shown(best):

@@ -9,8 +9,8 @@ import pytest
 from vixtail.cli import main
 from vixtail.errors import InputError, VixtailError
 from vixtail.pipeline import launch
-from vixtail.pipeline.config import load_yaml
 from vixtail.pipeline.request import requested_config
+from vixtail.studies.config import load_yaml
 
 
 @pytest.fixture

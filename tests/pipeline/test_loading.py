@@ -8,9 +8,9 @@ from arch.data import sp500
 
 from vixtail.commands.options import add_cleaning_options, cleaning_options
 from vixtail.errors import InputError
-from vixtail.pipeline.config import load_yaml, merged, resolve_studies
-from vixtail.pipeline.loading import load_series
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
+from vixtail.studies.config import load_yaml, merged, resolve_studies
+from vixtail.studies.series import load_series
 
 PRICES = sp500.load().loc["2018"]
 

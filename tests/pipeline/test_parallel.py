@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from vixtail._compat.backtest import forecast_days
 from vixtail.backtest.design import Design
-from vixtail.backtest.forecasts import forecast_days
 from vixtail.errors import TooFewData
-from vixtail.pipeline.parallel import ordered_map
+from vixtail.parallel import ordered_map
 from vixtail.shocks import ShockRule
 
 CHANGES = np.random.default_rng(0).standard_t(4, 1300) / 50

@@ -1,4 +1,4 @@
-from vixtail.pipeline.progress import follow
+from vixtail.pipeline.launch import follow
 
 OUTPUT = """\
 localrule clean:

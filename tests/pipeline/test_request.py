@@ -1,9 +1,9 @@
 import pytest
 
 from vixtail.errors import InputError
-from vixtail.pipeline.config import load_yaml, merged, resolve_studies
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.request import requested_config
+from vixtail.studies.config import load_yaml, merged, resolve_studies
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import sys
 
 from vixtail.forecasting.user_code import MODEL_PATH
 from vixtail.pipeline.request import requested_config
-from vixtail.pipeline.user_models import source_digests, source_files
+from vixtail.studies.config import source_digests, source_files
 
 FILES = {
     "desk/__init__.py": "",

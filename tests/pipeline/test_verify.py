@@ -6,9 +6,9 @@ import pytest
 from folders import add_step
 
 from vixtail.cli import main
-from vixtail.pipeline.manifest import Manifest
-from vixtail.pipeline.verification import expected
-from vixtail.pipeline.verification.folder import Folder
+from vixtail.results.manifest import Manifest
+from vixtail.verification import expected
+from vixtail.verification.folder import Folder
 
 
 def build(folder, study="custom", quantile=0.95, var=2.0, outlook=None, market="2020-01-02,1\n"):

@@ -8,7 +8,7 @@ import warnings
 import pytest
 
 from vixtail.errors import DataWarning, VixtailError
-from vixtail.pipeline.parallel import ordered_map
+from vixtail.parallel import ordered_map
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has workers")
 

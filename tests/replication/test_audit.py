@@ -3,7 +3,7 @@ import math
 import pytest
 
 from vixtail.errors import InputError
-from vixtail.replication.audit import audit, further_findings, judge, tally, topic_of
+from vixtail.replication.audit import audit, further_findings, grade_claim, tally, topic_of
 
 RESULTS = {"year": {"var": 4.31, "se": 0.03, "law": "pareto", "count": 0, "alpha": None}}
 
@@ -34,7 +34,7 @@ def verdict_on(published, computed, **more):
     ],
 )
 def test_verdicts(published, computed, error, verdict):
-    assert judge(published, computed, error)[0] == verdict
+    assert grade_claim(published, computed, error)[0] == verdict
 
 
 def test_expressions_give_numbers_text_and_truth():

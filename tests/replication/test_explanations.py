@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from vixtail.pipeline.config import load_yaml, merged, resolve_studies
-from vixtail.pipeline.paths import WORKFLOW
-from vixtail.replication.explanations import departures, start_with_count
+from vixtail.paths import WORKFLOW
+from vixtail.replication.audit import departures, start_with_count
+from vixtail.studies.config import load_yaml, merged, resolve_studies
 
 RECIPE = load_yaml(WORKFLOW / "report" / "claims.yaml")["recipe"]
 PAPER = resolve_studies(load_yaml(WORKFLOW / "config.yaml"))["paper"]

@@ -1,7 +1,7 @@
 import re
 
-from vixtail.pipeline.paths import WORKFLOW
-from vixtail.reporting.citations import keep_cited
+from vixtail.paths import WORKFLOW
+from vixtail.reporting.render import keep_cited
 
 LIST = (
     "\\begin{thebibliography}{9}\\small\n"

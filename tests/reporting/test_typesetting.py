@@ -8,7 +8,7 @@ from jinja2 import UndefinedError
 from pypdf import PdfReader
 
 from vixtail.errors import InputError, VixtailError
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 from vixtail.reporting.latex import compile_pdf, find_engine
 from vixtail.reporting.render import render
 from vixtail.reporting.text import escape, printable

@@ -8,8 +8,7 @@ from scipy import stats
 from vixtail.backtest.diagrams import pit_counts, reliability
 from vixtail.figures.page import forecast_views, holding_forecasts
 from vixtail.reporting import formats
-from vixtail.reporting.plain import as_plain
-from vixtail.reporting.web import embedded_json
+from vixtail.reporting.web import as_plain, embedded_json
 
 
 def test_no_text_can_leave_the_embedded_json():

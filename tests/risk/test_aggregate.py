@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from vixtail import Compound, arrivals
 from vixtail.errors import AccuracyWarning, InputError
-from vixtail.risk import exponential
+from vixtail.risk import approximations
 
 
 def total(count, jumps):
@@ -115,7 +115,7 @@ def test_no_arrivals_means_no_risk():
 def test_cdf_matches_the_closed_form_over_many_scales():
     x = np.geomspace(1e-6, 1e6, 200)
     found = total(5, stats.expon(scale=0.5)).cdf(x)
-    assert found == pytest.approx(exponential.cdf(np.minimum(x, 100), 5, 0.5), abs=2e-5)
+    assert found == pytest.approx(approximations.cdf(np.minimum(x, 100), 5, 0.5), abs=2e-5)
     assert np.all(np.diff(found) >= 0)
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from vixtail.jumps.families import Fit, family_named
-from vixtail.risk import exponential
+from vixtail.risk import approximations
 from vixtail.risk.annual import (
     AnnualModel,
     density_table,
@@ -70,7 +70,7 @@ def test_no_shocks_still_bound_the_rate():
 
 def test_the_density_leaves_out_the_atom():
     table = density_table(MODEL.year)
-    expected = exponential.density(table["x"], 5, 0.5)
+    expected = approximations.density(table["x"], 5, 0.5)
     assert table["density"].to_numpy() == pytest.approx(expected, abs=1e-3)
 
 

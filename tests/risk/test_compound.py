@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 from vixtail import Compound, arrivals
 from vixtail.errors import InputError
-from vixtail.risk import approximations, exponential
+from vixtail.risk import approximations
 from vixtail.risk.empirical import Empirical
 from vixtail.risk.importance import tail_probability
 
@@ -54,8 +54,8 @@ def test_heavy_tails_have_a_characteristic_function_but_no_mgf():
 @pytest.mark.parametrize("count", [0.5, 20, 1e5])
 def test_bessel_density_integrates_to_the_exact_cdf(count):
     low, high = max(0, count - 12 * count**0.5) * 2, 2 * count + 1
-    mass, _ = integrate.quad(exponential.density, low, high, args=(count, 2))
-    assert mass + math.exp(-count) == pytest.approx(exponential.cdf(high, count, 2), abs=1e-7)
+    mass, _ = integrate.quad(approximations.density, low, high, args=(count, 2))
+    assert mass + math.exp(-count) == pytest.approx(approximations.cdf(high, count, 2), abs=1e-7)
 
 
 def test_approximations_become_exact_in_their_limits():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from vixtail.risk.pareto_family import as_generalised_pareto
+from vixtail.risk.severity import as_generalised_pareto
 
 LAWS = [
     stats.pareto(2.5, scale=0.127),

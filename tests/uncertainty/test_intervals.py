@@ -8,10 +8,9 @@ from vixtail.arrivals import Hawkes
 from vixtail.jumps.families import Fit, family_named
 from vixtail.jumps.tail import tail_index, tail_index_interval
 from vixtail.risk.annual import AnnualModel, rate_intervals
-from vixtail.uncertainty import pivots
+from vixtail.uncertainty import intervals
 from vixtail.uncertainty.coverage import CoverageCheck, clustered_moves
-from vixtail.uncertainty.dispersion import Dispersion
-from vixtail.uncertainty.intervals import QUANTITIES, ShockSample
+from vixtail.uncertainty.intervals import QUANTITIES, Dispersion, ShockSample
 from vixtail.uncertainty.many_years import yearly_risk
 
 ENDS = np.array([0.025, 0.975])
@@ -24,9 +23,9 @@ def sample(family="pareto", moves=MOVES):
 
 def test_without_clustering_the_pivots_are_the_exact_intervals():
     exact, sizes = rate_intervals(12, 1), np.linspace(1, 2, 12)
-    counts = pivots.expected_counts(12, np.ones(2), ENDS)
+    counts = intervals.expected_counts(12, np.ones(2), ENDS)
     assert counts == pytest.approx([exact["rate_low"], exact["rate_high"]])
-    alphas = pivots.tail_indices(sizes, np.ones(2), ENDS)
+    alphas = intervals.tail_indices(sizes, np.ones(2), ENDS)
     assert alphas == pytest.approx(tail_index_interval(tail_index(sizes), 12))
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 from vixtail.verdicts.report import report_verdicts
 from vixtail.verdicts.supplement import supplement_verdicts
 

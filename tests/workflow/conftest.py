@@ -9,7 +9,7 @@ import pytest
 from browser import chromium
 from pypdf import PdfReader
 
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 
 # Fewer resamples change only the intervals, and halve the time.
 QUICK = {

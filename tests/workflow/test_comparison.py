@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.comparison import Compared, compare
-from vixtail.pipeline.paths import WORKFLOW
-from vixtail.pipeline.results import read_json, read_rows, to_csv
-from vixtail.pipeline.verification.verdict import verify
 from vixtail.reporting.latex import compile_pdf
 from vixtail.reporting.render import render
+from vixtail.results.formats import read_json, read_rows, to_csv
+from vixtail.verification.checks import verify
 
 pytestmark = pytest.mark.workflow
 BAD = "bad\x1b[31m\nname.csv"

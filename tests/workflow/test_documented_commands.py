@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 
 pytestmark = pytest.mark.workflow
 PAGES = [WORKFLOW / "README.md", *sorted(WORKFLOW.glob("docs/*.md"))]

@@ -10,8 +10,8 @@ from scipy import stats
 
 from vixtail import Compound, arrivals
 from vixtail.jumps.families import Fit
-from vixtail.pipeline.results import plain, read_json
-from vixtail.risk import exponential
+from vixtail.results.formats import plain, read_json
+from vixtail.risk import approximations
 from vixtail.risk.law_table import law_table
 
 pytestmark = pytest.mark.workflow
@@ -134,7 +134,10 @@ def test_the_figures_hold_for_every_family(page, law):
 def test_the_exponential_density_is_the_bessel_form(page, fitted, mean_size, days):
     page.run(MOVE, {"law": "exponential", "days": days})
     drawn, count = curves(page, "density"), fitted["rate"] * days / 252
-    for name, form in (("Exact", exponential.density), ("Normal", exponential.normal_density)):
+    for name, form in (
+        ("Exact", approximations.density),
+        ("Normal", approximations.normal_density),
+    ):
         expected = form(drawn[name]["x"], count, mean_size)
         assert drawn[name]["y"] == pytest.approx(expected, TOLERANCE, abs=1e-4 * expected.max())
     assert drawn["No shock"]["y"][1] / drawn["VaR"]["y"][1] == pytest.approx(math.exp(-count))

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 
 pytestmark = pytest.mark.workflow
 PAGE = (WORKFLOW / "docs" / "extending.md").read_text("utf-8")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.startup import take_lock
 
 pytestmark = pytest.mark.workflow

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from browser import DOWN, END, ENTER, HOME, LEFT, PAGE_DOWN, RIGHT, TAB
 
-from vixtail.pipeline.results import read_json
+from vixtail.results.formats import read_json
 
 pytestmark = pytest.mark.workflow
 

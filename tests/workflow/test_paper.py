@@ -6,8 +6,8 @@ from fnmatch import fnmatch
 import pytest
 from pypdf import PdfReader
 
-from vixtail.pipeline.paths import WORKFLOW
-from vixtail.pipeline.verification.expected import drifted
+from vixtail.paths import WORKFLOW
+from vixtail.verification.expected import drifted
 
 pytestmark = pytest.mark.workflow
 

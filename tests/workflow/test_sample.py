@@ -8,9 +8,9 @@ import pytest
 from pypdf import PdfReader
 
 from vixtail.outlook.layout import lay_out
-from vixtail.pipeline.config import load_yaml, merged
-from vixtail.pipeline.forecast import forecast
-from vixtail.pipeline.results import read_rows, to_json
+from vixtail.results.formats import read_rows, to_json
+from vixtail.studies.config import load_yaml, merged
+from vixtail.studies.forecast import forecast
 
 pytestmark = pytest.mark.workflow
 QUICK = ("--configfile", "quick.json")

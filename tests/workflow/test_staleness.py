@@ -4,7 +4,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from vixtail.pipeline.documents import FILES
+from vixtail.results.manifest import FILES
 
 pytestmark = pytest.mark.workflow
 QUICK = ("--configfile", "quick.json")

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from vixtail.data.assets import find_asset
-from vixtail.pipeline.captions import caption_file
-from vixtail.pipeline.config import backtest_models
-from vixtail.pipeline.digests import all_versions, digest, templates_digest
-from vixtail.pipeline.params import walk_settings
-from vixtail.pipeline.user_models import source_digests
+from vixtail.data.sources import find_asset
+from vixtail.pipeline.plan import caption_file
+from vixtail.studies.config import backtest_models
+from vixtail.results.digests import all_versions, digest, templates_digest
+from vixtail.settings import walk_settings
+from vixtail.studies.config import source_digests
 
 # What a job may use on a cluster, with room for a series of 50,000 days. Run time is in minutes.
 SHORT = {"mem_mb": 1000, "runtime": 10}

@@ -17,8 +17,7 @@ from vixtail.applications.portfolio import (
     worst_cvar,
 )
 from vixtail.applications.rebalancing import Strategy, Walk, largest_drawdown, walk_forward
-from vixtail.data.cleaning import days_per_calendar_year, fingerprint
-from vixtail.data.quality import flags
+from vixtail.data.cleaning import days_per_calendar_year, fingerprint, flags
 from vixtail.errors import TooFewData
 from vixtail.risk.empirical import Empirical
 from vixtail.types import Floats, Record

@@ -10,9 +10,9 @@ import pandas as pd
 
 from vixtail.applications.evidence import Difference, difference, percentile_interval
 from vixtail.applications.swaps import Corridor, path_variances, variance_swap
-from vixtail.backtest.comparison import diebold_mariano
 from vixtail.backtest.engine import windows
 from vixtail.backtest.refit import Refit
+from vixtail.backtest.scoring import diebold_mariano
 from vixtail.backtest.significance import FEWEST_FORECASTS, is_significant
 from vixtail.errors import TooFewData
 from vixtail.types import Floats, Record

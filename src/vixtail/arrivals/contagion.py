@@ -15,9 +15,8 @@ from vixtail.arrivals.base import (
     refuse_oversized,
     require_non_negative,
 )
-from vixtail.arrivals.clusters import Events
-from vixtail.arrivals.count_law import TabulatedProcess
-from vixtail.arrivals.intensity_jumps import IntensityJumps
+from vixtail.arrivals.clusters import Events, IntensityJumps
+from vixtail.arrivals.counts import TabulatedProcess
 from vixtail.arrivals.recursion import decayed_sum
 from vixtail.errors import InputError, VixtailError
 from vixtail.types import Booleans, Complexes, Floats, Integers, Law

@@ -6,9 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from vixtail.arrivals.base import ArrivalProcess, refuse_oversized, require_non_negative
+from vixtail.arrivals.base import (
+    ArrivalProcess,
+    refuse_oversized,
+    require_non_negative,
+    summed_sizes,
+)
 from vixtail.arrivals.contagion import Contagion
-from vixtail.arrivals.sizes import summed_sizes
 from vixtail.errors import InputError
 from vixtail.types import Complexes, Floats, Integers, Law
 

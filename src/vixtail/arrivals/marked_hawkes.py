@@ -6,9 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from vixtail.arrivals.base import batches, require_non_negative, stretch_excess
+from vixtail.arrivals.base import batches, draw_sizes, require_non_negative, stretch_excess
 from vixtail.arrivals.hawkes import Hawkes
-from vixtail.arrivals.sizes import draw_sizes
 from vixtail.errors import InputError
 from vixtail.types import Floats, Law
 

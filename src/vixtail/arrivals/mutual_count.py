@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vixtail.arrivals.count_table import CountTable
+from vixtail.arrivals.counts import CountTable
 from vixtail.arrivals.mutual import HIGHEST_CHANCE, MutuallyExciting, Pair
 from vixtail.types import Floats
 

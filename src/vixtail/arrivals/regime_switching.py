@@ -5,9 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from vixtail.arrivals.base import batches, require_non_negative, stretch_excess
-from vixtail.arrivals.count_law import TabulatedProcess
-from vixtail.arrivals.sizes import draw_sizes
+from vixtail.arrivals.base import batches, draw_sizes, require_non_negative, stretch_excess
+from vixtail.arrivals.counts import TabulatedProcess
 from vixtail.errors import InputError
 from vixtail.types import Complexes, Floats, Integers, Law
 

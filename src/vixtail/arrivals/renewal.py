@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 
 from vixtail.arrivals.base import require_non_negative
-from vixtail.arrivals.count_table import CountTable
+from vixtail.arrivals.counts import CountTable
 from vixtail.errors import InputError
 from vixtail.types import Floats
 

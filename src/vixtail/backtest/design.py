@@ -12,8 +12,26 @@ from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.history import History
 from vixtail.forecasting.options import Options
 from vixtail.forecasting.registry import ModelSpec
+from vixtail.settings import WalkSettings
 from vixtail.shocks import FEWEST_SHOCKS, ShockRule
-from vixtail.types import Record
+from vixtail.types import Booleans, Floats, Record
+
+STORM_DAYS, USUAL_DAYS, STORM_FACTOR = 5, 750, 2.5
+# A young series is compared with the days that it has, from this many.
+_FEWEST_USUAL_DAYS = 100
+
+
+def stormy_days(changes: Floats) -> Booleans:
+    """For each day, whether it is stormy, which is known at the close before it.
+
+    A stormy day follows five days whose root mean square change is over 2.5 times the standard
+    deviation of the 750 days before them.
+    """
+    earlier = pd.Series(changes).shift(1)
+    recent = (earlier**2).rolling(STORM_DAYS).mean()
+    usual = earlier.shift(STORM_DAYS).rolling(USUAL_DAYS, _FEWEST_USUAL_DAYS).var()
+    return (recent > STORM_FACTOR**2 * usual).to_numpy()
+
 
 #: The model that every other is compared with.
 REFERENCE = "poisson"
@@ -133,3 +151,30 @@ class WalkForward:
 
 #: The name in earlier releases.
 Design = WalkForward
+
+
+_FEWEST_TEST_YEARS = 2
+
+
+def training_years(wanted: int, days: pd.DatetimeIndex) -> int:
+    """The years wanted, or three fifths of a series that they would leave too little of."""
+    span = (days[-1] - days[0]).days / 365.25
+    return wanted if span >= wanted + _FEWEST_TEST_YEARS else max(1, min(wanted, int(0.6 * span)))
+
+
+def design_of(
+    settings: WalkSettings,
+    closes: pd.Series,
+    covariates: pd.DataFrame | None,
+    bars: pd.DataFrame | None = None,
+) -> WalkForward:
+    """The walk forward over these closes, for the rules and for `vixtail forecast` alike."""
+    return WalkForward(
+        ShockRule(**settings["shocks"]),
+        settings["clip"],
+        training_years(settings["training_years"], closes.index),
+        settings["calendar"],
+        covariates,
+        law=settings["law"],
+        bars=bars,
+    )

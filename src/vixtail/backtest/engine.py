@@ -10,12 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from vixtail.backtest.design import REFERENCE, Fold, WalkForward
-from vixtail.backtest.holdings import judge_days, judge_window
-from vixtail.backtest.outcomes import column, judge_impact
+from vixtail.backtest.design import REFERENCE, Fold, WalkForward, stormy_days
+from vixtail.backtest.outcomes import column, evaluate_days, evaluate_impact, evaluate_window
 from vixtail.backtest.refit import Refit
 from vixtail.backtest.result import Backtest
-from vixtail.backtest.storms import stormy_days
 from vixtail.backtest.table import IMPACT_LEVEL, joined
 from vixtail.errors import InputError
 from vixtail.forecasting.fitted import PATHS, Fitted
@@ -40,7 +38,7 @@ MapFolds = Callable[..., Iterable[Any]]
 
 
 @dataclass(frozen=True)
-class Questions:
+class Targets:
     """What each model is asked at every refit, besides the chance of a shock on each day.
 
     Raises
@@ -113,18 +111,18 @@ def walk(
     closes: pd.Series,
     design: WalkForward,
     models: Sequence[ModelSpec],
-    questions: Questions | None = None,
+    targets: Targets | None = None,
     map_folds: MapFolds = map,
     known: pd.DataFrame | None = None,
 ) -> Backtest:
-    """Refit the models as `design` says, and put the `questions` to each.
+    """Refit the models as `design` says, and put the `targets` to each.
 
     Each forecast has a random stream of its own, so it depends neither on later days nor, without
     a `spacing`, on what else is asked. `known` has forecasts of an earlier walk with the same
     design and seed, which are taken over and not made again.
     """
-    kinds, questions = distinct_models(models), questions or Questions()
-    asked = {kind.name: _asked(kind, questions) for kind in kinds}
+    kinds, targets = distinct_models(models), targets or Targets()
+    asked = {kind.name: _asked(kind, targets) for kind in kinds}
     tables = []
     if known is not None:
         groups = known.groupby(["model", "horizon", known["quantity"] != "impact"])
@@ -133,7 +131,7 @@ def walk(
                 asked[name].remove(_Part(days, of_close))
                 tables.append(rows)
     folds = list(design.folds(closes))
-    walk_fold = partial(_walk_fold, kinds, asked, questions, folds[0].start)
+    walk_fold = partial(_walk_fold, kinds, asked, targets, folds[0].start)
     refits, estimates = [], {}
     for fold, (made, fits, found) in zip(folds, map_folds(walk_fold, folds), strict=True):
         tables += made
@@ -142,7 +140,7 @@ def walk(
     forecasts = joined(tables, list(asked))
     stormy = stormy_days(folds[0].observed.changes)
     forecasts["stormy"] = stormy[folds[0].dates.searchsorted(forecasts["start"])]
-    return Backtest(forecasts, pd.DataFrame(refits), design.rule.side, questions.seed, estimates)
+    return Backtest(forecasts, pd.DataFrame(refits), design.rule.side, targets.seed, estimates)
 
 
 def recent(
@@ -166,11 +164,11 @@ def recent(
     span = (closes.index[-1] - closes.index[0]).days / 365.25
     training = design.training_years + max(0, math.floor(span - design.training_years - years))
     longer = sorted(set(horizons) - {1})
-    questions = Questions(
+    targets = Targets(
         longer, [1], seed=seed, estimates=estimates or {}, paths=_QUICK_PATHS, spacing=month
     )
     thinned = replace(design, training_years=training, most_refits=refits)
-    return walk(closes, thinned, [model], questions, map_folds)
+    return walk(closes, thinned, [model], targets, map_folds)
 
 
 def built_in_labels() -> dict[str, str]:
@@ -207,10 +205,10 @@ class _Part(NamedTuple):
     of_close: bool
 
 
-def _asked(kind: type[Model], questions: Questions) -> set[_Part]:
-    parts = {_Part(int(days), False) for days in (1, *questions.horizons)}
+def _asked(kind: type[Model], targets: Targets) -> set[_Part]:
+    parts = {_Part(int(days), False) for days in (1, *targets.horizons)}
     if kind.has_paths:
-        lengths = *questions.horizons, *questions.holding_horizons
+        lengths = *targets.horizons, *targets.holding_horizons
         parts |= {_Part(int(days), True) for days in lengths}
     return {part for part in parts if part.days <= kind.longest_horizon}
 
@@ -218,11 +216,11 @@ def _asked(kind: type[Model], questions: Questions) -> set[_Part]:
 def _walk_fold(
     kinds: Sequence[type[Model]],
     asked: Mapping[str, set[_Part]],
-    questions: Questions,
+    targets: Targets,
     first: int,
     fold: Fold,
 ) -> tuple[list[pd.DataFrame], list[Record], dict[str, Record | None]]:
-    stored = questions.estimates.get(fold.key, {})
+    stored = targets.estimates.get(fold.key, {})
     refits = [Refit.of(kind, fold, stored.get(kind.name)) for kind in kinds]
     tables = []
     for refit in refits:
@@ -230,10 +228,10 @@ def _walk_fold(
         lengths = sorted({part.days for part in parts} - {1})
         rows = [
             row
-            for window, forecast in _forecasts(refit, lengths, first, questions)
-            for row in _judge_window(window, forecast, parts, questions)
+            for window, forecast in _forecasts(refit, lengths, first, targets)
+            for row in _evaluate_window(window, forecast, parts, targets)
         ]
-        for table in _judge_next_days(refit, parts, questions.seed):
+        for table in _evaluate_next_days(refit, parts, targets.seed):
             starts = fold.dates.searchsorted(table["start"])
             tables.append(table.assign(fallback=refit.falls_back(starts)))
         tables.append(pd.DataFrame(rows))
@@ -241,7 +239,7 @@ def _walk_fold(
     return tables, [refit.row() for refit in refits], estimates
 
 
-def _judge_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[pd.DataFrame]:
+def _evaluate_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[pd.DataFrame]:
     """One day ahead nothing is simulated, so a fold's days are all judged at once."""
     fold = refit.fold
     if _Part(1, of_close=False) in parts:
@@ -251,19 +249,19 @@ def _judge_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[pd.
         shocks = {"observed": fold.observed.impacts[days], "shock_chance": refit.probabilities()}
         yield pd.DataFrame(key | dates | shocks)
     if _Part(1, of_close=True) in parts:
-        yield judge_days(refit, _stream(seed, refit, 1, fold.start))
+        yield evaluate_days(refit, _stream(seed, refit, 1, fold.start))
 
 
 def _forecasts(
-    refit: Refit, lengths: Sequence[int], first: int, questions: Questions
+    refit: Refit, lengths: Sequence[int], first: int, targets: Targets
 ) -> Iterator[tuple[Window, Forecast]]:
     """Of each window. With a `spacing`, those that begin on one day share the longest's paths."""
-    spacing, model = questions.spacing, refit.spells[0].fitted.model
+    spacing, model = targets.spacing, refit.spells[0].fitted.model
 
     @lru_cache(maxsize=1)
     def forecast(start: int, days: int) -> Forecast:
-        paths = questions.paths or (PATHS if days in _FULL_PATH_DAYS else _FEWER_PATHS)
-        return refit.forecast(start, days, _stream(questions.seed, refit, days, start), paths)
+        paths = targets.paths or (PATHS if days in _FULL_PATH_DAYS else _FEWER_PATHS)
+        return refit.forecast(start, days, _stream(targets.seed, refit, days, start), paths)
 
     # Historical simulation has other paths for each length, and so has a fit that falls back.
     shares = (
@@ -284,20 +282,20 @@ def _forecasts(
         yield window, whole
 
 
-def _judge_window(
-    window: Window, forecast: Forecast, parts: set[_Part], questions: Questions
+def _evaluate_window(
+    window: Window, forecast: Forecast, parts: set[_Part], targets: Targets
 ) -> list[Record]:
-    (refit, start, days), fold, level = window, window.fold, questions.level
-    rng, rows = _stream(questions.seed, refit, days, start, _TIES), []
+    (refit, start, days), fold, level = window, window.fold, targets.level
+    rng, rows = _stream(targets.seed, refit, days, start, _TIES), []
     ties = rng.integers(2**63)
     if _Part(days, of_close=False) in parts:
         impact, observed = forecast.impact, fold.observed.impacts[start : start + days].sum()
-        row = judge_impact(impact.values, observed, fold.training.threshold, level, rng)
+        row = evaluate_impact(impact.values, observed, fold.training.threshold, level, rng)
         if not impact.has_finite_mean:
             row |= {"mean": math.inf, column("shortfall", level): math.inf}
         rows.append(row | {"quantity": "impact", "shock_chance": forecast.shock_chance})
     if _Part(days, of_close=True) in parts:
-        rows += judge_window(forecast, fold.observed.levels[start : start + days + 1], int(ties))
+        rows += evaluate_window(forecast, fold.observed.levels[start : start + days + 1], int(ties))
     key = {"model": refit.name, "horizon": days, "fallback": forecast.model != refit.name}
     key |= {"start": fold.dates[start], "end": fold.dates[start + days - 1]}
     return [key | row for row in rows]

@@ -1,12 +1,19 @@
-"""What an outcome says of its forecast, reduced to numbers that fit a row of a table."""
+"""Each forecast beside its outcome, reduced to numbers that fit a row of a table.
+
+`long` and `short` are the losses on such a position by the window's last day. `peak` and `trough`
+are how far the highest close rose and the lowest fell.
+"""
 
 import math
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
-from vixtail.types import Floats, Record
+from vixtail.backtest.refit import Refit
+from vixtail.forecasting.forecast import NODE_WEIGHTS, Forecast
+from vixtail.types import Floats, Record, Seed
 
 # Upper ends, in thresholds, of the classes of the log score. A last class holds the rest.
 _CLASS_ENDS = np.array([0, 2, 4, 8, 16])
@@ -20,7 +27,7 @@ def column(measure: str, level: float) -> str:
     return f"{measure}_{100 * level:g}".replace(".", "")
 
 
-def judge(
+def tail_measures(
     ordered: Floats,
     weights: Floats,
     observed: Floats,
@@ -56,12 +63,14 @@ def pit(ordered: Floats, weights: Floats, observed: Floats, draws: Floats) -> Fl
     return (below + draws * (up_to - below + own)) / (cumulative[-1] + own)
 
 
-def judge_impact(
+def evaluate_impact(
     totals: Floats, observed: float, threshold: float, level: float, rng: np.random.Generator
 ) -> Record:
     """The columns of a forecast of the impact, from equally likely totals."""
     ordered, weights = np.sort(totals), np.full(len(totals), 1 / len(totals))
-    tail = judge(ordered[None], weights, np.array([observed]), rng.random(1), [level], level)
+    tail = tail_measures(
+        ordered[None], weights, np.array([observed]), rng.random(1), [level], level
+    )
     return {
         **{name: float(values[0]) for name, values in tail.items()},
         "mean": float(ordered.mean()),
@@ -105,16 +114,50 @@ def fissler_ziegel(var: Floats, shortfall: Floats, observed: Floats, level: floa
     return (excess + var) / shortfall + np.log(shortfall) - 1
 
 
-def judge_sample(
-    totals: Floats, observed: float, threshold: float, level: float, rng: np.random.Generator
-) -> Record:
-    """`judge_impact` with the keys mean, var, cvar, crps, log_score and pit."""
-    found = judge_impact(totals, observed, threshold, level, rng)
-    found |= {"var": found[column("var", level)], "cvar": found[column("shortfall", level)]}
-    return {key: found[key] for key in ("mean", "var", "cvar", "crps", "log_score", "pit")}
+VAR_LEVELS = {"var_95": 0.95, "var_975": 0.975, "var_99": 0.99}
+SHORTFALL_LEVEL = 0.975
+HOLDING_COLUMNS = [
+    *("model", "horizon", "start", "end", "quantity", "observed"),
+    *(*VAR_LEVELS, "shortfall_975", "pit"),
+]
 
 
-def randomised_pit(totals: Floats, observed: float, rng: np.random.Generator) -> float:
-    """`pit` for one forecast of equally likely totals."""
-    ordered = np.sort(totals)[None]
-    return float(pit(ordered, np.ones(len(totals)), np.array([observed]), rng.random(1))[0])
+def evaluate_window(forecast: Forecast, closes: Floats, rng: Seed = 0) -> list[Record]:
+    """A row for each quantity. `closes` begins with the last one that the forecast knew."""
+    last, coming = closes[0], closes[1:]
+    quantities = {
+        "long": (forecast.position(1).values, 1 - coming[-1] / last),
+        "short": (forecast.position(-1).values, coming[-1] / last - 1),
+        "peak": (forecast.peak.values / last - 1, coming.max() / last - 1),
+        "trough": (1 - forecast.trough.values / last, 1 - coming.min() / last),
+    }
+    values, observed = (np.array(part) for part in zip(*quantities.values(), strict=True))
+    draws = np.random.default_rng(rng).random(len(observed))
+    columns = _evaluate(np.sort(values), forecast.weights, observed, draws)
+    return [
+        {"quantity": quantity, **{name: column[row] for name, column in columns.items()}}
+        for row, quantity in enumerate(quantities)
+    ]
+
+
+def evaluate_days(refit: Refit, rng: Seed = 0) -> pd.DataFrame:
+    """The rows of `long` and `short` for every single day of a fold."""
+    fold = refit.fold
+    dates = fold.dates[fold.start : fold.stop]
+    gains = np.expm1(refit.next_day_changes())
+    observed = np.expm1(fold.observed.changes[fold.start : fold.stop])
+    draws = np.random.default_rng(rng).random(len(observed))
+    sides = {
+        "long": _evaluate(-gains[:, ::-1], NODE_WEIGHTS[::-1], -observed, 1 - draws),
+        "short": _evaluate(gains, NODE_WEIGHTS, observed, draws),
+    }
+    key = {"model": refit.name, "horizon": 1, "start": dates, "end": dates}
+    return pd.concat(pd.DataFrame(key | {"quantity": side} | sides[side]) for side in sides)
+
+
+def _evaluate(
+    ordered: Floats, weights: Floats, observed: Floats, draws: Floats
+) -> dict[str, Floats]:
+    return tail_measures(
+        ordered, weights, observed, draws, list(VAR_LEVELS.values()), SHORTFALL_LEVEL
+    )

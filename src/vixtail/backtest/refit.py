@@ -14,7 +14,7 @@ from vixtail.forecasting.registry import ModelSpec, model_class
 from vixtail.types import Booleans, Floats, Integers, Record
 
 
-class Spell(NamedTuple):
+class Segment(NamedTuple):
     """A model in force on the days from position `start` up to, not including, `stop`."""
 
     fitted: Fitted
@@ -28,7 +28,7 @@ class Refit:
 
     name: str
     fold: Fold
-    spells: list[Spell]
+    spells: list[Segment]
     #: Why the fallback model took over; empty if it did not.
     note: str = ""
     label: str = ""
@@ -47,12 +47,12 @@ class Refit:
             # A fitted model may leave out the oldest days, so positions are counted from the end.
             day = fold.stop if lost is None else fold.stop - len(fitted.history) + lost
             if day > fold.start:
-                spells.append(Spell(fitted, fold.start, day))
+                spells.append(Segment(fitted, fold.start, day))
         if day == fold.stop:
             return cls(kind.name, fold, spells, "", kind.label)
         cause = cause or f"The filter had lost the series by {fold.dates[day]:%F}."
-        spells.append(Spell(fold.fit(kind.stand_in), day, fold.stop))
-        return cls(kind.name, fold, spells, stand_in_note(cause, kind.stand_in), kind.label)
+        spells.append(Segment(fold.fit(kind.stand_in), day, fold.stop))
+        return cls(kind.name, fold, spells, fallback_note(cause, kind.stand_in), kind.label)
 
     def row(self) -> Record:
         """A row of the table of refits."""
@@ -105,6 +105,6 @@ class Refit:
         return starts >= (self.spells[-1].start if self.note else self.fold.stop)
 
 
-def stand_in_note(error: Exception | str, stand_in: str = "poisson") -> str:
+def fallback_note(error: Exception | str, stand_in: str = "poisson") -> str:
     """The note in the table of refits on a fit that failed."""
     return f"{error} The {stand_in} forecast is the fallback until the next refit."

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from vixtail.backtest.design import Fold, WalkForward
-from vixtail.backtest.engine import MapFolds, Questions, distinct_models, models_of_close, walk
+from vixtail.backtest.design import training_years as shortened_training
+from vixtail.backtest.engine import MapFolds, Targets, distinct_models, models_of_close, walk
 from vixtail.backtest.result import Backtest
-from vixtail.backtest.standings import training_years as shortened_training
 from vixtail.errors import DataWarning, InputError, TooFewData
 from vixtail.forecasting.model import Model
 from vixtail.forecasting.options import Options
@@ -128,7 +128,7 @@ def run_design(
         if kind.needs_covariate and design.covariates is None:
             raise InputError(f"The {kind.name} model needs a market's closes as its covariate.")
     longer, next_day = [each for each in horizons if each > 1], [1] if 1 in horizons else []
-    found = walk(closes, design, kinds, Questions(longer, next_day, seed=seed), _shown(map_folds))
+    found = walk(closes, design, kinds, Targets(longer, next_day, seed=seed), _shown(map_folds))
     forecasts = found.forecasts[found.forecasts["horizon"].isin(horizons)]
     if missing := set(horizons) - set(forecasts["horizon"]):
         cause = f"No model could forecast {max(missing):,} days ahead on this series."

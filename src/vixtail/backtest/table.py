@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from vixtail.backtest.holdings import HOLDING_COLUMNS
-from vixtail.backtest.outcomes import column
+from vixtail.backtest.outcomes import HOLDING_COLUMNS, column
 
 #: Of the VaR and expected shortfall of the impact, which is the sum of a window's shocks.
 IMPACT_LEVEL = 0.95

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vixtail.backtest.design import REFERENCE, WalkForward
-from vixtail.backtest.engine import Questions, walk
+from vixtail.backtest.engine import Targets, walk
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.scoring import compare
 from vixtail.backtest.significance import SIGNIFICANCE, is_significant
@@ -31,7 +31,7 @@ def walk_years(
     closes: pd.Series,
     design: WalkForward,
     days: int,
-    questions: Questions,
+    questions: Targets,
     known: pd.DataFrame | None = None,
 ) -> tuple[Backtest, YearsResult]:
     """The paper's model and the default one over windows of `days` days, and their verdicts.
@@ -65,7 +65,7 @@ def walk_years(
 
 
 def yearly_record(
-    closes: pd.Series, design: WalkForward, days: int, questions: Questions
+    closes: pd.Series, design: WalkForward, days: int, questions: Targets
 ) -> tuple[pd.DataFrame, YearsResult]:
     """`walk_years`, with the rows of `years.csv` in place of the backtest."""
     found, result = walk_years(closes, design, days, questions)
@@ -92,7 +92,7 @@ def _breaches(found: Backtest, model: str, days: int, level: float) -> Breaches:
 
 
 def _coming_year(
-    closes: pd.Series, design: WalkForward, days: int, questions: Questions
+    closes: pd.Series, design: WalkForward, days: int, questions: Targets
 ) -> ComingYear:
     try:
         fitted = Fitted.estimate(

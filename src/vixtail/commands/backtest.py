@@ -67,10 +67,11 @@ def _backtest(options: argparse.Namespace) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imported here since the other commands need no pandas or scipy.
     from vixtail.backtest.running import DAYS, checked_horizons, chosen_models, run_design
-    from vixtail.backtest.text import listing
-    from vixtail.pipeline.forecast import forecast_settings, series_and_market, series_design, warn
-    from vixtail.pipeline.parallel import ordered_map
-    from vixtail.pipeline.results import to_json
+    from vixtail.parallel import ordered_map
+    from vixtail.results.formats import to_json
+    from vixtail.studies.forecast import forecast_settings
+    from vixtail.studies.series import series_and_market, series_design, warn
+    from vixtail.text import listing
 
     days, models = checked_horizons(_days(options) or DAYS), chosen_models(options.models)
     given = {

@@ -86,7 +86,8 @@ def _forecast(options: argparse.Namespace) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imported here since the other commands need no pandas or scipy.
     from vixtail.outlook.shape import Request
-    from vixtail.pipeline.forecast import forecast_settings, warn
+    from vixtail.studies.forecast import forecast_settings
+    from vixtail.studies.series import warn
 
     def chosen(*keys: str) -> dict[str, object]:
         return {key: getattr(options, key) for key in keys}
@@ -108,8 +109,9 @@ def _forecast(options: argparse.Namespace) -> None:
 
 def _one(options: argparse.Namespace, settings: "Settings", request: "Request") -> None:
     from vixtail.outlook.terminal import as_text
-    from vixtail.pipeline.forecast import forecast, warn
-    from vixtail.pipeline.results import to_json
+    from vixtail.results.formats import to_json
+    from vixtail.studies.forecast import forecast
+    from vixtail.studies.series import warn
 
     outlook = forecast(settings, options.refresh, request, options.cores)
     if options.json:
@@ -124,7 +126,7 @@ def _one(options: argparse.Namespace, settings: "Settings", request: "Request") 
 
 def _many(options: argparse.Namespace, settings: "Settings", request: "Request") -> None:
     from vixtail.outlook.overview import as_table
-    from vixtail.pipeline import forecast_many as many
+    from vixtail.studies import forecast as many
 
     if not options.files:
         raise InputError("--csv gives a row for each FILE, and none is given. Use --json.")

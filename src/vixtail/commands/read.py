@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from vixtail.commands.options import Commands, add_reading_options
-from vixtail.data.read import read_series
+from vixtail.data.reader.read import read_series
 from vixtail.data.sources import READ_OPTIONS
 
 

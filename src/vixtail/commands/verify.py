@@ -6,10 +6,9 @@ from pathlib import Path
 
 from vixtail.commands.options import Commands
 from vixtail.errors import InputError, visible
-from vixtail.pipeline.results import plain
-from vixtail.pipeline.verification.text import lines
-from vixtail.pipeline.verification.verdict import verify
+from vixtail.results.formats import plain
 from vixtail.types import Record
+from vixtail.verification.checks import lines, verify
 
 
 def register(commands: Commands) -> None:

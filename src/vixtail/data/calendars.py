@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
-from vixtail.data.table import shown
+from vixtail.data.reader.table import shown
 from vixtail.errors import InputError
 
 MONDAY_TO_FRIDAY = "1111100"

@@ -2,16 +2,21 @@
 
 import hashlib
 import os
+import warnings
 from dataclasses import dataclass
 from datetime import date
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from vixtail.data.download import fetch_history
-from vixtail.data.read import Reading, read_series
-from vixtail.errors import DataUnavailable, InputError, visible
-from vixtail.settings import SourceSettings
+from vixtail.data.reader.read import Reading, read_series
+from vixtail.errors import DataUnavailable, DataWarning, InputError, visible
+from vixtail.settings import Asset, SourceSettings
 from vixtail.types import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 CACHE = Path("cache")
 READ_OPTIONS = ("column", "date_order", "decimal", "duplicates", "sheet", "date_column", "timezone")
@@ -122,3 +127,24 @@ def _cached_files(symbol: str) -> list[Path]:
 def _digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def find_asset(file: str) -> Path | None:
+    """The file as given or else in VIXTAIL_DATA_DIR, or None if it is in neither place."""
+    folders = ["", os.environ.get("VIXTAIL_DATA_DIR", "")]
+    return next((Path(folder, file) for folder in folders if Path(folder, file).is_file()), None)
+
+
+def read_asset(asset: Asset) -> "pd.Series":
+    """The closes in `asset["file"]`, read with any of the reader's options that `asset` has.
+
+    Raises `DataUnavailable` if the file is absent, and `InputError` if it cannot be used.
+    """
+    path = find_asset(asset["file"])
+    if path is None:
+        raise DataUnavailable(f"The file {Path(asset['file']).name} was not found.")
+    options: Record = {key: asset.get(key) for key in READ_OPTIONS}
+    reading = read_series(path, **options)
+    for warning in reading.warnings:
+        warnings.warn(f"{path.name}: {warning}", DataWarning, stacklevel=2)
+    return reading.to_series()

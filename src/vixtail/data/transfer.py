@@ -1,23 +1,141 @@
-"""Fetching one URL completely, within a bounded time."""
+"""Fetching one URL completely, within a bounded time, and without showing its secrets.
+
+Those time-outs apply to each step on a socket. They do not cover a name look-up, and a reply that
+trickles in never reaches them.
+"""
 
 import http.client
+import io
 import logging
 import math
 import os
+import re
+import socket
 import ssl
+import threading
 import time
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 from email.utils import mktime_tz, parsedate_tz
 from typing import Any, Self
 
 import requests
+from requests.adapters import HTTPAdapter
 from urllib3 import BaseHTTPResponse, Retry
 from urllib3 import exceptions as faults
+from urllib3.connection import HTTPConnection
+from urllib3.exceptions import ConnectTimeoutError
 
-from vixtail.data.deadlines import BoundedAdapter, Overdue
-from vixtail.data.table import MAX_FILE_BYTES
+from vixtail.data.reader.table import MAX_FILE_BYTES
+
+#: The only part of a query that is known to hold no secret.
+FRED_QUERY = "id=VIXCLS"
+_PARTS = re.compile(r"(?P<scheme>[A-Za-z][\w+.-]*://)?(?P<authority>[^/?#]*)(?P<rest>.*)", re.S)
+
+
+def file_at(base: str, name: str, query: str = "") -> str:
+    """The address of a file under `base`, which keeps any query that `base` has."""
+    folder, _, own_query = base.strip().partition("#")[0].partition("?")
+    queries = "&".join(filter(None, (query, own_query)))
+    return f"{folder.rstrip('/')}/{name}{'?' if queries else ''}{queries}"
+
+
+def without_secrets(url: str) -> str:
+    """The address without its user name, password, query and fragment."""
+    parts = _PARTS.fullmatch(url)
+    host = parts["authority"].rpartition("@")[2] if parts else ""
+    # A password with an unescaped / ? or # cannot be told from the rest of the address.
+    if not parts or "@" in parts["rest"] or not re.fullmatch(r"(\[.*\]|[^:]*)(:\d*)?", host):
+        return "a mirror"
+    path = re.split("[?#;]", parts["rest"])[0]
+    query = f"?{FRED_QUERY}" if FRED_QUERY in re.split("[?&#]", parts["rest"]) else ""
+    return f"{parts['scheme'] or ''}{host}{path}{query}"
+
+
+class Overdue(Exception):
+    """A reply was still arriving at its deadline."""
+
+
+class BoundedAdapter(HTTPAdapter):
+    """An adapter whose every wait ends.
+
+    Parameters
+    ----------
+    connect
+        Seconds to look a host up and reach any of its addresses.
+    silence
+        Seconds that a server may then take over the handshake, and again over its headers.
+    total
+        Seconds for one whole reply.
+    """
+
+    def __init__(self, connect: float, silence: float, total: float) -> None:
+        super().__init__()
+        self._connect, self._silence, self._total = connect, silence, total
+
+    def get_connection_with_tls_context(self, *arguments: Any, **options: Any) -> Any:
+        """The pool that `requests` chose, direct or through a proxy, with bounded connections."""
+        pool: Any = super().get_connection_with_tls_context(*arguments, **options)
+        limits = {"connect_limit": self._connect, "silence": self._silence, "total": self._total}
+        pool.ConnectionCls = type("Bounded", (_Bounded, type(pool).ConnectionCls), limits)
+        return pool
+
+
+class _Bounded(HTTPConnection):
+    connect_limit: float
+    silence: float
+    total: float
+
+    def _new_conn(self) -> socket.socket:
+        # The system's look-up cannot be interrupted, only left behind in a thread.
+        opened: Future[socket.socket] = Future()
+        connect = super()._new_conn
+
+        def attempt() -> None:
+            try:
+                opened.set_result(connect())
+            except Exception as error:
+                opened.set_exception(error)
+
+        threading.Thread(target=attempt, daemon=True).start()
+        try:
+            connected = opened.result(self.connect_limit)
+        except TimeoutError:
+            raise ConnectTimeoutError(self, "no connection in time") from None
+        self.timeout = self.silence
+        connected.settimeout(self.silence)
+        return connected
+
+    def response_class(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+        reply = http.client.HTTPResponse(*arguments, **options)
+        reply.fp = io.BufferedReader(_TimedStream(reply, self.silence, self.total))
+        return reply
+
+
+class _TimedStream(io.RawIOBase):
+    """A reply's bytes, with a look at the clock before each read."""
+
+    def __init__(self, reply: http.client.HTTPResponse, silence: float, total: float) -> None:
+        self._reply, self._stream = reply, reply.fp
+        self._headers_due = time.monotonic() + silence
+        self._end_due = time.monotonic() + total
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if self._reply.headers is None and time.monotonic() > self._headers_due:
+            raise TimeoutError
+        if time.monotonic() > self._end_due:
+            raise Overdue
+        return self._stream.readinto1(buffer)
+
+    def close(self) -> None:
+        self._stream.close()
+        super().close()
+
 
 #: FRED leaves an agent unanswered unless it starts with a client that it knows.
 LIBRARY_AGENT = f"{requests.utils.default_user_agent()} vixtail"

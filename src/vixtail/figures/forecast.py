@@ -5,8 +5,11 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from vixtail.figures.style import BLACK, BLUE, GREY, date_axis, log_axis
+from vixtail.errors import TooFewData
+from vixtail.figures.style import BLACK, BLUE, GREY, date_axis, log_axis, panels
+from vixtail.types import Record
 
 #: The probability of each column of a table of bands.
 BANDS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
@@ -37,3 +40,20 @@ def draw_tail(axes: Axes, chances: pd.Series, marks: Mapping[str, float]) -> Non
     log_axis(axes, "y", (1, 3))
     axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda chance, _: f"{100 * chance:g}%"))
     axes.set_xlabel("Sum of the shocks, as changes in the logarithm of the close")
+
+
+def fan_chart(closes: pd.Series, outlook: Record) -> Figure:
+    """The recent closes, the bands of the coming ones, and the levels that lie within the chart."""
+    fan = outlook["fan"]
+    if fan is None:
+        raise TooFewData(f"The {outlook['model']} model does not forecast the close.")
+    figure, axes = panels(2.2)
+    bands = pd.DataFrame(fan, pd.to_datetime(fan["dates"]))
+    draw_fan(axes, closes, bands)
+    bottom, top = axes.get_ylim()
+    shown = [row["level"] for row in outlook["levels"] if bottom < row["level"] < top]
+    if shown:
+        span = closes.index[-1], bands.index[-1]
+        axes.hlines(shown, *span, GREY, ":", linewidth=0.8, label="Levels in the details")
+    figure.legend(loc="outside upper left", ncols=5)
+    return figure

@@ -1,13 +1,18 @@
-"""Warnings of inputs that were given, and that a forecast does without."""
+"""What a reader must be told before any figure of a forecast."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from vixtail.forecasting.covariates import FEWEST_DAYS
+from vixtail.forecasting.extreme_moves import AFTERMATH_DAYS, Precedent, without_bad_prints
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import Model
-from vixtail.forecasting.path_models import ranges
+from vixtail.forecasting.path_models import state
+from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
+from vixtail.forecasting.path_models.state import typical_move
 from vixtail.forecasting.schedule import DAY_FEATURES
 
 
@@ -19,7 +24,7 @@ def unused_inputs(model: Model) -> Iterator[str]:
             shared = " on which the others are known" if len(past.covariates) > 1 else ""
             yield f"The covariate {name} is not used: it must vary over {FEWEST_DAYS} days{shared}."
     if past.ranges is not None and model.takes_bars and not model.uses_bars:
-        yield f"The highs and lows are not used: fewer than {ranges.FEWEST_DAYS} days have them."
+        yield f"The highs and lows are not used: fewer than {state.FEWEST_DAYS} days have them."
     schedule = past.schedule
     if model.takes_covariates and schedule.events:
         on_events = past.day_features(ahead=0)[:, DAY_FEATURES.index("event")]
@@ -31,7 +36,7 @@ def unused_inputs(model: Model) -> Iterator[str]:
 
 def lacks_recent_bars(history: History) -> bool:
     """Whether too few of the last days have a high and a low to inform the next."""
-    return history.ranges is None or not ranges.are_current(history.ranges)[-1]
+    return history.ranges is None or not state.are_current(history.ranges)[-1]
 
 
 def unusable_inputs(model: Model, history: History) -> Iterator[str]:
@@ -49,3 +54,83 @@ def unusable_covariates(model: Model, history: History) -> Iterator[str]:
             yield f"The covariate {name} is out of date and is not used. Give its later values."
         elif covariate.logarithmic and last <= 0:
             yield f"The covariate {name} is no longer positive, and is not used. Fit again."
+
+
+# A weekday is idle if the close never moved on it lately, while it mostly did on another.
+_RECENT_DAYS, _FEWEST_WEEKS, _MOSTLY = 140, 12, 0.8
+
+
+def without_precedent(model: Model, history: History) -> Iterator[str]:
+    """A sentence for a recent move, and one for a level, far outside the training days."""
+    assert history.dates is not None
+    unit = typical_move(model.past.changes)
+    changes = unit * without_bad_prints(history.changes / unit)[0]
+    earlier, day, is_far = (each[-1] for each in Precedent.of(changes, len(model.past)))
+    if day >= 0:
+        # Of several such moves, the largest says most.
+        first = max(len(changes) - AFTERMATH_DAYS, earlier)
+        day = first + np.abs(changes[first:]).argmax() if day >= first else day
+        date, kind = history.dates[day + 1], "rise" if changes[day] > 0 else "fall"
+        which = "The last move" if day == len(changes) - 1 else f"The move on {date}"
+        yield (
+            f"{which}, a {kind} of {_percent(abs(math.expm1(changes[day])))}, is far outside the "
+            "earlier moves from which the model has learnt."
+        )
+    if is_far:
+        levels = history.levels[0] * np.exp(np.append(0, np.cumsum(changes[:earlier])))
+        last = history.levels[-1]
+        yield (
+            f"The last close, {last:.6g}, is far {'above' if last > levels.max() else 'below'} "
+            f"the closes up to {history.dates[earlier]}, which lie between "
+            f"{levels.min():.4g} and {levels.max():.4g}."
+        )
+
+
+def state_notices(model: Model, history: History) -> Iterator[str]:
+    """Why the forecasts from the last day of `history` deserve less trust than usual."""
+    if unusual := list(without_precedent(model, history)):
+        yield " ".join([*unusual, model.without_precedent])
+    if model.discounts_bad_prints:
+        yield from _recent_bad_print(model, history)
+    yield from _idle_weekdays(history)
+    if model.caution:
+        yield model.caution
+
+
+def long_run_notices(model: Model) -> Iterator[str]:
+    """Says that the long horizons come from the fallback model, if they do."""
+    if isinstance(model, PathModel) and model.long_run_fault:
+        yield (
+            f"Forecasts of over {SHORT_HORIZON} days come from the {model.stand_in} model, the "
+            f"fallback. The {model.name} model is unsound that far ahead: {model.long_run_fault}."
+        )
+
+
+def _recent_bad_print(model: Model, history: History) -> Iterator[str]:
+    assert history.dates is not None
+    prints = without_bad_prints(history.changes / typical_move(model.past.changes))[1]
+    if len(prints) and len(history) - prints[-1] <= AFTERMATH_DAYS:
+        yield (
+            f"The extreme move on {history.dates[prints[-1] + 1]} was undone the next day, so the "
+            "model takes it for a misprint and gives it little weight. If it was real, the "
+            "forecast is too calm."
+        )
+
+
+def _idle_weekdays(history: History) -> Iterator[str]:
+    """Exports often repeat Friday's close over the weekend."""
+    assert history.dates is not None
+    weekdays = pd.DatetimeIndex(history.dates[1:][-_RECENT_DAYS:]).day_name()
+    moved = pd.Series(history.changes[-_RECENT_DAYS:] != 0).groupby(weekdays, sort=False)
+    shares = moved.mean()[moved.size() >= _FEWEST_WEEKS]
+    if (idle := [f"{name}s" for name in shares.index[shares == 0]]) and shares.max() > _MOSTLY:
+        yield (
+            f"The close does not change on {' or '.join(idle)}, so those rows seem to be filled "
+            "in. They count as trading days here, which lowers the forecasts. Remove them."
+        )
+
+
+def _percent(share: float) -> str:
+    """Two digits, or more where those would make a fall total."""
+    decimals = max(0, 1 - math.floor(math.log10(100 * share)))
+    return f"{100 * share:,.{decimals + 2 * (0.995 <= share < 1)}f}%"

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from vixtail.errors import AccuracyWarning, DataWarning, FitError, InputError
-from vixtail.forecasting import notices
+from vixtail.forecasting import cautions
 from vixtail.forecasting.cautions import lacks_recent_bars, unusable_inputs, unused_inputs
 from vixtail.forecasting.forecast import NODE_WEIGHTS, NODES, Forecast, PathForecast
 from vixtail.forecasting.forecaster import check_can_be_saved
@@ -139,10 +139,10 @@ def fit(
     for message in (
         *unused_inputs(found),
         *unusable_inputs(found, found.past),
-        *notices.state_notices(found, fitted.history),
+        *cautions.state_notices(found, fitted.history),
     ):
         warnings.warn(message, DataWarning, stacklevel=2)
-    for message in notices.long_run_notices(found):
+    for message in cautions.long_run_notices(found):
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return fitted
 
@@ -213,13 +213,13 @@ class Fitted:
     @cached_property
     def is_unprecedented(self) -> bool:
         """Whether a recent move or the last close is far outside the days that came before."""
-        return any(notices.without_precedent(self.model, self.history))
+        return any(cautions.without_precedent(self.model, self.history))
 
     @property
     def cautions(self) -> list[str]:
         """What to read before any figure, such as that the last move has no precedent."""
         model = self.model
-        return [*notices.state_notices(model, self.history), *notices.long_run_notices(model)]
+        return [*cautions.state_notices(model, self.history), *cautions.long_run_notices(model)]
 
     @cached_property
     def history(self) -> History:
@@ -352,7 +352,7 @@ class Fitted:
         forgotten = covariates is None and len(closes) > known and self.model.used_covariates()
         if forgotten and not messages and table is not None and table.index[-1] < closes.index[-1]:
             messages = ["The covariates are taken as unchanged. Give update() their later values."]
-        for message in *messages, *notices.state_notices(later_fit.model, later_fit.history):
+        for message in *messages, *cautions.state_notices(later_fit.model, later_fit.history):
             warnings.warn(message, DataWarning, stacklevel=2)
         return later_fit
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vixtail.data.changes import log_changes
+from vixtail.data.cleaning import log_changes
 from vixtail.errors import TooFewData
 from vixtail.forecasting.schedule import DAY_FEATURES, Schedule
 from vixtail.shocks import ShockRule, Side

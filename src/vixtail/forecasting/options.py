@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vixtail.data.calendars import calendar_code
-from vixtail.data.changes import clip_levels
+from vixtail.data.cleaning import clip_levels
 from vixtail.errors import InputError
 from vixtail.forecasting.covariates import aligned
 from vixtail.forecasting.history import History, local_days

@@ -1,4 +1,4 @@
-"""Checking a pandas Series as a file of closes is checked."""
+"""Checking a pandas Series or DataFrame as a file of closes is checked."""
 
 import warnings
 from collections.abc import Iterable
@@ -10,14 +10,93 @@ import numpy as np
 import pandas as pd
 
 from vixtail.data.bars import check_bars
-from vixtail.data.cleaning import FEWEST_CLOSES
-from vixtail.data.frequency import Observation, check_daily, one_a_day
-from vixtail.data.not_prices import gross_return_warnings, parting_warnings
-from vixtail.data.quality import LONG_GAP_DAYS, check_recent_dates, flag_warnings, flags
-from vixtail.data.timezones import check_utc
+from vixtail.data.cleaning import (
+    FEWEST_CLOSES,
+    LONG_GAP_DAYS,
+    check_recent_dates,
+    flag_warnings,
+    flags,
+)
+from vixtail.data.reader import table
+from vixtail.data.reader.closes import (
+    Observation,
+    check_daily,
+    gross_return_warnings,
+    one_a_day,
+    parting_warnings,
+)
+from vixtail.data.reader.dates import check_utc
+from vixtail.data.reader.table import folded, high_low_columns, listed
 from vixtail.errors import DataWarning, InputError
-from vixtail.forecasting.frames import price_columns
-from vixtail.forecasting.revisions import revised
+from vixtail.types import Booleans, Floats
+
+
+def price_columns(frame: pd.DataFrame) -> dict[str, pd.Series]:
+    """The `close`, and those of `high`, `low`, `unadjusted` and `adjusted` that the frame has.
+
+    Headings mean what they do in a file, so "Close" is preferred to "Adj Close".
+    """
+    if frame.shape[1] == 1:
+        return {"close": frame.iloc[:, 0]}
+    headings = dict(enumerate(_headings(frame.columns)))
+    names = {column: folded(heading) for column, heading in headings.items()}
+    dates = [column for column, name in names.items() if table.DATE.fullmatch(name)]
+    if len(dates) == 1 and pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.set_axis(pd.Index(frame.iloc[:, dates[0]]))
+    levels = [column for column, name in names.items() if not table.DERIVED.search(name)]
+    closes = [column for column in levels if table.CLOSE.search(names[column])]
+    adjusted = [column for column in closes if table.ADJUSTED.search(names[column])]
+    candidates = (
+        [column for column in closes if column not in adjusted]
+        or closes
+        or [column for column in levels if table.PRICE.fullmatch(names[column])]
+    )
+    if len(candidates) != 1:
+        problem = (
+            f"closes of several series: {listed([headings[column] for column in candidates])}"
+            if candidates
+            else f"no column named close among {listed(list(headings.values()))}"
+        )
+        raise InputError(
+            f"The DataFrame has {problem}. Choose one column, or the high, low and close of one "
+            "series."
+        )
+    found = {"close": candidates[0], **high_low_columns(headings, candidates[0])}
+    if len(adjusted) == 1 and adjusted != candidates:
+        found["adjusted"] = adjusted[0]
+    return {role: frame.iloc[:, column] for role, column in found.items()}
+
+
+def _headings(columns: pd.Index) -> list[str]:
+    """yfinance adds a level for the ticker, which says nothing if there is only one."""
+    levels = [list(map(str, columns.get_level_values(level))) for level in range(columns.nlevels)]
+    telling = [level for level in levels if len(set(level) - {""}) > 1] or levels
+    return [" ".join(parts).strip() for parts in zip(*telling, strict=True)]
+
+
+# Adjusted closes are recomputed for each download, and often given to six significant digits.
+_RECOMPUTED = 2e-5
+_MOST_DECIMALS = 8
+
+
+def revised(old: Floats, new: Floats) -> Booleans:
+    """Which closes differ by more than one factor for the whole series and its rounding explain."""
+    differs = ~np.isclose(new, old, 1e-9, 0)
+    # A new factor or rounding touches most closes. A few changed ones are corrections.
+    if differs.mean() < 0.1:
+        return differs
+    factor = np.median(new / old)
+    allowed = _last_digit(new) + factor * _last_digit(old) + _RECOMPUTED * new
+    return np.abs(new - factor * old) > allowed
+
+
+def _last_digit(closes: Floats) -> float:
+    """The unit to which the closes are rounded, such as 0.01, also after single precision."""
+    for decimals in range(_MOST_DECIMALS + 1):
+        if np.allclose(closes.round(decimals), closes, 1e-7, 0):
+            return 10.0**-decimals
+    return 0.0
+
 
 # In multiples of the 95% move. `flags` suspects nothing this small, and is too slow for every day.
 _ORDINARY_MOVE = 3

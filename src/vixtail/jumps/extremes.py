@@ -1,15 +1,17 @@
 """Return levels and return periods of daily moves, from block maxima and from peaks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from vixtail.errors import FitError, TooFewData
 from vixtail.jumps.clusters import decluster
 from vixtail.jumps.families import FEWEST_SIZES, Fit, family_named, fit_law
 from vixtail.shocks import FEWEST_SHOCKS
-from vixtail.types import Floats
+from vixtail.types import Floats, Record
 
 FEWEST_BLOCKS = 15
 # The level for ten times the series' span may be this many times the range of its values.
@@ -161,3 +163,45 @@ def _checked(model: ExtremeModel, values: Floats) -> ExtremeModel:
     if not expected - values.min() <= _MOST_OVERSHOOT * np.ptp(values):
         raise FitError(f"{law} expects far larger moves than any in the series.")
     return model
+
+
+_COLUMNS = [
+    *("quantile", "threshold", "days", "index", "index_low", "index_high", "longest_gap"),
+    *("episodes", "shape", "level", "level_low", "level_high", "independent_level", "note"),
+]
+
+
+def threshold_stability(
+    moves: Floats,
+    quantiles: Sequence[float],
+    *,
+    years: float,
+    days_per_year: float,
+    resamples: int,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    """A row for each quantile: its episodes, and the move that comes once in `years`.
+
+    What cannot be estimated at a threshold is missing, with the reason in `note`.
+    """
+    period, rows = np.array([years]), []
+    for quantile in sorted(set(quantiles)):
+        threshold = float(np.quantile(moves, quantile))
+        row: Record = {"quantile": quantile, "threshold": threshold}
+        row["days"] = int(np.sum(moves > threshold))
+        try:
+            episodes = decluster(moves, threshold)
+            row |= {"index": episodes.extremal_index, "longest_gap": episodes.longest_gap}
+            row["index_low"], row["index_high"] = episodes.index_interval(resamples, rng)
+            row["episodes"] = len(episodes.peaks)
+            model = fit_episodes(moves, threshold, days_per_year)
+            (row["level_low"],), (row["level_high"],), _ = model.level_interval(
+                period, resamples, rng
+            )
+            row |= {"shape": model.shape, "level": model.return_level(period)[0]}
+            independent = fit_peaks(moves, threshold, days_per_year)
+            row["independent_level"] = independent.return_level(period)[0]
+        except (TooFewData, FitError) as error:
+            row["note"] = str(error)
+        rows.append(row)
+    return pd.DataFrame(rows).reindex(columns=_COLUMNS)

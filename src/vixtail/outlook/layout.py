@@ -53,7 +53,7 @@ class Column(NamedTuple):
     date: str = ""
 
 
-class Table(NamedTuple):
+class FigureTable(NamedTuple):
     """The title stands over the rows' labels."""
 
     title: str
@@ -68,7 +68,7 @@ class Layout(NamedTuple):
     verdict: str
     evidence: str
     cautions: list[str]
-    table: Table
+    table: FigureTable
     backtest: str
     #: The backtest result on stormy days, if the next day is one; else empty.
     storm: str
@@ -76,7 +76,7 @@ class Layout(NamedTuple):
     terms: list[str]
     #: The model and what it uses.
     source: str
-    details: list[Table]
+    details: list[FigureTable]
     #: The paragraphs that explain the details.
     notes: list[str]
 
@@ -119,7 +119,7 @@ def _with_later_keys(outlook: Any) -> Outlook:
     return cast(Outlook, outlook)
 
 
-def _opening_table(outlook: Outlook) -> Table:
+def _opening_table(outlook: Outlook) -> FigureTable:
     horizons, position = outlook["horizons"][:_OPENING_HORIZONS], outlook["position"]
     rows: list[Row] = []
 
@@ -136,10 +136,10 @@ def _opening_table(outlook: Outlook) -> Table:
             add(f"Chance of a close {level['text']}", _level_chances(level))
     columns = [Column(each.name, date=each.date) for each in _columns(outlook, horizons)]
     title = f"For {position['text']}" if position else ""
-    return Table(title, [Column("Usual day"), *columns], rows)
+    return FigureTable(title, [Column("Usual day"), *columns], rows)
 
 
-def _backtest_line(outlook: Outlook, table: Table) -> str:
+def _backtest_line(outlook: Outlook, table: FigureTable) -> str:
     testing = outlook["record"]
     if testing["start"] is None or testing["end"] is None:
         return testing["text"]
@@ -173,7 +173,7 @@ def _storm_line(storms: Storms) -> str:
     return ""
 
 
-def _terms(outlook: Outlook, table: Table) -> Iterator[str]:
+def _terms(outlook: Outlook, table: FigureTable) -> Iterator[str]:
     if position := outlook["position"]:
         yield "The 95% VaR is the loss that has a 5% chance of being exceeded."
         yield "Expected shortfall (or CVaR) is the average loss in the worst 2.5% of cases."
@@ -203,15 +203,15 @@ def _source(outlook: Outlook, market: str) -> str:
     return f"The {outlook['model']} model {made} {other} takes over after {reach}."
 
 
-def _details(outlook: Outlook) -> Iterator[Table]:
+def _details(outlook: Outlook) -> Iterator[FigureTable]:
     def table(
         title: str, horizons: Sequence[Horizon], rows: Mapping[str, Mapping[int, Cell]]
-    ) -> Table:
+    ) -> FigureTable:
         body = [_row(label, cells, horizons) for label, cells in rows.items()]
         counts = [_forecast_count(column) for column in zip(*(r.cells for r in body), strict=True)]
         if outlook["record"]["start"]:
             body.append(Row("Past forecasts tested", counts))
-        return Table(title, _columns(outlook, horizons), body)
+        return FigureTable(title, _columns(outlook, horizons), body)
 
     if position := outlook["position"]:
         losses = {label: _losses(position, key) for key, label in _LOSS_LABELS.items()}

@@ -172,7 +172,7 @@ class Usual(TypedDict):
     span: str
 
 
-class Verdict(TypedDict):
+class RiskLevel(TypedDict):
     """How the next trading day compares with a usual one."""
 
     #: None if the model ignores the present, or if a caution rules out the grade that it gives.
@@ -224,7 +224,7 @@ class Outlook(TypedDict):
     """Every number and sentence that the PDF, the terminal and the web page show."""
 
     headline: list[str]
-    verdict: Verdict
+    verdict: RiskLevel
     cautions: list[str]
     model: str
     label: str

@@ -4,17 +4,111 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from vixtail.backtest import calibration
+from vixtail.backtest.calibration import Scorer
+from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, Verdict
 from vixtail.backtest.table import IMPACT_LEVEL
 from vixtail.backtest.years import year_length
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.forecast import Forecast, PathForecast
 from vixtail.forecasting.sample import Sample
 from vixtail.outlook import shape, wording
-from vixtail.outlook.records import Records
+from vixtail.outlook.shape import Direction, TrackRecord
 from vixtail.risk.empirical import Empirical
 from vixtail.types import Floats
+
+# The chances within a month of the nearest level and of the furthest, about.
+_LIKELY, _UNLIKELY = 0.6, 0.03
+
+
+def round_levels(month: Forecast, last: float, side: str) -> list[float]:
+    """Up to four on the side of the shocks, or two on each, in even round steps."""
+    count = 2 if side == "both" else 4
+    levels = []
+    if side != "down":
+        near, far = month.peak.quantile([1 - _LIKELY, 1 - _UNLIKELY])
+        levels += _ladder(max(near, last), far, count)
+    if side != "up":
+        near, far = month.trough.quantile([_LIKELY, _UNLIKELY])
+        levels += [-level for level in _ladder(-min(near, last), -far, count) if level < 0]
+    return levels
+
+
+def _ladder(start: float, end: float, count: int) -> list[float]:
+    """`count` multiples of a round step above `start`, which reach to about `end`."""
+    rough = max(end - start, 1e-4 * abs(start)) / count
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = min((power * k for k in (1, 2, 2.5, 5, 10)), key=lambda s: abs(math.log(s / rough)))
+    first = math.floor(start / step + 1e-9) + 1
+    return [float(f"{step * multiple:.12g}") for multiple in range(first, first + count)]
+
+
+__all__ = ["FEWEST_TRIALS", "SIGNIFICANCE", "Records", "count_test", "depth_test"]
+
+
+class Records:
+    """The results of one model's table of forecasts. A figure that was not forecast has none."""
+
+    def __init__(self, trials: pd.DataFrame) -> None:
+        self._scorer = Scorer(trials)
+        #: Every result given out so far.
+        self.given: list[TrackRecord] = []
+
+    def shock(self, days: int) -> TrackRecord | None:
+        """Of the chance of a shock."""
+        return self._worded("observed", self._scorer.shock(days))
+
+    def range(self, days: int) -> TrackRecord | None:
+        """Of the 90% range of the close."""
+        return self._worded("missed", self._scorer.range(days))
+
+    def level(self, direction: Direction, days: int, chance: float) -> TrackRecord | None:
+        """Of the chance that a close passes a level."""
+        return self._worded("observed", self._scorer.level(direction, days, chance))
+
+    def var(self, quantity: str, days: int, column: str, level: float) -> TrackRecord | None:
+        """Of the VaR at `level`, which alone decides the column."""
+        return self._worded("breached", self._scorer.var(quantity, days, level))
+
+    def shortfall(self, quantity: str, days: int, suffix: str, level: float) -> TrackRecord | None:
+        """Of the expected shortfall at `level`, which alone decides the column."""
+        return self._worded("breached", self._scorer.shortfall(quantity, days, level))
+
+    def _worded(self, verb: str, verdict: Verdict | None) -> TrackRecord | None:
+        if verdict is None:
+            return None
+        n, observed, expected, p, ratio = verdict
+        shown = f"{expected:,.{0 if expected >= 99.95 else 1}f}"
+        times = "once" if observed == 1 else f"{observed:,} times"
+        text, short = f"{verb} {times} in {n:,}; {shown} expected", f"{observed:,} / {shown}"
+        if ratio is not None:
+            text = f"observed at {ratio:.2f} times the forecast, over {n:,} forecasts"
+            short = f"×{ratio:.2f}"
+        record = TrackRecord(
+            trials=n,
+            came=observed,
+            expected=expected,
+            p=p,
+            passes=verdict.passed,
+            text=text,
+            short=short,
+        )
+        self.given.append(record)
+        return record
+
+
+# Names of earlier releases.
+FEWEST_TRIALS = FEWEST_FORECASTS
+depth_test = calibration.du_escanciano
+
+
+def count_test(came: int, chances: Iterable[float]) -> float:
+    """`calibration.count_test`."""
+    return calibration.count_test(came, list(chances))
+
 
 #: The horizon of the Basel rules.
 TEN_DAYS = 10

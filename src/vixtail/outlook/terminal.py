@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from vixtail.outlook.layout import MARK, Cell, Table, lay_out
+from vixtail.outlook.layout import MARK, Cell, FigureTable, lay_out
 from vixtail.outlook.shape import Outlook
 
 WIDTH = 100
@@ -60,7 +60,7 @@ def aligned(lines: Sequence[Sequence[str]], left: int = 1, gap: int = 2) -> str:
     )
 
 
-def _table(table: Table, with_backtest: bool) -> str:
+def _table(table: FigureTable, with_backtest: bool) -> str:
     def result(cell: Cell) -> str:
         return marked(cell.record["short"] if cell.record else "untested" if cell.text else "")
 

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, is_significant
-from vixtail.backtest.text import listing as listing
+from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.schedule import DAY_FEATURES
@@ -23,9 +22,7 @@ from vixtail.outlook.shape import (
     TrackRecord,
     Usual,
 )
-
-if TYPE_CHECKING:
-    from vixtail.outlook.trials import Trials
+from vixtail.text import listing as listing
 
 Loss = Literal["var_95", "var_99", "shortfall_975"]
 #: The name in a sentence of each of a position's figures.
@@ -305,30 +302,3 @@ def stormy_result(record: TrackRecord, is_stormy: bool) -> str:
 def years(start: str, end: str) -> str:
     """The years that a backtest covers, from its first and last dates."""
     return start[:4] if start[:4] == end[:4] else f"{start[:4]} to {end[:4]}"
-
-
-def testing(trials: "Trials", given: Sequence[TrackRecord]) -> Testing:
-    """`backtest_summary`, as earlier releases called it."""
-    return backtest_summary(trials.table, trials.notes, given)
-
-
-def longer_failures(outlook: Outlook, scores: pd.DataFrame) -> list[str]:
-    """Names the unmarked losses that fail in `score_holdings`. Kept for earlier releases."""
-    position = outlook["position"]
-    if position is None:
-        return []
-    own = scores[scores["model"] == outlook["model"]]
-    own = own[own["quantity"] == direction(position["value"])]
-    tests: dict[Loss, tuple[str, str]] = {
-        "var_95": ("VaR 95%", "kupiec_95_p"),
-        "var_99": ("VaR 99%", "kupiec_99_p"),
-        "shortfall_975": ("shortfall", "shortfall_p"),
-    }
-    names = [
-        f"the {row['name']}'s {what}"
-        for row in position["losses"]
-        for key, (what, test) in tests.items()
-        if not failed(row[key]["record"])
-        and any(map(is_significant, own.loc[own["horizon"] == row["horizon"], test]))
-    ]
-    return [f"The study's full backtest rejects {listing(names)}."] if names else []

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from vixtail.data.assets import read_asset
+from vixtail.data.sources import read_asset
 from vixtail.errors import DataUnavailable
 from vixtail.pipeline.job import Job
 from vixtail.settings import Asset

@@ -4,36 +4,15 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from vixtail.backtest.design import WalkForward
-from vixtail.backtest.engine import Questions, walk
+from vixtail.backtest.design import WalkForward, design_of
+from vixtail.backtest.engine import Targets, walk
 from vixtail.backtest.refit import Refit
 from vixtail.backtest.result import Backtest
-from vixtail.backtest.standings import training_years
 from vixtail.backtest.table import from_days, from_windows, joined
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec
+from vixtail.parallel import ordered_map
 from vixtail.pipeline.job import Job
-from vixtail.pipeline.parallel import ordered_map
-from vixtail.pipeline.params import WalkSettings
-from vixtail.shocks import ShockRule
-
-
-def design_of(
-    settings: WalkSettings,
-    closes: pd.Series,
-    covariates: pd.DataFrame | None,
-    bars: pd.DataFrame | None = None,
-) -> WalkForward:
-    """The walk forward over these closes, for the rules and for `vixtail forecast` alike."""
-    return WalkForward(
-        ShockRule(**settings["shocks"]),
-        settings["clip"],
-        training_years(settings["training_years"], closes.index),
-        settings["calendar"],
-        covariates,
-        law=settings["law"],
-        bars=bars,
-    )
 
 
 def study_design(job: Job, closes: pd.Series) -> WalkForward:
@@ -89,10 +68,10 @@ def study_backtest(
 ) -> Backtest:
     """One model's part of the study's backtest, with any of the `horizons` that it lacks added."""
     longer, estimates = sorted(set(horizons) - {1}), job.record("estimates")
-    questions = Questions(longer, [1], seed=job.params.seed, estimates=estimates)
+    targets = Targets(longer, [1], seed=job.params.seed, estimates=estimates)
     design, known = study_design(job, closes), stored_forecasts(job)
     with ordered_map(job.threads) as map_folds:
-        return walk(closes, design, [model], questions, map_folds, known)
+        return walk(closes, design, [model], targets, map_folds, known)
 
 
 def log_failures(job: Job, refits: pd.DataFrame) -> None:

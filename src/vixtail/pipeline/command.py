@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from vixtail.pipeline.paths import WORKFLOW
+from vixtail.paths import WORKFLOW
 from vixtail.types import Record
 
 # Taken at import, since a run replaces `sys.executable` with its own launcher.

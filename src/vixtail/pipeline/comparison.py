@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
-from vixtail.outlook.current import CurrentRisk, current_risk, riskiest_first
-from vixtail.outlook.overview import shared
+from vixtail.outlook.overview import CurrentRisk, current_risk, riskiest_first, shared
 from vixtail.outlook.shape import Outlook
-from vixtail.pipeline.results import SKIPPED
+from vixtail.results.formats import SKIPPED
 from vixtail.types import Record
 
 _KEYS = (

@@ -8,13 +8,11 @@ import zlib
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, overload
 
 from vixtail.errors import FitError, TooFewData, VixtailError, visible_lines
 from vixtail.files import describe_os_error, write_atomically
-from vixtail.pipeline.messages import failure
-from vixtail.pipeline.params import Params
-from vixtail.pipeline.results import SKIPPED, TEXT_COLUMNS, read_json, read_result, to_csv, to_json
+from vixtail.paths import RESULTS
 from vixtail.result_types import (
     BacktestResult,
     CompoundResult,
@@ -23,11 +21,106 @@ from vixtail.result_types import (
     ShocksResult,
     YearsResult,
 )
-from vixtail.types import Record
+from vixtail.results.formats import SKIPPED, TEXT_COLUMNS, read_json, read_result, to_csv, to_json
+from vixtail.settings import (
+    CleaningSettings,
+    ExtremesSettings,
+    HedgingSettings,
+    JumpSettings,
+    MutualSettings,
+    OptionSettings,
+    OutlookSettings,
+    Period,
+    PortfolioSettings,
+    PricingSettings,
+    SensitivitySettings,
+    Settings,
+    ShockSettings,
+    SourceSettings,
+    StressSettings,
+    SwapSettings,
+    TradableSettings,
+    WalkSettings,
+)
+from vixtail.types import Record, Side
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
+
+
+class Names(TypedDict):
+    """What the documents call the series and the market."""
+
+    series: str
+    market: str | None
+
+
+class Params(Protocol):
+    """Every name that a script reads, which has one type in all rules.
+
+    A rule gives only those that its script needs, so that no other setting makes it rerun.
+    """
+
+    # Whole sections of the settings.
+    settings: Settings
+    series: SourceSettings
+    cleaning: CleaningSettings
+    shocks: ShockSettings
+    jumps: JumpSettings
+    sensitivity: SensitivitySettings
+    mutual: MutualSettings
+    outlook: OutlookSettings
+    extremes: ExtremesSettings
+    stress: StressSettings
+    pricing: PricingSettings
+    portfolio: PortfolioSettings
+    tradable: TradableSettings
+    options: OptionSettings
+    swaps: SwapSettings
+    hedging: HedgingSettings
+
+    # Single settings.
+    applies: bool
+    block_days: int
+    cash_rate: float
+    clip: float
+    deltas: list[float]
+    draws: int
+    end: str | None
+    engine: str
+    excess_families: list[str]
+    families: list[str]
+    fingerprint: str | None
+    horizons: list[int]
+    law: str
+    levels: list[float]
+    max_ar: int
+    max_ma: int
+    min_shocks: int
+    models: list[str]
+    periods: list[Period] | None
+    position_days: list[int]
+    quantile: float
+    quantiles: list[float]
+    radii: list[float]
+    resamples: int
+    samples: int
+    seed: int
+    side: Side
+    symbol: str | None
+    test_start: str | None
+
+    # Put together by the rules.
+    context: Record
+    design: WalkSettings
+    libraries: dict[str, str]
+    market: str | None
+    missing: dict[str, str]
+    names: Names
+    recipe: Record
+    series_names: list[str]
+    symbols: dict[str, bool]
 
 
 class Job:
@@ -172,3 +265,10 @@ def _start_log(log: logging.Logger, path: Path) -> None:
         log.warning("%s: %s", category.__name__, message)
 
     warnings.showwarning = show
+
+
+def failure(log: Path, cause: str) -> str:
+    """A failed job in one line, named after its log."""
+    study = log.parents[1]
+    where = "" if study == RESULTS else f" in the study {study.name}"
+    return f"vixtail: rule {log.stem} failed{where}. {cause}"

@@ -2,22 +2,82 @@
 
 import contextlib
 import os
+import re
 import signal
 import subprocess
+import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from vixtail.errors import InputError, VixtailError, visible
 from vixtail.files import full_disk_message, is_full, reports_full_disk
-from vixtail.pipeline.closing import closing_report, failure_report
+from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.command import snakemake_command
-from vixtail.pipeline.config import load_yaml
-from vixtail.pipeline.documents import outdated_files
-from vixtail.pipeline.paths import RESULTS, WORKFLOW
+from vixtail.pipeline.job import failure
+from vixtail.pipeline.messages import closing_report, failure_report
 from vixtail.pipeline.plan import NO_SUMMARY, Plan
-from vixtail.pipeline.progress import follow
+from vixtail.results.manifest import outdated_files
+from vixtail.studies.config import load_yaml
 from vixtail.types import Record
+
+_JOB = re.compile(r" +jobid: (\d+)")
+_STUDY = re.compile(r" +wildcards: (?:.*, )?study=([\w-]+)")
+_FINISHED = re.compile(r"Finished jobid: (\d+) \(Rule: (\w+)\)")
+_STEPS = re.compile(r"(\d+) of (\d+) steps")
+_ERROR = re.compile(r"Error in rule (\w+):")
+_OUR_FAILURE = re.compile(r"vixtail: rule \w+ failed in the study ([\w-]+)\. ")
+_NO_CAUSE = (
+    "It ended without a message, as a job does when it is killed for lack of memory or time. "
+    "Use fewer cores, or allow it more."
+)
+
+
+@dataclass
+class Transcript:
+    """What one run of Snakemake printed."""
+
+    lines: list[str] = field(default_factory=list)
+    #: The rule at which each study first failed, and under "" any rule of no study.
+    failed_rules: dict[str, str] = field(default_factory=dict)
+
+    def failures(self) -> dict[str, list[str]]:
+        """The messages of each study that failed, and under "" those of no study."""
+        found: dict[str, list[str]] = {}
+        for line in dict.fromkeys(self.lines):
+            if line.startswith("vixtail: "):
+                ours = _OUR_FAILURE.match(line)
+                found.setdefault(ours[1] if ours else "", []).append(line)
+        for study, rule in self.failed_rules.items():
+            found.setdefault(study, [failure(RESULTS / study / "logs" / rule, _NO_CAUSE)])
+        return found
+
+
+def follow(output: Iterable[str], name_studies: bool) -> Transcript:
+    """Show the progress until the output ends."""
+    transcript = Transcript()
+    studies: dict[str, str] = {}
+    job = step = failed = ""
+    for line in output:
+        transcript.lines.append(line.rstrip())
+        if error := _ERROR.match(line):
+            failed = error[1]
+        elif number := _JOB.match(line):
+            job = number[1]
+            if failed:
+                transcript.failed_rules.setdefault(studies.get(job, ""), failed)
+            failed = ""
+        elif study := _STUDY.match(line):
+            studies[job] = study[1]
+        elif finished := _FINISHED.search(line):
+            step = finished[2].replace("_", " ")
+            if name_studies and finished[1] in studies:
+                step = f"{studies[finished[1]]}: {step}"
+        elif steps := _STEPS.search(line):
+            print(f"[{steps[1]:>{len(steps[2])}}/{steps[2]}] {step}", file=sys.stderr, flush=True)
+    return transcript
+
 
 _COMPARISON = "results/comparison.pdf"
 _COMPARED_FILES = ("summary.json", "outlook.json")

@@ -1,13 +1,81 @@
-"""What the terminal shows when a run ends."""
+"""What the terminal shows when a run ends: each study's figures, warnings and documents."""
 
-from collections.abc import Collection, Sequence
+import textwrap
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from vixtail.errors import visible
-from vixtail.pipeline.documents import FILES, current_logs, outdated_files
-from vixtail.pipeline.headline import headline, outlook_headline
-from vixtail.pipeline.paths import RESULTS
-from vixtail.pipeline.results import SKIPPED, read_json
+from vixtail.pipeline.job import failure
+from vixtail.results.formats import SKIPPED, read_json
+from vixtail.results.manifest import FILES, current_logs, outdated_files
+from vixtail.settings import Settings
+from vixtail.studies.age import FRESH_DAYS, study_age_warning
+from vixtail.types import Record
+
+
+def headline(summary: Record) -> list[str]:
+    """The lines for a study's `summary.json`. One from version 1.0.0 has the figures alone."""
+    return [
+        f"{summary['data.start']} to {summary['data.end']}: {summary['shocks.count']} shocks, "
+        f"{summary['cpp.rate']:.2f} a year; tail index {summary['cpp.alpha']:.2f}",
+        f"Yearly impact (the sum of a year's shocks): mean {summary['cpp.mean']:.4g}, "
+        f"VaR 95% {summary['cpp.var95']:.4g}, expected shortfall 95% {summary['cpp.cvar95']:.4g}",
+        *_intervals(summary),
+        *_backtest(summary),
+    ]
+
+
+def outlook_headline(outlook: Record) -> list[str]:
+    """The lines for a study's `outlook.json`. One from version 1.0.0 has no sentences."""
+    sentences = outlook.get("headline") or [
+        f"The chance of a shock on the next day is {outlook['intensity']:.1%}."
+    ]
+    opening = f"Outlook as of {outlook['date']}."
+    text = " ".join([opening, *sentences[:1], *outlook.get("cautions", [])])
+    return textwrap.wrap(text, 96, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _intervals(summary: Record) -> list[str]:
+    if "interval.skipped" in summary:
+        return [f"  No intervals. {summary['interval.skipped']}"]
+    if "interval.confidence" not in summary:
+        return []
+    spans = (
+        f"{name} {summary[f'interval.{key}.low']:.3g} to {summary[f'interval.{key}.high']:.3g}"
+        for key, name in (("mean", "mean"), ("var95", "VaR"), ("cvar95", "expected shortfall"))
+    )
+    return [f"  {summary['interval.confidence']:.0%} intervals: {', '.join(spans)}"]
+
+
+def _backtest(summary: Record) -> list[str]:
+    if "years.skipped" in summary:
+        return ["  Backtest: none, as the series is too short"]
+    if "years.level" not in summary:
+        return []
+    lines = _backtest_of(summary, "poisson")
+    var = summary["years.adaptive.var"]
+    # A second figure is offered only where the backtest gives a reason to prefer it.
+    preferred = summary["years.poisson.passes"] is False or summary.get("years.best") == "adaptive"
+    if preferred and summary["years.adaptive.passes"] and var is not None:
+        term = f"{summary['years.days']} trading days" if "years.days" in summary else "year"
+        lines.append(f"Adaptive model, for the next {term}: 95% VaR {var:.4g}")
+        lines += _backtest_of(summary, "adaptive")
+    return lines
+
+
+def _backtest_of(summary: Record, model: str) -> list[str]:
+    breaches, windows, expected, passes = (
+        summary[f"years.{model}.{key}"] for key in ("breaches", "windows", "expected", "passes")
+    )
+    verdict = {True: "passes", False: "FAILS", None: "too few for a test"}[passes]
+    years = "year" if windows == 1 else "years"
+    count = f"{breaches} of {windows} {years} ({expected:.1f} expected)"
+    lines = [f"  Backtest: the model's VaR was exceeded in {count}: {verdict}"]
+    if summary.get(f"years.{model}.shortfall_passes") is False:
+        lines.append("  Backtest: the expected shortfall FAILS as too low")
+    return lines
+
 
 OLD_COMPARISON = (
     "Warning: results/comparison.pdf is out of date, from an earlier run. Build it again without "
@@ -65,13 +133,6 @@ def logged_warnings(folder: Path) -> list[str]:
     return list(dict.fromkeys(entries))
 
 
-def failure(log: Path, cause: str) -> str:
-    """A failed job in one line, named after its log."""
-    study = log.parents[1]
-    where = "" if study == RESULTS else f" in the study {study.name}"
-    return f"vixtail: rule {log.stem} failed{where}. {cause}"
-
-
 def failures(results: Path, since: float) -> list[str]:
     """The cause of each failure logged since the given time."""
     return [
@@ -85,3 +146,62 @@ def failures(results: Path, since: float) -> list[str]:
 def _entries(log: Path, level: str) -> list[str]:
     lines = log.read_text("utf-8", errors="replace").splitlines()
     return [line.removeprefix(f"{level}: ") for line in lines if line.startswith(f"{level}: ")]
+
+
+_OLD = (
+    f"The last close is more than {FRESH_DAYS} trading days old, so the forecast is not of the "
+    "coming days. Add later closes to a file; for a download, {refresh}."
+)
+
+
+def closing_report(
+    results: Path,
+    built: Mapping[str, Sequence[str]],
+    studies: Mapping[str, Settings],
+    refresh: str,
+) -> str:
+    """The summary of each study's `built` documents. `refresh` says how to download later data."""
+    warnings = {study: logged_warnings(results / study) for study in built}
+    counts = Counter(text for texts in warnings.values() for text in texts)
+    common = {
+        text: [study for study in built if text in warnings[study]]
+        for text, count in counts.items()
+        if count > 1
+    }
+    lines = [closing_summary(results / s, built[s], said_elsewhere=common) for s in built]
+    old = {s: text for s in built if (text := study_age_warning(results / s, studies[s], refresh))}
+    if len(old) > 1:
+        common[_OLD.format(refresh=refresh)] = list(old)
+    else:
+        lines += old.values()
+    if common:
+        # Imported here since it brings pandas, which the Snakefile does not need.
+        from vixtail.outlook.overview import some_of
+
+        lines += [f"Warning for {some_of(names, len(built))}: {t}" for t, names in common.items()]
+    return "\n".join(lines)
+
+
+def failure_report(
+    results: Path | None, causes: Mapping[str, str], studies: Mapping[str, Settings], total: int
+) -> str:
+    """Names every study that failed and its file, with each cause once.
+
+    `results` is None if no build was started.
+    """
+    affected: dict[str, list[str]] = {}
+    for study, cause in causes.items():
+        file = studies[study]["series"]["file"]
+        name = f"{study} ({visible(Path(file).name)})" if file else study
+        affected.setdefault(cause, []).append(name)
+    lines = [f"{len(causes)} of {total} studies failed."]
+    if results is None:
+        lines[0] += " Nothing was built, so any comparison or report is from an earlier run."
+    elif left := [s for s in causes if any((results / s).glob("*.pdf"))]:
+        folders = ", ".join(visible(results / study) for study in left)
+        lines[0] += f" The documents in {folders} may be from an earlier run."
+    lines += [
+        f"vixtail: {'studies' if len(names) > 1 else 'study'} {', '.join(names)}: {cause}"
+        for cause, names in affected.items()
+    ]
+    return "\n".join(lines)

@@ -1,6 +1,7 @@
 """The decisions that the Snakefile makes around the jobs: what to build, and what to say."""
 
 import atexit
+import hashlib
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -12,14 +13,33 @@ from typing import Any, TextIO
 from vixtail.data import sources
 from vixtail.data.download import cached_history, is_offline
 from vixtail.errors import DataUnavailable, InputError
-from vixtail.files import full_disk_message, is_full, remove_drafts
+from vixtail.files import (
+    describe_os_error,
+    full_disk_message,
+    is_full,
+    remove_drafts,
+    write_atomically,
+)
+from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline import messages, startup
-from vixtail.pipeline.closing import closing_report
-from vixtail.pipeline.config import as_list, load_yaml, merged, resolve_studies
-from vixtail.pipeline.documents import FILES, outdated_comparison
-from vixtail.pipeline.paths import RESULTS, WORKFLOW
+from vixtail.pipeline.messages import closing_report
+from vixtail.results.manifest import FILES, outdated_comparison
 from vixtail.settings import Settings
+from vixtail.studies.config import as_list, load_yaml, merged, resolve_studies
 from vixtail.types import Record
+
+
+def caption_file(caption: str) -> Path:
+    """A file with the caption and the name of its rule, among Snakemake's own working files."""
+    name = hashlib.sha256(caption.encode()).hexdigest()[:16]
+    path = Path(".snakemake", "captions", f"{name}.rst").absolute()
+    if not path.exists():
+        try:
+            write_atomically(path, f"{caption} Made by rule ``{{{{ snakemake.rule }}}}``.\n")
+        except OSError as error:  # this is a run's first write
+            sys.exit(f"vixtail: {describe_os_error(error)}")
+    return path
+
 
 DOCUMENTS = tuple(FILES)
 #: Set by a program that runs the workflow and gives the closing summary itself.

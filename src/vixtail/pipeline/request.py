@@ -8,10 +8,16 @@ from pathlib import Path
 
 from vixtail.data.sources import READ_OPTIONS, obtain
 from vixtail.errors import InputError, visible
-from vixtail.pipeline.closing import failure_report
-from vixtail.pipeline.config import as_list, load_yaml, merged, resolve_studies, well_formed
-from vixtail.pipeline.paths import WORKFLOW
-from vixtail.pipeline.user_models import search_beside
+from vixtail.paths import WORKFLOW
+from vixtail.pipeline.messages import failure_report
+from vixtail.studies.config import (
+    as_list,
+    load_yaml,
+    merged,
+    resolve_studies,
+    search_beside,
+    well_formed,
+)
 from vixtail.types import Record
 
 _LONGEST_NAME = 40

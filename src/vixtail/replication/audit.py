@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
+import pandas as pd
 from jinja2 import StrictUndefined, UndefinedError
 from jinja2.sandbox import SandboxedEnvironment
 
@@ -38,7 +39,9 @@ class Finding(TypedDict):
     decimals: int | None
 
 
-def judge(published: str, computed: Any, standard_error: float | None = None) -> tuple[str, str]:
+def grade_claim(
+    published: str, computed: Any, standard_error: float | None = None
+) -> tuple[str, str]:
     """The verdict, and the rule that gave it. `published` keeps the digits as printed."""
     if computed == NOT_COMPUTED:
         return NOT_COMPUTED, NOT_COMPUTED
@@ -61,7 +64,7 @@ def audit(claims: Sequence[Record], results: Record) -> list[Judged]:
     for claim in claims:
         computed = _evaluate(claim["computed"], results)
         error = _evaluate(claim.get("standard_error", "none"), results)
-        verdict, rule = judge(
+        verdict, rule = grade_claim(
             claim["published"], computed, None if isinstance(error, str) else error
         )
         rows.append(
@@ -119,3 +122,42 @@ def _evaluate(expression: str, results: Record) -> float | str:
     except (UndefinedError, TypeError, ZeroDivisionError):
         # A changed config may drop a regime or a distribution, and a fit may fail.
         return NOT_COMPUTED
+
+
+class LaterShocks(TypedDict):
+    """The shocks from the first day of a regime to the end of the data."""
+
+    regime: str
+    start: str
+    count: int
+    impact: float
+
+
+def departures(recipe: Record, settings: Record) -> list[str]:
+    """The dotted names of the settings that are not as in the recipe. Others are not compared."""
+    return [
+        f"{section}.{key}"
+        for section, expected in recipe.items()
+        for key in expected
+        if not _agrees(expected[key], settings[section][key])
+    ]
+
+
+def _agrees(expected: Any, found: Any) -> bool:
+    if isinstance(expected, dict) and isinstance(found, dict):
+        return all(_agrees(value, found.get(key)) for key, value in expected.items())
+    if isinstance(expected, list) and isinstance(found, list):
+        return len(expected) == len(found) and all(map(_agrees, expected, found))
+    return bool(expected == found)
+
+
+def start_with_count(sizes: pd.Series, starts: Mapping[str, str], count: int) -> LaterShocks | None:
+    """The first regime from whose start there are exactly `count` shocks, if there is one.
+
+    Some day gives any count, so only the regimes' starts, which were fixed beforehand, are tried.
+    """
+    for regime, start in starts.items():
+        later = sizes[sizes.index >= start]
+        if len(later) == count:
+            return LaterShocks(regime=regime, start=start, count=count, impact=float(later.sum()))
+    return None

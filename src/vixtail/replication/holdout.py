@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from vixtail.data.changes import clip_levels, log_changes
+from vixtail.data.cleaning import clip_levels, log_changes
 from vixtail.errors import InputError, TooFewData
 from vixtail.jumps.selection import choose_law
 from vixtail.jumps.tail import tail_index

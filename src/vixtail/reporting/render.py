@@ -11,10 +11,32 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateSyntaxError, Undefined
 
 from vixtail.errors import InputError
-from vixtail.reporting.citations import keep_cited
 from vixtail.reporting.formats import FILTERS, TESTS
 from vixtail.reporting.text import Tex, escape
 from vixtail.types import Record
+
+_CITATION = re.compile(r"\\cite(?:\[[^]]*\])?\{([^}]*)\}")
+_LIST = re.compile(r"(\\begin\{thebibliography\}.*?)(\\bibitem.*?)(\\end\{thebibliography\})", re.S)
+_ENTRY = re.compile(r"(\\bibitem\{([^}]*)\}.*?)(?=\\bibitem|\Z)", re.S)
+
+
+def keep_cited(source: str) -> str:
+    """The LaTeX source with only the cited entries in its list, in order of first citation.
+
+    A list with no cited entry goes altogether. A key with no entry is left for LaTeX to refuse.
+    """
+    cited = dict.fromkeys(
+        key.strip() for keys in _CITATION.findall(source) for key in keys.split(",")
+    )
+
+    def shortened(found: re.Match[str]) -> str:
+        opening, listed, closing = found.groups()
+        entries = {key: entry for entry, key in _ENTRY.findall(listed)}
+        kept = "".join(entries[key] for key in cited if key in entries)
+        return opening + kept + closing if kept else ""
+
+    return _LIST.sub(shortened, source)
+
 
 # A blank line ends a paragraph in LaTeX. The template's own are marked so that they alone survive:
 # Jinja swallows one after a statement, and leaves a new one where a condition prints nothing.

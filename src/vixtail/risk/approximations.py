@@ -1,11 +1,13 @@
-"""Two textbook shortcuts to the tail of a compound sum."""
+"""Textbook formulas for the tail of a compound sum: approximate, and for exponential jumps."""
 
 import math
 
-from scipy import special
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
 
 from vixtail.risk.distribution import Distribution, check_level
-from vixtail.types import Law
+from vixtail.types import Floats, Law
 
 
 def normal_value_at_risk(total: Distribution, level: float) -> float:
@@ -19,3 +21,28 @@ def normal_value_at_risk(total: Distribution, level: float) -> float:
 def one_big_jump_probability(x: float, count: float, jumps: Law) -> float:
     """P(S > x) ≈ E[N] P(J > x). It becomes exact as x grows for subexponential jumps only."""
     return count * float(jumps.sf(x))
+
+
+def density(x: ArrayLike, count: float, mean_jump: float) -> Floats:
+    """The density at x > 0 beside the atom e^−m: e^(−m−y) √(m/y) I₁(2√(my)) / E[J].
+
+    Here m is the expected count and y = x / E[J]. The scaled Bessel function absorbs e^(2√(my)),
+    so nothing overflows at large m.
+    """
+    y = np.asarray(x, dtype=float) / mean_jump
+    scaled_bessel = special.ive(1, 2 * np.sqrt(count * y))
+    decay = np.exp(-((np.sqrt(count) - np.sqrt(y)) ** 2))
+    return decay * np.sqrt(count / y) * scaled_bessel / mean_jump
+
+
+def cdf(x: ArrayLike, count: float, mean_jump: float) -> Floats:
+    """P(S ≤ x) = P(N ≤ M), where M ~ Poisson(x / E[J]) counts the jumps that fit below x."""
+    x = np.asarray(x, dtype=float)
+    # The CDF is 1 to the last digit well before this cap, and scipy gives NaN far beyond it.
+    fitting = np.clip(x / mean_jump, 0, 4 * count + 200)
+    return np.where(x < 0, 0.0, stats.ncx2.sf(2 * count, 2, 2 * fitting))
+
+
+def normal_density(x: ArrayLike, count: float, mean_jump: float) -> Floats:
+    """The normal density with the same mean, m E[J], and variance, 2m E[J]²."""
+    return stats.norm.pdf(x, count * mean_jump, np.sqrt(2 * count) * mean_jump)

@@ -1,19 +1,128 @@
-"""Intervals for the model of a year that keep their level with few and clustered shocks."""
+"""Intervals for the model of a year that keep their level with few and clustered shocks.
+
+Each function inverts a pivot: a quantity whose distribution is known whatever the true values. A
+`dispersion` of d counts d clustered shocks as one independent shock.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import fft, special
 
 from vixtail.jumps.families import Fit, fit_law
 from vixtail.jumps.tail import tail_index
 from vixtail.risk.regimes import refit
 from vixtail.types import Floats
-from vixtail.uncertainty import pivots
-from vixtail.uncertainty.dispersion import Dispersion
 from vixtail.uncertainty.many_years import yearly_risk
+
+# The grid is also the prior: even in the logarithms of the memory and of the variance it adds.
+_ADDED_VARIANCES = np.geomspace(0.02, 300, 24)
+_MEMORIES = 16
+# A memory longer than a quarter of the series cannot be told from a different mean.
+_FEWEST_MEMORIES = 4
+_LARGEST_SHARE = 0.9
+_FREQUENCY_BANDS = 48
+
+
+class Dispersion:
+    """The variance of a series' mean, as a multiple of what independent values would give.
+
+    The series is taken as noise plus a factor with a share w of the variance and autocorrelation
+    aᵏ at lag k. Hawkes, two-state and GARCH processes all have this form or nearly. Each (w, a) on
+    a grid is weighted by Whittle's likelihood, so a slow factor that the series can neither show
+    nor rule out still widens an interval.
+    """
+
+    def __init__(self, values: Floats) -> None:
+        memories = np.geomspace(1, max(len(values) / _FEWEST_MEMORIES, 1), _MEMORIES)
+        added, decay = (x.ravel() for x in np.meshgrid(_ADDED_VARIANCES, np.exp(-1 / memories)))
+        share = added * (1 - decay) / (2 * decay)
+        possible = share <= _LARGEST_SHARE
+        self._share, self._decay = share[possible], decay[possible]
+        log_likelihood = _whittle(values, self._share[:, None], self._decay[:, None])
+        self._weights = np.exp(log_likelihood - log_likelihood.max())
+
+    def quantiles(self, length: int, levels: Floats) -> Floats:
+        """Quantiles of 1 + 2w Σ (1 − k / length) aᵏ, the multiple for a mean of `length` values."""
+        decay = self._decay
+        lags = decay / (1 - decay) * (1 - (1 - decay**length) / (length * (1 - decay)))
+        multiples = 1 + 2 * self._share * lags
+        order = np.argsort(multiples)
+        cumulative = np.cumsum(self._weights[order])
+        return multiples[order][np.searchsorted(cumulative, levels * cumulative[-1])]
+
+
+def _whittle(values: Floats, share: Floats, decay: Floats) -> Floats:
+    """The log-likelihood of the cosine transform, whose terms are nearly independent normals."""
+    count = len(values)
+    power = fft.dct(values, norm="ortho")[1:] ** 2 / (values.var(ddof=1) or 1.0)
+    edges = np.unique(np.geomspace(1, count, _FREQUENCY_BANDS).round().astype(int))
+    cosines = np.cos(np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count))
+    spectrum = 1 - share + share * (1 - decay**2) / (1 - 2 * decay * cosines + decay**2)
+    band_power = np.add.reduceat(power, edges[:-1] - 1)
+    return -(np.log(spectrum) @ np.diff(edges) + (1 / spectrum) @ band_power) / 2
+
+
+_JACKKNIFE_GROUPS = 20
+
+
+def expected_counts(count: int, dispersion: Floats, levels: Floats) -> Floats:
+    """Quantiles of the expected number of shocks. With no dispersion they are Garwood's bounds.
+
+    The variance that clustering adds grows with the square of the mean. A series that was calm by
+    chance understates it, so a larger mean is tested with the dispersion that it would have, up to
+    twice as much.
+    """
+
+    def quantiles(dispersion: Floats) -> Floats:
+        return dispersion * special.gammaincinv(count / dispersion + (levels > 0.5), levels)
+
+    return quantiles(1 + (dispersion - 1) * np.clip(quantiles(dispersion) / count, 1, 2))
+
+
+def tail_indices(sizes: Floats, dispersion: Floats, levels: Floats) -> Floats:
+    """Quantiles of the Pareto α, from α Σ log(Jᵢ / min J) ~ Gamma(n − 1).
+
+    They widen if those logarithms vary more than a Pareto distribution allows.
+    """
+    logs = np.log(sizes / sizes.min())
+    dispersion = dispersion * max(logs.var() / logs.mean() ** 2, 1)
+    return dispersion * special.gammaincinv((len(sizes) - 1) / dispersion, levels) / logs.sum()
+
+
+def pareto_parameters(sizes: Floats, alphas: Floats, levels: Floats) -> dict[str, Floats]:
+    """Each α with a starting point, from nα log(min J / x_min) ~ Exponential(1)."""
+    starts = sizes.min() * levels ** (1 / (len(sizes) * alphas))
+    # With an α near 0 the starting point underflows.
+    return {"b": alphas, "scale": np.maximum(starts, np.finfo(float).tiny)}
+
+
+def jackknife_parameters(
+    fit: Fit, sizes: Floats, dispersion: Floats, rng: np.random.Generator
+) -> dict[str, Floats]:
+    """Student-t draws about any family's estimate, with the jackknife's covariance.
+
+    The jackknife stays valid where the family is the wrong one. Parameters that must be positive
+    are drawn in logarithms.
+    """
+    names, groups = list(fit.parameters), min(len(sizes), _JACKKNIFE_GROUPS)
+    group = np.arange(len(sizes)) % groups
+    fits = [fit, *(fit_law(fit.family.name, sizes[group != out]) for out in range(groups))]
+    values = np.array([[each.parameters[name] for name in names] for each in fits])
+    positive = [_must_be_positive(fit, name) for name in names]
+    values[:, positive] = np.log(values[:, positive])
+    deviations = (values[1:] - values[1:].mean(axis=0)) * np.sqrt((groups - 1) / groups)
+    spread = np.sqrt(dispersion * (groups - 1) / rng.chisquare(groups - 1, len(dispersion)))
+    draws = values[0] + spread[:, None] * (rng.normal(size=(len(spread), groups)) @ deviations)
+    draws[:, positive] = np.exp(draws[:, positive])
+    return dict(zip(names, draws.T, strict=True))
+
+
+def _must_be_positive(fit: Fit, name: str) -> bool:
+    return bool(np.isnan(fit.family.distribution.support(**{**fit.parameters, name: -1.0})).any())
+
 
 CONFIDENCE = 0.95
 QUANTITIES = ("rate", "alpha", "mean", "var95", "cvar95")
@@ -157,11 +266,11 @@ class ShockSample:
         of_count = self._timing.quantiles(len(moves), levels())
         of_sizes = self._sizing.quantiles(len(sizes), levels())
         count_levels = levels()
-        alphas = pivots.tail_indices(sizes, of_sizes, levels())
+        alphas = tail_indices(sizes, of_sizes, levels())
         if self.family == "pareto":
-            parameters = pivots.pareto_parameters(sizes, alphas, levels())
+            parameters = pareto_parameters(sizes, alphas, levels())
         else:
-            parameters = pivots.jackknife_parameters(fit, sizes, of_sizes, rng)
+            parameters = jackknife_parameters(fit, sizes, of_sizes, rng)
 
         # A stormy spell brings both more shocks and larger ones, so the parts of the two errors
         # that come from clustering are taken to move together.
@@ -171,7 +280,7 @@ class ShockSample:
         with np.errstate(over="ignore"):
             heaviness = fit.family.distribution.isf(0.05, **parameters)
         paired = np.argsort(heaviness)[np.argsort(np.argsort(storminess))]
-        counts = np.minimum(pivots.expected_counts(len(sizes), of_count, count_levels), len(moves))
+        counts = np.minimum(expected_counts(len(sizes), of_count, count_levels), len(moves))
         return fit, _Draws(counts, alphas, {k: v[paired] for k, v in parameters.items()})
 
 

@@ -7,7 +7,7 @@ from typing import get_args
 
 import pandas as pd
 
-from vixtail.data.changes import clip_levels, log_changes
+from vixtail.data.cleaning import clip_levels, log_changes
 from vixtail.errors import FitError, InputError, TooFewData
 from vixtail.jumps.families import family_named, fit_law
 from vixtail.jumps.selection import choose_law

@@ -2,10 +2,17 @@
 
 from collections.abc import Sequence
 from statistics import NormalDist
+from typing import Any
 
 from vixtail.backtest.significance import SIGNIFICANCE, is_significant
 from vixtail.types import Record
-from vixtail.verdicts.results import computed
+
+
+def computed(results: Record, name: str) -> Any:
+    """The named result, or an empty list if its stage was skipped."""
+    result = results[name]
+    return [] if isinstance(result, dict) and "skipped" in result else result
+
 
 #: Models whose AIC differs by less than this are too close to choose between.
 CLOSE_AIC = 2

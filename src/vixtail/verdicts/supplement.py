@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from vixtail.backtest.significance import is_significant
 from vixtail.types import Record
-from vixtail.verdicts.report import CLOSE_AIC, z_test
-from vixtail.verdicts.results import computed
+from vixtail.verdicts.report import CLOSE_AIC, computed, z_test
 
 # Ratios of risk, and of the mean count, that are too near to one to be worth a remark.
 _SAME_RISK, _SAME_JOINT_RISK, _SAME_COUNT = 1.01, 1.03, 1.15

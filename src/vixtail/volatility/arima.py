@@ -10,8 +10,7 @@ from scipy import optimize, signal
 from statsmodels.tsa.innovations.arma_innovations import arma_innovations
 from statsmodels.tsa.statespace.tools import constrain_stationary_univariate
 
-from vixtail.errors import FitError
-from vixtail.fit_warnings import noting_warnings
+from vixtail.errors import FitError, noting_warnings
 from vixtail.types import Floats, Record
 from vixtail.volatility.selection import lowest_bic, require_enough
 

@@ -13,7 +13,7 @@ from arch.univariate.base import ARCHModelResult
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from vixtail.fit_warnings import noting_warnings
+from vixtail.errors import noting_warnings
 from vixtail.types import Floats, Record
 from vixtail.volatility.selection import require_enough
 

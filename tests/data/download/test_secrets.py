@@ -5,8 +5,8 @@ import logging
 import pytest
 from loopback import GOOD, NO_PAUSES, reply
 
-from vixtail.data.addresses import without_secrets
 from vixtail.data.download import Source, default_sources, fetch_history
+from vixtail.data.transfer import without_secrets
 from vixtail.errors import DataUnavailable
 
 

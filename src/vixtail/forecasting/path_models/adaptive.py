@@ -1,5 +1,6 @@
 """The default model: the next change from recent moves, the level, the calendar and covariates."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import cached_property
@@ -7,12 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy.special import logit
 
+from vixtail._compat.adaptive_format_1 import AdaptiveFormat1
 from vixtail.arrivals.estimation import parameter_row
 from vixtail.forecasting.covariates import FEWEST_DAYS, Covariate, usable_covariates
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import PROBABILITY_RANGE, Model
-from vixtail.forecasting.path_models import own_past, ranges
-from vixtail.forecasting.path_models.adaptive_format_1 import AdaptiveFormat1
 from vixtail.forecasting.path_models.base import MOVE_LIMIT, PathModel, with_limited_rises
 from vixtail.forecasting.path_models.equation import (
     HALF_LIFE,
@@ -21,13 +21,63 @@ from vixtail.forecasting.path_models.equation import (
     Equation,
     Inputs,
 )
-from vixtail.forecasting.path_models.simulation import simulate_moves
-from vixtail.forecasting.path_models.squares import LEAST_VARIANCE, MEANS
-from vixtail.forecasting.path_models.state import FEATURES, State
+from vixtail.forecasting.path_models.state import (
+    FEATURES,
+    HALF_LIVES,
+    LEAST_ACTIVITY,
+    LEAST_VARIANCE,
+    MEANS,
+    State,
+    range_factor,
+    range_means,
+)
 from vixtail.forecasting.path_models.volatility_weighted import WARM_UP, VolatilityWeighted
 from vixtail.forecasting.schedule import DAY_FEATURES
 from vixtail.forecasting.smoothing import reverts_to_mean
 from vixtail.types import Booleans, Floats, Record
+
+_OWN = len(FEATURES)
+
+
+def simulate_moves(
+    equation: Equation,
+    state: State,
+    first: Floats,
+    calendar: Floats,
+    widest: float,
+    rng: np.random.Generator,
+) -> Floats:
+    """A row of moves for each day of `calendar`, from `first` on, and a column for each path.
+
+    This is `Equation.predict` in single precision, with the scale held to `widest` and each move
+    to twice the largest seen. The pull is not limited here, since it brings a wild path back.
+    """
+    days, paths, fit = len(calendar), len(first), equation.regression
+    limit = MOVE_LIMIT * state.largest
+    lowest, highest = (edge[:_OWN, None].astype(np.float32) for edge in (fit.lowest, fit.highest))
+    slopes, mix = fit.slopes[:, :_OWN].astype(np.float32), equation.mix[:-1].astype(np.float32)
+    constant = float(equation.mix[-1] + LEAST_VARIANCE * equation.mix.sum())
+    shifts, log_factors = (fit.slopes[:, _OWN:] @ (calendar - fit.centre[_OWN:]).T).tolist()
+    # Each path has its own error in the intercepts, which adds up over a long horizon.
+    doubts = fit.level_errors[:, None] * rng.normal(size=(2, paths))
+    intercepts = fit.intercepts + fit.slopes[:, _OWN:] @ fit.centre[_OWN:]
+    intercepts = (intercepts[:, None] + doubts).astype(np.float32)
+
+    # Each day's residuals are replaced by its moves.
+    moves = equation.law.draw(days * paths, rng).reshape(days, paths)
+    moves[0] = first
+    state = state.spread_over(paths)
+    for day in range(1, days):
+        state.memory.advance(moves[day - 1])
+        state.squares.advance(moves[day - 1])
+        features, base = state.features()
+        np.minimum(np.maximum(features, lowest, out=features), highest, out=features)
+        location, log_scale = slopes @ features + intercepts
+        scale = equation.blend(base, np.exp(log_scale), mix @ state.squares.means + constant)
+        scale = np.minimum(scale * math.exp(log_factors[day]), widest)
+        (base * (location + shifts[day]) + scale * moves[day]).clip(-limit, limit, out=moves[day])
+    return moves
+
 
 __all__ = ["HALF_LIFE", "Adaptive"]
 
@@ -35,7 +85,7 @@ __all__ = ["HALF_LIFE", "Adaptive"]
 _BASE = ("activity", "base_over_activity")
 # Each feature with the group under which an outlook explains it.
 _PLAIN = FEATURES | dict.fromkeys(DAY_FEATURES, "calendar")
-_RANGES = {f"range_{days}": "activity" for days in ranges.HALF_LIVES}
+_RANGES = {f"range_{days}": "activity" for days in HALF_LIVES}
 # The weights towards which those of the squares are drawn, without and with highs and lows.
 _PRIOR = dict(zip([*MEANS, "constant"], (0.175, 0.225, 0.175, 0.225, 0.15, 0.1), strict=True))
 _RANGE_PRIOR = {n: w / 2 for n, w in _PRIOR.items()} | dict(
@@ -74,7 +124,7 @@ class Adaptive(PathModel):
         self._covariates = usable_covariates(past)
         self._range_factor = None
         if past.ranges is not None:
-            self._range_factor = ranges.range_factor(past.ranges / unit, moves)
+            self._range_factor = range_factor(past.ranges / unit, moves)
         inputs = Inputs._make(part[:-1] for part in self._inputs(past, self._state(past)))
         days = np.arange(len(past)) >= WARM_UP
         groups = self._groups()
@@ -242,8 +292,8 @@ class Adaptive(PathModel):
         if self._range_factor:
             known = np.full(len(history), np.nan) if history.ranges is None else history.ranges
             moves = history.changes / self._unit
-            means, mean_squares = ranges.range_means(known / self._unit, moves, self._range_factor)
-            features.append(np.log((means[start:] + own_past.LEAST_ACTIVITY) / base[:, None]))
+            means, mean_squares = range_means(known / self._unit, moves, self._range_factor)
+            features.append(np.log((means[start:] + LEAST_ACTIVITY) / base[:, None]))
             squares.append(mean_squares[start:])
         features += [covariate.features(history)[start:] for covariate in self._covariates]
         tables = np.column_stack(features), np.column_stack(squares) + LEAST_VARIANCE

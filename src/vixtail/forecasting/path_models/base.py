@@ -10,7 +10,7 @@ import numpy as np
 from vixtail.errors import InputError
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import REGISTERED, Model
-from vixtail.forecasting.path_models.own_past import typical_move
+from vixtail.forecasting.path_models.state import typical_move
 from vixtail.types import Floats
 
 # How far the moves of a year ahead may be from those observed, as a factor.

@@ -6,13 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from vixtail.arrivals.estimation import parameter_row
-from vixtail.forecasting.bad_prints import EXTREME, without_bad_prints
+from vixtail.forecasting.extreme_moves import EXTREME, without_bad_prints
 from vixtail.forecasting.history import History
 from vixtail.forecasting.path_models.base import MOVE_LIMIT, PathModel, with_limited_rises
-from vixtail.forecasting.path_models.own_past import typical_move
 from vixtail.forecasting.path_models.residuals import ResidualLaw
-from vixtail.forecasting.path_models.squares import Squares
-from vixtail.forecasting.path_models.state import State
+from vixtail.forecasting.path_models.state import Squares, State, typical_move
 from vixtail.types import Floats, Record
 
 #: The means start from a guess, so the first days are not fitted.

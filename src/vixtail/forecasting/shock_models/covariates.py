@@ -11,8 +11,7 @@ from scipy.special import expit
 from vixtail.arrivals.base import ArrivalProcess
 from vixtail.arrivals.estimation import parameter_row
 from vixtail.arrivals.poisson import NonHomogeneousPoisson
-from vixtail.errors import FitError, InputError
-from vixtail.fit_warnings import noting_warnings
+from vixtail.errors import FitError, InputError, noting_warnings
 from vixtail.forecasting.covariates import Covariate, usable_covariates
 from vixtail.forecasting.history import History
 from vixtail.forecasting.schedule import DAY_FEATURES

@@ -1,0 +1,229 @@
+"""Reading a daily series from a file as people save it, or saying why that cannot be done."""
+
+from dataclasses import dataclass, field
+from datetime import date, tzinfo
+from itertools import compress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vixtail.data.reader.closes import (
+    DecimalMark,
+    Duplicates,
+    Observation,
+    check_daily,
+    check_not_returns,
+    gross_return_warnings,
+    is_missing,
+    one_a_day,
+    parting_warnings,
+    read_closes,
+    read_values,
+    rough_value,
+    split_warnings,
+)
+from vixtail.data.reader.columns import (
+    adjusted_column,
+    check_one_series,
+    select,
+    without_midpoint_signs,
+)
+from vixtail.data.reader.dates import (
+    DateOrder,
+    Window,
+    check_faults,
+    find_zone,
+    read_dates,
+    window_between,
+)
+from vixtail.data.reader.formats import read_delimited, read_workbook
+from vixtail.data.reader.layout import Layout, layout_and_faults, reshape
+from vixtail.data.reader.table import MAX_FILE_BYTES, Grid, high_low_columns, shown
+from vixtail.errors import InputError, visible
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A daily series, oldest first, with how it was understood.
+
+    ``notes`` are sentences for the log; ``skipped`` gives each dated row left out, and why.
+    ``warnings`` are signs that the series is not the one meant, which the user should see.
+    ``high_low`` has the columns that `bars.check_bars` takes, unchecked, if the file has them.
+    """
+
+    dates: list[date]
+    closes: list[float]
+    column: str
+    notes: list[str]
+    skipped: list[tuple[date, str]]
+    warnings: list[str] = field(default_factory=list)
+    high_low: dict[str, list[float]] = field(default_factory=dict, compare=False)
+
+    def to_series(self) -> "pd.Series":
+        """The closes by date."""
+        # Imported here since the Snakefile and `vixtail read` need no pandas.
+        import pandas as pd
+
+        return pd.Series(self.closes, pd.DatetimeIndex(self.dates, name="date"), name="close")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The closes by date, and beside them the columns of `high_low`."""
+        return self.to_series().to_frame().assign(**self.high_low)
+
+
+@dataclass(frozen=True)
+class _Options:
+    column: str | None = None
+    date_column: str | None = None
+    date_order: DateOrder | None = None
+    zone: tzinfo | None = None
+    decimal: DecimalMark | None = None
+    duplicates: Duplicates | None = None
+    window: Window = field(default_factory=Window)
+
+
+def read_series(
+    path: Path,
+    *,
+    column: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    duplicates: Duplicates | None = None,
+    sheet: str | None = None,
+    date_column: str | None = None,
+    timezone: str | None = None,
+    start: date | str | None = None,
+    end: date | str | None = None,
+) -> Reading:
+    """Read daily closes from delimited text or an .xlsx workbook.
+
+    Only the rows from ``start`` to ``end`` are judged and returned. The other options are needed
+    only where the file is ambiguous. Then, or when it is unusable, ``InputError`` names the file,
+    the line and the option that settles it.
+    """
+    zone = None if timezone is None else find_zone(timezone)
+    window = window_between(start, end)
+    options = _Options(column, date_column, date_order, zone, decimal, duplicates, window)
+    try:
+        return _interpret(_table(_content(path), sheet), options)
+    except InputError as error:
+        raise InputError(f"{visible(path)}: {error}") from error.__cause__
+
+
+def read_content(content: bytes) -> Reading:
+    """Read a series that is not in a file yet, such as a download."""
+    return _interpret(_table(content, None), _Options())
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"it cannot be read ({error.strerror}).") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(
+            f"it is larger than {MAX_FILE_BYTES // 10**6} MB, the limit. "
+            "Keep only the dates and daily closes."
+        )
+    return content
+
+
+def _table(content: bytes, sheet: str | None) -> Grid:
+    if content.startswith(b"PK\x03\x04"):
+        return read_workbook(content, sheet)
+    if sheet is not None:
+        raise InputError("it is not an .xlsx workbook, so it has no sheets. Leave out --sheet.")
+    return read_delimited(content)
+
+
+def _interpret(table: Grid, options: _Options) -> Reading:
+    notes = list(table.notes)
+    warnings: list[str] = []
+    table, date_column = reshape(table, options.date_column, notes)
+    everything, faults = layout_and_faults(table, date_column, notes)
+    if faults and options.window == Window():
+        raise InputError(faults[0].message)
+    whole, column = select(everything, options.column, notes)
+    whole = without_midpoint_signs(whole, column, notes)
+    label = whole.label(column)
+    days = read_dates(
+        whole.dates, options.date_order, table.counts_from_1904, notes, options.zone, warnings
+    )
+    check_faults(
+        faults, dict(zip((row.line for row in whole.rows), days, strict=True)), options.window
+    )
+    layout, days = _within(whole, days, options.window)
+    check_one_series(layout, days, column, options.column, bool(options.duplicates), warnings)
+
+    present, skipped = [], []
+    for row, cell, day in zip(layout.rows, layout.dates, days, strict=True):
+        if is_missing(row.cell(column)):
+            skipped.append((day, f"line {row.line} has a missing value"))
+        else:
+            present.append((row, day, cell.form.time))
+    if not present:
+        hint = "" if table.delimiter else " Formulas count only once a spreadsheet has saved them."
+        raise InputError(f"{shown(label)} has no values. Choose another with --column.{hint}")
+
+    rows = [row for row, _, _ in present]
+    filled = [row for row in whole.rows if not is_missing(row.cell(column))]
+    try:
+        closes = read_closes(table, rows, column, options.decimal, notes, filled)
+    except InputError:
+        # What is wrong with the whole series matters more than one bad cell.
+        rough = [
+            Observation(row.line, day, time, rough_value(row.cell(column)) or 0)
+            for row, day, time in present
+        ]
+        check_daily(one_a_day(rough, options.duplicates or "first", []), [])
+        check_not_returns(label, [row.cell(column) for row in rows])
+        raise
+    observations = [
+        Observation(row.line, day, time, close)
+        for (row, day, time), close in zip(present, closes, strict=True)
+    ]
+    series = one_a_day(observations, options.duplicates, skipped)
+    check_daily(series, notes)
+    return Reading(
+        dates=[entry.day for entry in series],
+        closes=[entry.close for entry in series],
+        column=label,
+        notes=notes,
+        skipped=sorted(skipped),
+        warnings=warnings + _price_warnings(layout, column, series),
+        high_low=_high_low(layout, column, series, options.decimal),
+    )
+
+
+def _high_low(
+    layout: Layout, close: int, series: list[Observation], decimal: DecimalMark | None
+) -> dict[str, list[float]]:
+    columns = high_low_columns({c: layout.names[c] for c in layout.value_columns()}, close)
+    row_at = {row.line: row for row in layout.rows}
+    rows = [row_at[entry.line] for entry in series]
+    return {name: read_values(rows, column, decimal) for name, column in columns.items()}
+
+
+def _within(layout: Layout, days: list[date], window: Window) -> tuple[Layout, list[date]]:
+    inside = [window.holds(day) for day in days]
+    if not any(inside):
+        raise InputError(
+            f"it runs from {min(days)} to {max(days)}, so it has no closes between the start "
+            "and the end. Change those."
+        )
+    return layout.keeping(inside), list(compress(days, inside))
+
+
+def _price_warnings(layout: Layout, column: int, series: list[Observation]) -> list[str]:
+    label = layout.label(column)
+    days, closes = [entry.day for entry in series], [entry.close for entry in series]
+    if (other := adjusted_column(layout, column)) is not None:
+        adjusted = {row.line: rough_value(row.cell(other)) or 0 for row in layout.rows}
+        both = [(e.day, e.close, adjusted[e.line]) for e in series if adjusted[e.line] > 0]
+        if both:
+            return parting_warnings(label, layout.label(other), both)
+    splits = split_warnings(label, days, closes)
+    return gross_return_warnings(label, closes) + splits

@@ -1,3 +1,0 @@
-"""Moved to `vixtail.replication.holdout`."""
-
-from vixtail.replication.holdout import *  # noqa: F403

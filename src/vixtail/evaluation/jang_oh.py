@@ -1,3 +1,0 @@
-"""Moved to `vixtail.replication.jang_oh`."""
-
-from vixtail.replication.jang_oh import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to `vixtail.risk.regimes`."""
-
-from vixtail.risk.regimes import *  # noqa: F403

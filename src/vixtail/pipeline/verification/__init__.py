@@ -1,1 +1,0 @@
-"""What `vixtail verify` checks: a folder against its manifest, the recorded numbers or another."""

@@ -1,0 +1,240 @@
+"""The manifest of a results folder: what each result was made from, and its checksum.
+
+It holds no time and no path of a machine, so equal builds write equal manifests. Everything here
+works from the folder alone. `vixtail.pipeline.dag` writes the manifest during a build.
+"""
+
+import hashlib
+import json
+import posixpath
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path, PureWindowsPath
+from typing import Literal, Self
+
+from vixtail.errors import InputError
+from vixtail.files import write_atomically
+from vixtail.paths import RESULTS
+from vixtail.types import Record
+
+MANIFEST = "manifest.json"
+_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Step:
+    """One run of a rule. Paths are relative to the folder."""
+
+    rule: str
+    #: A digest of the script, the modules and templates behind it, and the libraries' versions.
+    code: str
+    #: A digest of each setting that the rule is given.
+    settings: dict[str, str]
+    #: A digest of each file that it reads from outside the folder, or None for an absent one.
+    data: dict[str, list[str | None]]
+    #: The SHA-256 checksum of each file.
+    inputs: dict[str, str]
+    outputs: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a result cannot be trusted. `reason` continues a sentence that starts with the file."""
+
+    problem: Literal["edited", "missing", "outdated"]
+    reason: str
+
+
+@dataclass
+class Manifest:
+    """The steps behind a folder's results, each under the name of its log, in the rules' order."""
+
+    #: None for the folder that holds the studies and their comparison.
+    study: str | None = None
+    steps: dict[str, Step] = field(default_factory=dict)
+    #: The files that do not follow from the last build's data, settings or code, and why.
+    outdated: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        """The folder's manifest. Raises `InputError` if it is missing or damaged."""
+        path = folder / MANIFEST
+        if not path.is_file():
+            raise InputError(
+                f"{folder} has no {MANIFEST}, so nothing shows what its results were made from. "
+                "Either the file was removed or an earlier release built the folder. "
+                "Build the study again."
+            )
+        try:
+            content = json.loads(path.read_bytes())
+            if content["format"] > _FORMAT:
+                raise InputError(f"A later release wrote {path}. Upgrade vixtail to read it.")
+            steps = {name: Step(**step) for name, step in content["steps"].items()}
+            manifest = cls(content["study"], steps, content["outdated"])
+            manifest._check()
+        except InputError:
+            raise
+        except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
+            raise InputError(
+                f"{path} is damaged. Copy the folder again, or build the study again."
+            ) from None
+        return manifest
+
+    @classmethod
+    def read_or_empty(cls, folder: Path) -> Self:
+        """The folder's manifest, or else one that vouches for nothing."""
+        try:
+            return cls.read(folder)
+        except InputError:
+            return cls()
+
+    def write(self, folder: Path) -> None:
+        """Write the manifest, unless the file says the same already."""
+        path = folder / MANIFEST
+        content = {
+            "format": _FORMAT,
+            **asdict(self),
+            "outdated": dict(sorted(self.outdated.items())),
+        }
+        text = json.dumps(content, indent=1) + "\n"
+        if not (path.is_file() and path.read_bytes() == text.encode()):
+            write_atomically(path, text)
+
+    def checksums(self) -> dict[str, str]:
+        """The recorded checksum of each result."""
+        return {path: value for step in self.steps.values() for path, value in step.outputs.items()}
+
+    def in_order(self) -> dict[str, Step]:
+        """The steps, in their order except that each follows those that make its inputs."""
+        makers = {path: name for name, step in self.steps.items() for path in step.outputs}
+        ordered: dict[str, Step] = {}
+
+        def add(name: str) -> None:
+            if name not in ordered:
+                for path in filter(makers.__contains__, self.steps[name].inputs):
+                    add(makers[path])
+                ordered[name] = self.steps[name]
+
+        for name in self.steps:
+            add(name)
+        return ordered
+
+    def _check(self) -> None:
+        """A folder may come from anyone, so its manifest must not lead outside it."""
+        texts = [self.study or "", *self.outdated.values()]
+        for step in self.steps.values():
+            texts += [step.rule, step.code, *step.settings.values(), *step.inputs.values()]
+            texts += [*step.outputs.values(), *(d or "" for ds in step.data.values() for d in ds)]
+        paths = map(PureWindowsPath, [*self.steps, *self.checksums(), *self.outdated])
+        if not all(isinstance(text, str) for text in texts) or any(
+            path.anchor or ".." in path.parts for path in paths
+        ):
+            raise ValueError
+        self.in_order()  # steps that go round in a circle raise RecursionError
+
+
+def checksum(path: Path) -> str:
+    """The file's SHA-256 checksum, or an empty string if there is no such file."""
+    if not path.is_file():
+        return ""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def faults(folder: Path, manifest: Manifest) -> dict[str, Fault]:
+    """Each result that is missing, was edited or is out of date, in the order of the rules.
+
+    Contents decide and file times do not, since copying a folder changes those.
+    """
+    found: dict[str, Fault] = {}
+    current = _current_in_studies(folder, manifest) if manifest.study is None else {}
+    for step in manifest.in_order().values():
+        # An input from outside the folder is not sent along with it.
+        inputs = {path: value for path, value in step.inputs.items() if not path.startswith("../")}
+        changed = next((path for path in inputs if current.get(path) != inputs[path]), None)
+        for path, recorded in step.outputs.items():
+            reason = manifest.outdated.get(path) or (changed and _older(changed, current))
+            if not reason:
+                current[path] = recorded
+            if not (present := checksum(folder / path)):
+                found[path] = Fault("missing", "is missing")
+            elif present != recorded:
+                found[path] = Fault("edited", f"was edited after the rule {step.rule} made it")
+            elif reason:
+                found[path] = Fault("outdated", reason)
+    for path, reason in manifest.outdated.items():
+        unbuilt = Fault("missing", "is missing, because the last build did not finish")
+        found.setdefault(path, Fault("outdated", reason) if (folder / path).exists() else unbuilt)
+    return found
+
+
+def _older(source: str, current: dict[str, str]) -> str:
+    if source in current:
+        return f"is older than its input {source}"
+    return f"was made from {source}, which is out of date"
+
+
+def _current_in_studies(folder: Path, manifest: Manifest) -> dict[str, str]:
+    """The recorded checksums of the up-to-date results in the studies that a comparison reads."""
+    paths = [path for step in manifest.steps.values() for path in step.inputs if "/" in path]
+    current = {}
+    for name in {path.partition("/")[0] for path in paths} - {"", ".", ".."}:
+        study = Manifest.read_or_empty(folder / name)
+        found = faults(folder / name, study) if study.study else {}
+        for path, recorded in study.checksums().items():
+            if path not in found or found[path].problem == "edited":
+                current[posixpath.join(name, path)] = recorded
+    return current
+
+
+#: The file of each document, in its study's folder. The default target builds them all.
+FILES = {
+    "report": "report.pdf",
+    "supplement": "supplement.pdf",
+    "outlook": "outlook.pdf",
+    "page": "index.html",
+}
+#: The files that are read on their own.
+HEADLINE_FILES = (*FILES.values(), "summary.json", "outlook.json")
+COMPARISON_FILES = ("comparison.csv", "comparison.pdf")
+
+
+def outdated_files(folder: Path) -> list[str]:
+    """The study's documents, and the comparison's, that cannot be shown to be current."""
+    return _unproven(folder, HEADLINE_FILES) + outdated_comparison(folder)
+
+
+def outdated(config: Record, built: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
+    """The `outdated_files` of each study in `built`, after a build in the working directory.
+
+    The build has compared the folder with its `config` already.
+    """
+    return {study: outdated_files(RESULTS / study) for study in built}
+
+
+def outdated_comparison(folder: Path, summary_is_outdated: bool = False) -> list[str]:
+    """The comparison's files that are out of date, if it includes the study in `folder`."""
+    table = folder.with_name("comparison.csv")
+    rows = table.read_text("utf-8", errors="replace").splitlines()[1:] if table.is_file() else []
+    steps = Manifest.read_or_empty(folder.parent).steps.values()
+    compared = {row.partition(",")[0].removeprefix("'") for row in rows}
+    compared |= {path.partition("/")[0] for step in steps for path in step.inputs}
+    if folder.name not in compared:
+        return []
+    if summary_is_outdated:
+        return [name for name in COMPARISON_FILES if folder.with_name(name).exists()]
+    return _unproven(folder.parent, COMPARISON_FILES)
+
+
+def current_logs(folder: Path) -> list[Path]:
+    """The logs of the study's results that are up to date. The others are of an earlier build."""
+    manifest = Manifest.read_or_empty(folder)
+    found = faults(folder, manifest)
+    names = [name for name, step in manifest.steps.items() if found.keys().isdisjoint(step.outputs)]
+    return sorted(filter(Path.is_file, (folder / "logs" / f"{name}.log" for name in names)))
+
+
+def _unproven(folder: Path, names: Iterable[str]) -> list[str]:
+    manifest = Manifest.read_or_empty(folder)
+    current = manifest.checksums().keys() - faults(folder, manifest)
+    return [name for name in names if name not in current and (folder / name).exists()]

@@ -1,0 +1,3 @@
+"""What `vixtail verify` checks: a folder against its manifest, expected numbers or another."""
+
+__all__: list[str] = []

@@ -1,0 +1,148 @@
+"""A study's results folder as `vixtail verify` finds it, and the values in its files."""
+
+import csv
+import shlex
+from pathlib import Path
+from typing import Any
+
+from vixtail.errors import InputError
+from vixtail.paths import RESULTS
+from vixtail.results.formats import flatten, read_json, read_rows
+from vixtail.results.manifest import HEADLINE_FILES, MANIFEST, Manifest, faults, outdated_comparison
+from vixtail.types import Record
+
+PROVENANCE = "provenance.json"
+#: The parts of `provenance.json`, and what a difference in each is called.
+_KINDS = {"config": "setting", "data": "data", "versions": "version"}
+
+
+class Folder:
+    """Raises `InputError` if `path` is not a study's folder. A bad manifest is a problem."""
+
+    def __init__(self, path: Path) -> None:
+        if not _is_study(path):
+            raise InputError(_not_a_study(path))
+        self.path = path
+        try:
+            self.manifest = Manifest.read(path)
+        except InputError as error:
+            self.manifest = Manifest()
+            problem = "unreadable" if (path / MANIFEST).exists() else "missing"
+            self.problems = [{"file": MANIFEST, "problem": problem, "message": str(error)}]
+        else:
+            self.problems = self._faults()
+        try:
+            self._provenance = read_json(path / PROVENANCE) if (path / PROVENANCE).is_file() else {}
+            self.facts = {kind: flatten(self._provenance[part]) for part, kind in _KINDS.items()}
+        except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
+            self._provenance, self.facts = {}, {}
+        self.study: str | None = self.manifest.study or self._provenance.get("study")
+
+    def files(self) -> set[str]:
+        """Every file but the logs, the manifest and hidden ones."""
+        paths = (path.relative_to(self.path) for path in self.path.rglob("*") if path.is_file())
+        shown = (path for path in paths if not any(part.startswith(".") for part in path.parts))
+        return {path.as_posix() for path in shown if path.parts[0] not in ("logs", MANIFEST)}
+
+    def _faults(self) -> list[Record]:
+        found = {
+            file: (fault.problem, fault.reason)
+            for file, fault in faults(self.path, self.manifest).items()
+        }
+        # Any other file that the manifest lacks may be the user's own.
+        for file in HEADLINE_FILES:
+            if (self.path / file).exists() and file not in self.manifest.checksums():
+                found.setdefault(file, ("outdated", "is not in the manifest"))
+        # The comparison has no folder of its own, so each of its studies answers for an edit.
+        if beside := outdated_comparison(here := self.path.resolve()):
+            for file, fault in faults(here.parent, Manifest.read_or_empty(here.parent)).items():
+                if file in beside and fault.problem == "edited":
+                    found[f"../{file}"] = fault.problem, fault.reason
+        return [
+            {"file": file, "problem": problem, "message": f"{file} {reason}."}
+            for file, (problem, reason) in found.items()
+        ]
+
+
+def departures(here: dict[str, Record], there: dict[str, Record]) -> list[Record]:
+    """The settings, data and versions that differ between the `facts` of two folders."""
+    return [
+        {"kind": kind, "name": name, "here": facts.get(name), "there": there[kind].get(name)}
+        for kind, facts in here.items()
+        if kind in there
+        for name in facts | there[kind]
+        if facts.get(name) != there[kind].get(name)
+    ]
+
+
+def _is_study(path: Path) -> bool:
+    if any((path / name).exists() for name in (PROVENANCE, "summary.json", "data/source.csv")):
+        return True
+    return Manifest.read_or_empty(path).study is not None
+
+
+def _not_a_study(path: Path) -> str:
+    if not path.exists():
+        return f"There is no folder {path}. Name a study's results folder, such as results/paper."
+    nearby = [*path.glob("*"), *(path / RESULTS).glob("*"), *path.parents[:2]]
+    studies = sorted(str(each) for each in nearby if each.is_dir() and _is_study(each))
+    if not studies:
+        return f"{path} is not a study's results folder. Name one such as results/paper."
+    commands = (f"  vixtail verify {shlex.quote(study)}" for study in studies)
+    return "\n".join([f"{path} is not the folder of one study. Name the study:", *commands])
+
+
+SUFFIXES = (".csv", ".json")
+
+
+def numbers(path: Path) -> Record:
+    """The values of a CSV or JSON file by dotted keys. A file that cannot be read has none."""
+    try:
+        if not path.is_file():
+            return {}
+        return leaves(read_json(path)) if path.suffix == ".json" else _cells(read_rows(path))
+    except (AttributeError, RecursionError, TypeError, ValueError, csv.Error):
+        return {}
+
+
+def leaves(value: Any, key: str = "") -> Record:
+    """Nested objects and lists as one object, with keys such as `horizons.0.days`."""
+    if not isinstance(value, dict | list):
+        return {key: value}
+    found: Record = {}
+    for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+        found |= leaves(item, f"{key}.{name}" if key else str(name))
+    return found
+
+
+def is_number(value: Any) -> bool:
+    """Whether the value is a number, which a truth value is not."""
+    return type(value) in (float, int)
+
+
+def is_within(found: Any, expected: Any, tolerance: float) -> bool:
+    """Whether two numbers are at most `tolerance` apart, or two other values are equal."""
+    if is_number(found) and is_number(expected):
+        return bool(found == expected or abs(found - expected) <= tolerance)
+    return type(found) is type(expected) and found == expected
+
+
+def _cells(rows: list[Record]) -> Record:
+    names, width = _row_names([list(row.values()) for row in rows])
+    columns = list(rows[0])[width:] if rows else []
+    return {
+        f"{name}.{column}": row[column]
+        for name, row in zip(names, rows, strict=True)
+        for column in columns
+    }
+
+
+def _row_names(rows: list[list[Any]]) -> tuple[list[str], int]:
+    """The first cells that tell the rows apart, such as a date and a model, and their number."""
+    for width in range(1, min(map(len, rows), default=0)):
+        if any(isinstance(row[width - 1], float) for row in rows):
+            break
+        names = [".".join(map(str, row[:width])) for row in rows]
+        if len(set(names)) == len(rows):
+            return names, width
+    return [f"row {number + 1}" for number in range(len(rows))], 0
