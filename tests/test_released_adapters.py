@@ -95,6 +95,8 @@ def test_an_old_module_reads_and_sets_its_names_at_their_new_home(monkeypatch):
     assert delimited.read_delimited is formats.read_delimited
     monkeypatch.setattr(old, "FRESH_DAYS", 9)
     assert age.FRESH_DAYS == 9
+    monkeypatch.undo()
+    assert age.FRESH_DAYS == 3
     with pytest.raises(ImportError):
         from vixtail.data.delimited import never_there  # noqa: F401
 
