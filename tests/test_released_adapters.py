@@ -86,6 +86,30 @@ def test_a_claim_that_was_not_computed_still_differs():
     assert [row["verdict"] for row in audit(claims, {})] == ["matches", "differs", "differs"]
 
 
+def test_the_released_walk_and_its_scores_are_those_of_the_engine(levels):
+    from vixtail.backtest import design, forecasts, holding_scores, scores, years
+
+    rules, asked = design.Design(RULE, 0, 3), forecasts.Questions([21], [1], paths=200)
+    models = ["poisson", "historical"]
+    old = forecasts.walk_forward(levels, rules, models, questions=asked)
+    new = forecasts.walk(levels, rules, models, asked).scores.query("subset == 'all'")
+    new = new.query("model == 'historical'").set_index(["quantity", "horizon"])
+    every = scores.score_all(old.days, old.windows, 0.95, np.random.default_rng(0))
+    every = every.set_index(["model", "horizon", "metric"])["value"]["historical"]
+    assert every[1, "log_loss"] == new.loc[("impact", 1), "log_loss"]
+    assert every[21, "kupiec_p"] == new.loc[("impact", 21), "var_95_p"]
+    held = holding_scores.score_holdings(old.holdings).set_index(["quantity", "horizon"])
+    assert held.loc[("long", 1), "kupiec_99_p"] == new.loc[("long", 1), "var_99_p"]
+    daily = forecasts.forecast_days(levels, rules, ["historical"])
+    pd.testing.assert_frame_equal(daily.days, old.days)
+    rest = forecasts.forecast_windows(
+        levels, rules, [], "pareto", [252], 0.95, np.random.default_rng(0)
+    )
+    windows, record = years.yearly_record(levels, rules, 252, questions=asked)
+    assert set(windows["start"]) == set(rest.windows["start"])
+    assert record["poisson"]["windows"] == windows["start"].nunique()
+
+
 def test_an_old_module_reads_and_sets_its_names_at_their_new_home(monkeypatch):
     from vixtail.data import delimited
     from vixtail.data.reader import formats

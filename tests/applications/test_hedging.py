@@ -13,7 +13,7 @@ from vixtail.applications.hedging_study import (
     worst_day,
 )
 from vixtail.applications.rebalancing import walk_forward
-from vixtail.backtest.design import Design
+from vixtail.backtest.design import WalkForward
 from vixtail.backtest.refit import Refit
 from vixtail.errors import InputError, TooFewData
 from vixtail.forecasting.sample import Sample
@@ -23,7 +23,7 @@ VIX, MARKET = vix.load()["vix"].dropna(), sp500.load()["Close"]
 
 
 def refits(closes):
-    return [Refit.of("adaptive", f) for f in Design(ShockRule(0.95, "up"), 0, 3).folds(closes)]
+    return [Refit.of("adaptive", f) for f in WalkForward(ShockRule(0.95, "up"), 0, 3).folds(closes)]
 
 
 @pytest.fixture(scope="module")

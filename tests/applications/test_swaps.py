@@ -8,7 +8,7 @@ from scipy import stats
 import vixtail
 from vixtail.applications.swaps import log_contract_volatility, path_variances, variance_swap
 from vixtail.applications.swaps_study import pooled, quote_gap, score_swaps, walk_swaps
-from vixtail.backtest.design import Design
+from vixtail.backtest.design import WalkForward
 from vixtail.backtest.refit import Refit
 from vixtail.errors import InputError, TooFewData
 from vixtail.forecasting.history import History
@@ -22,7 +22,7 @@ def random_walk(days, seed=0):
 
 
 def walk(closes, days=21):
-    folds = Design(ShockRule(0.95, "up"), 0, 2).folds(closes)
+    folds = WalkForward(ShockRule(0.95, "up"), 0, 2).folds(closes)
     return walk_swaps([Refit.of("adaptive", fold) for fold in folds], days, None, 252, 1)
 
 

@@ -8,9 +8,10 @@ from scipy import stats
 
 from vixtail.backtest import calibration
 from vixtail.backtest.design import stormy_days
-from vixtail.backtest.outcomes import judge, pit
+from vixtail.backtest.outcomes import pit, tail_measures
 from vixtail.backtest.significance import Verdict, is_significant
 from vixtail.forecasting.sample import Sample
+from vixtail.risk.empirical import Empirical
 
 
 @pytest.mark.parametrize("observed", [0, 1, 6, 13, 130])
@@ -74,10 +75,19 @@ def test_the_transform_of_weighted_values_is_their_distribution_function():
 def test_many_forecasts_at_once_have_the_measures_of_a_sample():
     rng = np.random.default_rng(1)
     ordered, weights = np.sort(rng.normal(size=(3, 200))), rng.dirichlet(np.ones(200))
-    found = judge(ordered, weights, np.zeros(3), rng.random(3), [0.9, 0.975], 0.975)
+    found = tail_measures(ordered, weights, np.zeros(3), rng.random(3), [0.9, 0.975], 0.975)
     samples = [Sample(row, weights) for row in ordered]
     assert found["var_90"] == pytest.approx([each.value_at_risk(0.9) for each in samples])
     assert found["shortfall_975"] == pytest.approx([s.expected_shortfall(0.975) for s in samples])
+
+
+@pytest.mark.parametrize("kind", [Sample, Empirical])
+@pytest.mark.parametrize(("size", "level"), [(40, 0.975), (10_000, 0.95), (20_000, 0.99)])
+def test_the_shortfall_of_a_sample_is_the_mean_of_its_worst_values(kind, size, level):
+    values, worst = np.random.default_rng(0).exponential(size=size), round(size * (1 - level))
+    sample, ordered = kind(values), np.sort(values)
+    assert sample.value_at_risk(level) == ordered[-worst - 1]
+    assert sample.expected_shortfall(level) == pytest.approx(ordered[-worst:].mean())
 
 
 def test_stormy_days_follow_their_definition():

@@ -1,4 +1,4 @@
-"""Positions and peaks, the door that the backtest uses, and the inputs beyond the series."""
+"""Positions and peaks, the interface that the backtest uses, and the inputs beyond the series."""
 
 import numpy as np
 import pandas as pd
@@ -7,12 +7,12 @@ from made_up import clustered_changes, dated, with_market
 from scipy import stats
 
 import vixtail
-from vixtail._compat.backtest import RIVALS, walk_forward
 from vixtail.backtest.calibration import traffic_light
-from vixtail.backtest.design import MOST_REFITS, Design
-from vixtail.backtest.engine import Targets
-from vixtail.backtest.reports import fissler_ziegel, score_holdings
-from vixtail.backtest.years import yearly_record
+from vixtail.backtest.design import MOST_REFITS, WalkForward
+from vixtail.backtest.engine import Targets, walk
+from vixtail.backtest.outcomes import fissler_ziegel
+from vixtail.backtest.table import to_days, to_holdings, to_windows
+from vixtail.backtest.years import walk_years
 from vixtail.forecasting.options import MOST_TRAINING_DAYS
 from vixtail.forecasting.registry import model_classes
 from vixtail.shocks import ShockRule
@@ -22,17 +22,17 @@ pytestmark = pytest.mark.filterwarnings("ignore:The mutual model does not use ev
 CLOSES, MARKET = with_market(900, 3)
 EVENTS = tuple(CLOSES.index[3::30].strftime("%Y-%m-%d"))
 MODELS = [name for name, kind in model_classes().items() if kind.has_paths or kind.takes_covariates]
-STATED = ["var_95", "var_975", "var_99", "shortfall_975"]
+STATED = ["shock_chance", "mean", "var_95", "var_975", "var_99", "shortfall_95", "shortfall_975"]
 
 
-def walk(closes=CLOSES, market=MARKET, events=EVENTS, **targets):
-    design = Design(ShockRule(0.95), 0.001, 2, "nyse", market, events)
-    return walk_forward(closes, design, MODELS, Targets([63], [1, 10], **targets))
+def walked(closes=CLOSES, market=MARKET, events=EVENTS, **targets):
+    design = WalkForward(ShockRule(0.95), 0.001, 2, "nyse", market, events)
+    return walk(closes, design, MODELS, Targets([63], [1, 10], **targets))
 
 
 @pytest.fixture(scope="module")
 def result():
-    return walk()
+    return walked()
 
 
 @pytest.mark.parametrize("cut", ["2004-01-01", "2003-05-07"])
@@ -44,18 +44,13 @@ def test_corrupting_the_future_of_every_input_leaves_earlier_forecasts_unchanged
     # Later dates go missing too. Events are known in advance, so they change beyond the horizon.
     closes = closes.drop(closes[cut:].index[2:40:3]).iloc[:-20]
     horizon = pd.Timestamp(cut) + pd.Timedelta(days=100)
-    other = walk(closes, market, tuple(day for day in EVENTS if day < f"{horizon:%F}"))
+    other = walked(closes, market, tuple(day for day in EVENTS if day < f"{horizon:%F}"))
 
-    def known(found, table, time, columns):
-        rows = getattr(found, table)
-        return rows.loc[rows[time] <= cut, ["model", time, *columns]].reset_index(drop=True)
+    def known(found):
+        rows = found.forecasts[found.forecasts["start"] <= cut]
+        return rows[["model", "start", "horizon", "quantity", *STATED]].reset_index(drop=True)
 
-    for asked in [
-        ("days", "date", ["probability"]),
-        ("windows", "start", ["mean", "var", "cvar"]),
-        ("holdings", "start", ["horizon", "quantity", *STATED]),
-    ]:
-        pd.testing.assert_frame_equal(known(result, *asked), known(other, *asked), rtol=1e-9)
+    pd.testing.assert_frame_equal(known(result), known(other), rtol=1e-9)
 
 
 @pytest.mark.filterwarnings("ignore::vixtail.errors.DataWarning")
@@ -64,10 +59,14 @@ def test_the_backtest_scores_what_a_user_would_have_got(result, name):
     inputs = {"calendar": "nyse", "clip": 0.001, "events": EVENTS, "covariates": MARKET[:"2002"]}
     fitted = vixtail.fit(CLOSES[:"2002"], name, **inputs)
     day = fitted.update(CLOSES[:"2003-06-06"], MARKET[:"2003-06-06"]).forecast(1, rng=1)
-    scored = result.days.set_index(["model", "date"]).loc[(name, day.dates[0])]
+    scored = to_days(result.forecasts).set_index(["model", "date"]).loc[(name, day.dates[0])]
     assert scored["probability"] == pytest.approx(day.shock_chance, rel=1e-9)
     if fitted.model.has_paths:
-        rows = result.holdings.query("horizon == 1").set_index(["model", "start", "quantity"])
+        rows = (
+            to_holdings(result.forecasts)
+            .query("horizon == 1")
+            .set_index(["model", "start", "quantity"])
+        )
         for side, value in {"long": 1, "short": -1}.items():
             row, loss = rows.loc[(name, day.dates[0], side)], day.position(value)
             assert row["var_99"] == pytest.approx(loss.value_at_risk(0.99))
@@ -78,24 +77,24 @@ def test_the_backtest_scores_what_a_user_would_have_got(result, name):
 
 
 def test_stored_estimates_give_the_same_tables(result):
-    again = walk(estimates=result.estimates)
-    pd.testing.assert_frame_equal(again.holdings, result.holdings)
-    pd.testing.assert_frame_equal(again.days, result.days)
+    again = walked(estimates=result.estimates)
+    pd.testing.assert_frame_equal(again.forecasts, result.forecasts)
 
 
 def test_the_peak_is_that_of_the_window(result):
-    row = result.holdings.query("horizon == 63 and quantity == 'peak'").iloc[-1]
+    row = to_holdings(result.forecasts).query("horizon == 63 and quantity == 'peak'").iloc[-1]
     before = CLOSES[: row["start"]].iloc[-2]
     assert row["observed"] == pytest.approx(CLOSES[row["start"] : row["end"]].max() / before - 1)
 
 
 def test_a_true_model_is_calibrated_and_beats_one_that_ignores_clustering():
-    design = Design(ShockRule(0.95), 0, 8)
-    found = walk_forward(
-        dated(clustered_changes(5000, 8)), design, ["adaptive", RIVALS[0]], Targets([], [1])
+    design = WalkForward(ShockRule(0.95), 0, 8)
+    found = walk(
+        dated(clustered_changes(5000, 8)), design, ["adaptive", "historical"], Targets([], [1])
     )
-    scores = score_holdings(found.holdings).set_index(["model", "quantity"])
-    assert (scores.loc["adaptive", "kupiec_99_p"] > 0.01).all()
+    scores = found.scores.query("quantity != 'impact' and subset == 'all'")
+    scores = scores.set_index(["model", "quantity"])
+    assert (scores.loc["adaptive", "var_99_p"] > 0.01).all()
     assert (scores.loc["adaptive", "fz_loss"] < scores.loc["historical", "fz_loss"]).all()
     assert (scores[["green_years", "yellow_years", "red_years"]].sum(axis=1) == 11).all()
 
@@ -116,8 +115,8 @@ def test_the_traffic_light_has_the_basel_zones():
 
 
 def test_too_few_years_can_fail_but_not_pass():
-    windows, record = yearly_record(CLOSES, Design(ShockRule(0.95), 0, 1), 252, Targets())
-    own = windows.query("model == 'poisson'")
+    found, record = walk_years(CLOSES, WalkForward(ShockRule(0.95), 0, 1), 252, Targets())
+    own = to_windows(found.forecasts).query("model == 'poisson'")
     assert record["poisson"]["breaches"] == (own["observed"] > own["var"]).sum()
     assert [record["poisson"][key] for key in ("windows", "breaches", "passes")] == [2, 2, False]
     assert all(record[model]["passes"] is not True for model in ("poisson", "adaptive"))
@@ -126,9 +125,9 @@ def test_too_few_years_can_fail_but_not_pass():
 
 def test_a_very_long_series_has_a_limit_on_refits_and_training_days():
     closes = dated(np.random.default_rng(0).normal(0, 0.01, 30_000))
-    found = walk_forward(closes, Design(ShockRule(0.95), 0, 5), ["historical"])
+    found = walk(closes, WalkForward(ShockRule(0.95), 0, 5), ["historical"])
     assert len(found.refits) <= MOST_REFITS
     assert found.refits["training_days"].max() == MOST_TRAINING_DAYS
     threshold = found.refits["threshold"].iloc[-1]
     shocks = (np.diff(np.log(closes))[-1001:-1] >= threshold).sum()
-    assert found.days["probability"].iloc[-1] == pytest.approx((shocks + 0.5) / 1001)
+    assert to_days(found.forecasts)["probability"].iloc[-1] == pytest.approx((shocks + 0.5) / 1001)

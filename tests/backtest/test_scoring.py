@@ -5,19 +5,17 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from vixtail._compat.backtest import score_windows
 from vixtail.backtest import calibration
 from vixtail.backtest.calibration import Scorer
 from vixtail.backtest.reports import (
     findings,
     holding_table,
     impact_scores,
-    score_holdings,
     score_table,
 )
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.scoring import basel_years, compare, score
-from vixtail.backtest.table import joined, to_windows
+from vixtail.backtest.table import joined
 from vixtail.outlook.tables import Records
 
 DAYS = 2000
@@ -125,7 +123,7 @@ def test_the_basel_years_are_counted_back_from_the_last_day():
 def test_a_few_breaches_in_33_have_one_verdict_everywhere(breaches, passed):
     table = normal("adaptive", 1.0, np.where(np.arange(33) < breaches, 3.0, 0), horizon=63)
     verdict = Scorer(table).var("long", 63, 0.99)
-    stored = score_holdings(table).iloc[0]
+    stored = holding_table(table, score(table, {}).scores).iloc[0]
     worded = Records(table).var("long", 63, "var_99", 0.99)
     assert verdict.p == stored["kupiec_99_p"] == worded["p"]
     assert verdict.passed == stored["var_99_passed"] == worded["passes"] == passed
@@ -139,9 +137,6 @@ def test_the_impact_has_the_same_statistics_in_the_long_table():
     assert table["kupiec_p"] == pytest.approx(2 * stats.binom.sf(breaches.sum() - 1, 200, 0.05))
     assert table["christoffersen_p"] == calibration.christoffersen(breaches, 0.95)[1]
     assert table["var_95_passed"] == (table["kupiec_p"] >= 0.05)
-    released = score_windows(to_windows(forecasts), 0.95).set_index("metric")["value"]
-    for name in "kupiec_p", "shortfall_ratio", "shortfall_p", "independence_p":
-        assert released[name] == table[name]
 
 
 @pytest.mark.parametrize(("direction", "quantity"), [("above", "peak"), ("below", "trough")])

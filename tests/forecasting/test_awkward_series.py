@@ -6,7 +6,7 @@ from awkward import AWKWARD, broken_peg
 
 import vixtail
 from vixtail._compat.backtest import RIVALS, walk_forward
-from vixtail.backtest.design import Design
+from vixtail.backtest.design import WalkForward
 from vixtail.errors import AccuracyWarning, FitError, TooFewData
 from vixtail.forecasting.path_models.benchmarks import FilteredHistoricalSimulation
 from vixtail.forecasting.registry import model_classes
@@ -44,7 +44,7 @@ def test_every_forecast_is_bounded(kind, seed):
 
 
 def test_no_model_cries_wolf_after_a_peg_breaks():
-    walk = walk_forward(broken_peg(), Design(ShockRule(0.95), 0, 2), ["adaptive", *RIVALS])
+    walk = walk_forward(broken_peg(), WalkForward(ShockRule(0.95), 0, 2), ["adaptive", *RIVALS])
     late = walk.days[walk.days["date"] >= "2020-07-01"]
     for _, own in late.groupby(["model", late["date"].dt.year]):
         assert own["probability"].mean() < 0.1 + 1.5 * own["shock"].mean()
@@ -58,7 +58,7 @@ def test_a_filter_that_explodes_gives_way_on_the_next_day(monkeypatch):
 
     monkeypatch.setattr(FilteredHistoricalSimulation, "_fit", unstable)
     closes, names = broken_peg(), ["filtered-historical", "volatility-weighted"]
-    walk = walk_forward(closes[:"2020"], Design(ShockRule(0.95), 0, 2), names)
+    walk = walk_forward(closes[:"2020"], WalkForward(ShockRule(0.95), 0, 2), names)
     assert f"lost the series by {closes.index[601]:%F}" in walk.refits["note"][0]
     chances = walk.days.pivot(index="date", columns="model", values="probability")
     assert list(chances.index[chances.nunique(axis=1) == 1]) == list(closes[:"2020"].index[601:])

@@ -8,7 +8,7 @@ from scipy import stats
 import vixtail
 from vixtail._compat.backtest import Targets, entrants, walk_forward
 from vixtail.arrivals import MutuallyExciting
-from vixtail.backtest.design import Design
+from vixtail.backtest.design import WalkForward
 from vixtail.errors import InputError, TooFewData
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import log_losses
@@ -50,7 +50,7 @@ def test_it_wins_the_backtest_where_the_market_leads_and_never_sees_ahead():
     closes, market = led_by_market(1800)
 
     def walk(covariates):
-        design = Design(ShockRule(0.95), 0, 5, covariates=covariates)
+        design = WalkForward(ShockRule(0.95), 0, 5, covariates=covariates)
         return walk_forward(closes, design, ["hawkes", "mutual"], Targets([21]))
 
     found, crashed = (
@@ -85,7 +85,7 @@ def test_a_trend_in_volatility_does_not_pass_for_a_high_long_run_rate():
 def test_without_one_market_it_is_left_out_or_refused():
     closes, market = led_by_market(600)
     for covariates in (None, market):
-        design = Design(ShockRule(0.95), 0, 1, covariates=covariates)
+        design = WalkForward(ShockRule(0.95), 0, 1, covariates=covariates)
         assert ("mutual" in entrants(["mutual"], design)) == (covariates is not None)
     with pytest.raises(TooFewData, match="closes of a market"):
         vixtail.fit(closes, "mutual")

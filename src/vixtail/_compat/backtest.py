@@ -19,30 +19,36 @@ from vixtail.backtest.engine import (
     walk,
 )
 from vixtail.backtest.outcomes import HOLDING_COLUMNS, column, evaluate_impact, pit
-from vixtail.backtest.reports import _scored
+from vixtail.backtest.reports import holding_table, impact_scores
+from vixtail.backtest.scoring import score
 from vixtail.backtest.significance import FEWEST_FORECASTS, is_significant
 from vixtail.backtest.table import (
     IMPACT_LEVEL,
     WINDOW_COLUMNS,
     from_days,
     from_windows,
+    joined,
     to_days,
     to_holdings,
     to_windows,
 )
+from vixtail.backtest.years import walk_years
 from vixtail.errors import InputError
 from vixtail.forecasting.registry import model_class, model_classes
 from vixtail.outlook.shape import Outlook, Testing, TrackRecord
 from vixtail.outlook.wording import Loss, backtest_summary, direction, failed
-from vixtail.text import listing as listing
+from vixtail.result_types import YearsResult
+from vixtail.text import listing
 from vixtail.types import Floats, Record
 
 RIVALS = ("historical", "filtered-historical", "garch-evt")
+COLUMNS = [*HOLDING_COLUMNS, "shortfall_95", "shock_chance"]
+FEWEST_WINDOWS = FEWEST_FORECASTS
 entrants, entrant_labels = entered_models, built_in_labels
 
 
 class DailyForecasts(NamedTuple):
-    """Those tables of a `Walk`."""
+    """The daily forecasts and the refits of a `Walk`."""
 
     days: pd.DataFrame
     refits: pd.DataFrame
@@ -113,12 +119,9 @@ def forecast_windows(
     return WindowForecasts(found.windows, *(table.reset_index(drop=True) for table in own))
 
 
-COLUMNS = [*HOLDING_COLUMNS, "shortfall_95", "shock_chance"]
-
-
 @dataclass(frozen=True)
 class Trials:
-    """Those columns of the table of forecasts, and each refit's note."""
+    """The `COLUMNS` of the table of forecasts, and each refit's note."""
 
     table: pd.DataFrame
     notes: list[str]
@@ -143,9 +146,6 @@ def labels_without_market() -> dict[str, str]:
     return {name: kind.label for name, kind in model_classes().items() if not kind.needs_covariate}
 
 
-FEWEST_WINDOWS = FEWEST_FORECASTS
-
-
 def score_days(days: pd.DataFrame) -> pd.DataFrame:
     """`impact_scores` of the rows of `daily_forecasts.csv`."""
     return _scored([from_days(days)], IMPACT_LEVEL, None)
@@ -161,6 +161,25 @@ def score_all(
 ) -> pd.DataFrame:
     """The scores of both tables, with the model confidence set."""
     return _scored([from_days(days), from_windows(windows, level)], level, int(rng.integers(2**63)))
+
+
+def _scored(tables: list[pd.DataFrame], level: float, seed: int | None) -> pd.DataFrame:
+    forecasts = joined(tables)
+    return impact_scores(forecasts, score(forecasts, {}, seed, level).scores, level)
+
+
+def score_holdings(holdings: pd.DataFrame) -> pd.DataFrame:
+    """`holding_table` of the rows of `holdings.csv`."""
+    forecasts = joined([holdings])
+    return holding_table(forecasts, score(forecasts, built_in_labels()).scores)
+
+
+def yearly_record(
+    closes: pd.Series, design: WalkForward, days: int, questions: Targets
+) -> tuple[pd.DataFrame, YearsResult]:
+    """`walk_years`, with the rows of `years.csv` in place of the backtest."""
+    found, result = walk_years(closes, design, days, questions)
+    return to_windows(found.forecasts, questions.level), result
 
 
 def judge_sample(

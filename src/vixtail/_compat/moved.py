@@ -96,9 +96,10 @@ MODULES = {
 
 #: Each name that was renamed, or that moved apart from the rest of its module.
 NAMES = {
+    "backtest.design.Design": "backtest.design.WalkForward",
     "backtest.engine.Questions": "backtest.engine.Targets",
     "backtest.forecasts.Questions": "backtest.engine.Targets",
-    "backtest.holding_scores.BASEL_DAYS": "backtest.scoring.BASEL_DAYS",
+    "backtest.holding_scores.BASEL_DAYS": "backtest.calibration.BASEL_DAYS",
     "backtest.holding_scores.COLUMNS": "backtest.reports.HOLDING_SCORE_COLUMNS",
     "backtest.holding_scores.fissler_ziegel": "backtest.outcomes.fissler_ziegel",
     "backtest.outcomes.judge": "backtest.outcomes.tail_measures",
@@ -111,8 +112,11 @@ NAMES = {
     "backtest.reports.FEWEST_WINDOWS": "_compat.backtest.FEWEST_WINDOWS",
     "backtest.reports.score_all": "_compat.backtest.score_all",
     "backtest.reports.score_days": "_compat.backtest.score_days",
+    "backtest.reports.score_holdings": "_compat.backtest.score_holdings",
     "backtest.reports.score_windows": "_compat.backtest.score_windows",
     "backtest.standings.training_years": "backtest.design.training_years",
+    "backtest.years.SIGNIFICANCE": "backtest.significance.SIGNIFICANCE",
+    "backtest.years.yearly_record": "_compat.backtest.yearly_record",
     "data.cleaning.nyse_is_open": "_compat.data.nyse_is_open",
     "data.reader.columns.choose_series": "_compat.data.choose_series",
     "data.reader.columns.column_label": "_compat.data.column_label",

@@ -1,4 +1,4 @@
-"""The tests of whether a forecast's tail was as heavy as it claimed.
+"""The tests of whether a forecast's tail was as heavy as it claimed, and their verdicts.
 
 `vixtail forecast` needs these, so the module does without scipy.stats, which is slow to import.
 """
@@ -11,19 +11,23 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import bdtr, bdtrc, chdtrc, gammaln, stdtr, xlogy
 
-from vixtail.backtest import calibration
 from vixtail.backtest.outcomes import column
-from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, Verdict, is_significant
-from vixtail.types import Booleans, Floats
+from vixtail.backtest.significance import Verdict
+from vixtail.types import Booleans, Floats, Record
 
+#: The Basel rules count the breaches of a 99% VaR over this many days.
+BASEL_DAYS, BASEL_LEVEL = 250, 0.99
 # The Basel zones begin where a true VaR would have at most so many breaches with these chances.
 _YELLOW, _RED = 0.95, 0.9999
+# The quick backtest has too few paths to tell a smaller chance from none.
+_LEAST_CHANCE = 0.002
 
 
 def count_test(observed: int, chances: ArrayLike) -> float:
-    """Twice the smaller tail of the number of independent events that have these chances.
+    """The exact two-sided p-value of a count of independent events that have these chances.
 
-    With equal chances this is the exact binomial form of Kupiec's (1995) test.
+    It is twice the smaller tail. With equal chances this is the binomial form of Kupiec's (1995)
+    test.
     """
     chances = np.asarray(chances, dtype=float)
     if len(chances) and np.ptp(chances) == 0:
@@ -39,7 +43,7 @@ def count_test(observed: int, chances: ArrayLike) -> float:
 
 
 def repeats(breaches: Booleans) -> int:
-    """The breaches that come straight after another."""
+    """The number of breaches that come straight after another."""
     return int(np.count_nonzero(breaches[1:] & breaches[:-1]))
 
 
@@ -59,10 +63,10 @@ def independence_test(breaches: Booleans) -> float:
 
 
 def shortfall_ratio(observed: Floats, var: Floats, shortfall: Floats, level: float) -> float | None:
-    """The mean of (VaR + (y − VaR)⁺ / (1 − level)) / ES, after Acerbi and Székely (2019).
+    """The ratio of the realised to the forecast expected shortfall (Acerbi and Székely, 2019).
 
-    It is near 1 for true forecasts, and above 1 if ES is too low. It is None unless every ES is
-    positive and finite.
+    It is the mean of (VaR + (y − VaR)⁺ / (1 − level)) / ES, which is near 1 for true forecasts and
+    above 1 if ES is too low. It is None unless every ES is positive and finite.
     """
     if not (np.isfinite(shortfall) & (shortfall > 0)).all():
         return None
@@ -128,6 +132,13 @@ def traffic_light(breaches: Booleans, level: float) -> str:
     return "yellow" if at_most < _RED else "red"
 
 
+def basel_years(breaches: Booleans) -> Record:
+    """How many runs of 250 days, counted back from the last, ended in each zone."""
+    years = breaches[len(breaches) % BASEL_DAYS :].reshape(-1, BASEL_DAYS)
+    zones = [traffic_light(year, BASEL_LEVEL) for year in years]
+    return {f"{zone}_years": zones.count(zone) for zone in ("green", "yellow", "red")}
+
+
 def kupiec(breaches: Booleans, level: float) -> float:
     """Kupiec's (1995) likelihood-ratio test, for large samples. Verdicts use `count_test`."""
     return float(chdtrc(1, max(0, _coverage_ratio(breaches, level))))
@@ -144,40 +155,18 @@ def christoffersen(breaches: Booleans, level: float) -> tuple[float, float]:
     return float(chdtrc(1, ratio)), float(chdtrc(2, joint))
 
 
-def _coverage_ratio(breaches: Booleans, level: float) -> float:
-    return 2 * (_best_fit(breaches) - _log_likelihood(breaches, 1 - level))
-
-
-def _best_fit(breaches: Booleans) -> float:
-    return _log_likelihood(breaches, float(breaches.mean())) if len(breaches) else 0.0
-
-
-def _log_likelihood(breaches: Booleans, probability: float) -> float:
-    return float(xlogy(breaches.sum(), probability) + xlogy((~breaches).sum(), 1 - probability))
-
-
-def _log_choose(n: int, k: Any) -> Any:
-    return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
-
-
-__all__ = ["FEWEST_FORECASTS", "SIGNIFICANCE", "Scorer", "Verdict", "is_significant"]
-
-# The quick backtest has too few paths to tell a smaller chance from none.
-_LEAST_CHANCE = 0.002
-
-
 def count_verdict(events: Booleans, chances: Floats | float) -> Verdict:
     """Whether events were as frequent as their chances said."""
     each, observed = np.broadcast_to(chances, len(events)), int(events.sum())
     expected = round(float(each.sum()), 9)
-    return Verdict(len(events), observed, expected, calibration.count_test(observed, each))
+    return Verdict(len(events), observed, expected, count_test(observed, each))
 
 
 def independence_verdict(breaches: Booleans) -> Verdict:
     """Whether breaches follow one another no more often than chance would have it."""
     n, count = len(breaches), int(breaches.sum())
-    p = calibration.independence_test(breaches)
-    return Verdict(n, calibration.repeats(breaches), count * (count - 1) / n, p)
+    p = independence_test(breaches)
+    return Verdict(n, repeats(breaches), count * (count - 1) / n, p)
 
 
 def breaches_of(rows: pd.DataFrame, level: float) -> Booleans:
@@ -196,13 +185,13 @@ class Scorer:
         self._rows = dict(iter(in_order.groupby(["quantity", "horizon"])))
 
     def shock(self, days: int) -> Verdict | None:
-        """The windows with a shock, against the sum of the chances that were given."""
+        """The test of the number of windows with a shock, against the chances that were given."""
         if (rows := self._with("impact", days, "shock_chance")) is None:
             return None
         return count_verdict(rows["observed"].to_numpy() > 0, rows["shock_chance"].to_numpy())
 
     def var(self, quantity: str, days: int, level: float) -> Verdict | None:
-        """The number of breaches of VaR."""
+        """The test of the number of breaches of VaR."""
         if (rows := self._with(quantity, days, column("var", level))) is None:
             return None
         # Where a shock is less likely than a breach should be, the VaR of their sum is 0.
@@ -210,13 +199,13 @@ class Scorer:
         return count_verdict(breaches_of(rows, level), chances)
 
     def independence(self, quantity: str, days: int, level: float = 0.95) -> Verdict | None:
-        """The clustering of the breaches of VaR."""
+        """The test of whether the breaches of VaR came in clusters."""
         if (rows := self._with(quantity, days, column("var", level))) is None:
             return None
         return independence_verdict(breaches_of(rows, level))
 
     def shortfall(self, quantity: str, days: int, level: float) -> Verdict | None:
-        """Whether expected shortfall was understated."""
+        """The test of whether expected shortfall was understated."""
         names = ["observed", column("var", level), column("shortfall", level)]
         if (rows := self._with(quantity, days, names[-1])) is None:
             return None
@@ -225,20 +214,20 @@ class Scorer:
             len(rows),
             int(breaches_of(rows, level).sum()),
             round(len(rows) * (1 - level), 9),
-            calibration.du_escanciano(rows["pit"].to_numpy(), level),
-            calibration.shortfall_ratio(observed, var, shortfall, level),
+            du_escanciano(rows["pit"].to_numpy(), level),
+            shortfall_ratio(observed, var, shortfall, level),
         )
 
     def uniformity(self, quantity: str, days: int) -> Verdict | None:
-        """Whether the whole distribution was right. It counts the outcomes above the median."""
+        """The test of the whole distribution. Its count is of the outcomes above the median."""
         if (rows := self._with(quantity, days, "pit")) is None:
             return None
         pits = rows["pit"].to_numpy()
-        p = calibration.uniformity_test(pits)
+        p = uniformity_test(pits)
         return Verdict(len(pits), int((pits > 0.5).sum()), len(pits) / 2, p)
 
     def range(self, days: int) -> Verdict | None:
-        """The closes outside the range from the 5% to the 95% quantile."""
+        """The test of the number of closes outside the range from the 5% to the 95% quantile."""
         long, short = (self._with(side, days, "var_95") for side in ("long", "short"))
         if long is None or short is None:
             return None
@@ -254,3 +243,19 @@ class Scorer:
     def _with(self, quantity: str, days: int, needed: str) -> pd.DataFrame | None:
         rows = self._rows.get((quantity, days))
         return None if rows is None or needed not in rows or rows[needed].isna().any() else rows
+
+
+def _coverage_ratio(breaches: Booleans, level: float) -> float:
+    return 2 * (_best_fit(breaches) - _log_likelihood(breaches, 1 - level))
+
+
+def _best_fit(breaches: Booleans) -> float:
+    return _log_likelihood(breaches, float(breaches.mean())) if len(breaches) else 0.0
+
+
+def _log_likelihood(breaches: Booleans, probability: float) -> float:
+    return float(xlogy(breaches.sum(), probability) + xlogy((~breaches).sum(), 1 - probability))
+
+
+def _log_choose(n: int, k: Any) -> Any:
+    return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)

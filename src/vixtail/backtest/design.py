@@ -16,27 +16,14 @@ from vixtail.settings import WalkSettings
 from vixtail.shocks import FEWEST_SHOCKS, ShockRule
 from vixtail.types import Booleans, Floats, Record
 
-STORM_DAYS, USUAL_DAYS, STORM_FACTOR = 5, 750, 2.5
-# A young series is compared with the days that it has, from this many.
-_FEWEST_USUAL_DAYS = 100
-
-
-def stormy_days(changes: Floats) -> Booleans:
-    """For each day, whether it is stormy, which is known at the close before it.
-
-    A stormy day follows five days whose root mean square change is over 2.5 times the standard
-    deviation of the 750 days before them.
-    """
-    earlier = pd.Series(changes).shift(1)
-    recent = (earlier**2).rolling(STORM_DAYS).mean()
-    usual = earlier.shift(STORM_DAYS).rolling(USUAL_DAYS, _FEWEST_USUAL_DAYS).var()
-    return (recent > STORM_FACTOR**2 * usual).to_numpy()
-
-
 #: The model that every other is compared with.
 REFERENCE = "poisson"
 FEWEST_TEST_DAYS = 60
 MOST_REFITS = 40
+_FEWEST_TEST_YEARS = 2
+STORM_DAYS, USUAL_DAYS, STORM_FACTOR = 5, 750, 2.5
+# A young series is compared with the days that it has, from this many.
+_FEWEST_USUAL_DAYS = 100
 
 
 @dataclass(frozen=True)
@@ -61,7 +48,7 @@ class Fold:
         return f"{self.dates[self.start]:%F}"
 
     def fit(self, model: ModelSpec, estimates: Record | None = None) -> Fitted:
-        """As `vixtail.fit` on the training days, then updated to the fold's last day."""
+        """The model, fitted to the training days and then updated to the fold's last day."""
         closes = self.observed.head(self.stop).closes
         known = closes.iloc[: self.start + 1]
         fitted = Fitted.estimate(
@@ -108,7 +95,7 @@ class WalkForward:
 
     @property
     def options(self) -> Options:
-        """What every refit is given."""
+        """The options with which every refit is made."""
         rule = self.rule
         return Options(rule.side, rule.quantile, self.calendar, self.events, self.law, self.clip)
 
@@ -149,15 +136,8 @@ class WalkForward:
         )
 
 
-#: The name in earlier releases.
-Design = WalkForward
-
-
-_FEWEST_TEST_YEARS = 2
-
-
 def training_years(wanted: int, days: pd.DatetimeIndex) -> int:
-    """The years wanted, or three fifths of a series that they would leave too little of."""
+    """The years of training: those wanted, or three fifths of a series too short for them."""
     span = (days[-1] - days[0]).days / 365.25
     return wanted if span >= wanted + _FEWEST_TEST_YEARS else max(1, min(wanted, int(0.6 * span)))
 
@@ -168,7 +148,7 @@ def design_of(
     covariates: pd.DataFrame | None,
     bars: pd.DataFrame | None = None,
 ) -> WalkForward:
-    """The walk forward over these closes, for the rules and for `vixtail forecast` alike."""
+    """The design of the backtest that a study's or a command's settings ask for."""
     return WalkForward(
         ShockRule(**settings["shocks"]),
         settings["clip"],
@@ -178,3 +158,15 @@ def design_of(
         law=settings["law"],
         bars=bars,
     )
+
+
+def stormy_days(changes: Floats) -> Booleans:
+    """For each day, whether it is stormy, which is known at the close before it.
+
+    A stormy day follows five days whose root mean square change is over 2.5 times the standard
+    deviation of the 750 days before them.
+    """
+    earlier = pd.Series(changes).shift(1)
+    recent = (earlier**2).rolling(STORM_DAYS).mean()
+    usual = earlier.shift(STORM_DAYS).rolling(USUAL_DAYS, _FEWEST_USUAL_DAYS).var()
+    return (recent > STORM_FACTOR**2 * usual).to_numpy()

@@ -39,7 +39,7 @@ MapFolds = Callable[..., Iterable[Any]]
 
 @dataclass(frozen=True)
 class Targets:
-    """What each model is asked at every refit, besides the chance of a shock on each day.
+    """What each model must forecast at every refit, besides the chance of a shock on each day.
 
     Raises
     ------
@@ -51,12 +51,12 @@ class Targets:
     horizons: Sequence[int] = ()
     #: Further lengths, from one day, over which only positions are forecast.
     holding_horizons: Sequence[int] = ()
-    #: Of the impact's VaR and expected shortfall.
+    #: The level of the impact's VaR and expected shortfall.
     level: float = IMPACT_LEVEL
     seed: int = 0
-    #: From an earlier walk over the same folds, so that no search is run twice.
+    #: The estimates of an earlier walk over the same folds, so that no search is run twice.
     estimates: Estimates = field(default_factory=dict)
-    #: Of each forecast. By default, 10,000 from two weeks to half a year and 5,000 otherwise.
+    #: The paths of each forecast: by default 10,000 from two weeks to half a year, or else 5,000.
     paths: int | None = None
     #: Windows begin only at multiples of so many days, which leaves gaps between short ones.
     spacing: int = 1
@@ -79,7 +79,7 @@ class Window(NamedTuple):
 
     @property
     def fold(self) -> Fold:
-        """That of the refit."""
+        """The training and test days of this window's refit."""
         return self.refit.fold
 
     @property
@@ -115,7 +115,7 @@ def walk(
     map_folds: MapFolds = map,
     known: pd.DataFrame | None = None,
 ) -> Backtest:
-    """Refit the models as `design` says, and put the `targets` to each.
+    """Refit the models as `design` says, and have each forecast the `targets`.
 
     Each forecast has a random stream of its own, so it depends neither on later days nor, without
     a `spacing`, on what else is asked. `known` has forecasts of an earlier walk with the same
@@ -156,7 +156,7 @@ def recent(
     estimates: Estimates | None = None,
     map_folds: MapFolds = map,
 ) -> Backtest:
-    """The walk thinned until it takes about a second, for `vixtail forecast`.
+    """A backtest of recent years, thinned to about a second for `vixtail forecast`.
 
     It forecasts each day of the last `years` years or up to one more. Longer windows begin once in
     `month` days, and have few paths.
@@ -240,7 +240,7 @@ def _walk_fold(
 
 
 def _evaluate_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[pd.DataFrame]:
-    """One day ahead nothing is simulated, so a fold's days are all judged at once."""
+    """The rows of a fold's one-day forecasts, which need no simulation and are made at once."""
     fold = refit.fold
     if _Part(1, of_close=False) in parts:
         days = slice(fold.start, fold.stop)
@@ -255,7 +255,10 @@ def _evaluate_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[
 def _forecasts(
     refit: Refit, lengths: Sequence[int], first: int, targets: Targets
 ) -> Iterator[tuple[Window, Forecast]]:
-    """Of each window. With a `spacing`, those that begin on one day share the longest's paths."""
+    """Each window of a fold, with its forecast.
+
+    With a `spacing`, the windows that begin on one day share the paths of the longest.
+    """
     spacing, model = targets.spacing, refit.spells[0].fitted.model
 
     @lru_cache(maxsize=1)

@@ -13,54 +13,23 @@ import pandas as pd
 
 from vixtail.backtest.refit import Refit
 from vixtail.forecasting.forecast import NODE_WEIGHTS, Forecast
+from vixtail.risk.empirical import sample_shortfall, var_rank
 from vixtail.types import Floats, Record, Seed
 
+VAR_LEVELS = {"var_95": 0.95, "var_975": 0.975, "var_99": 0.99}
+SHORTFALL_LEVEL = 0.975
+HOLDING_COLUMNS = [
+    *("model", "horizon", "start", "end", "quantity", "observed"),
+    *(*VAR_LEVELS, "shortfall_975", "pit"),
+]
 # Upper ends, in thresholds, of the classes of the log score. A last class holds the rest.
 _CLASS_ENDS = np.array([0, 2, 4, 8, 16])
-# A level that a sum of weights meets but for rounding counts as met.
-_ROUNDING = 1e-12
 
 
 @cache
 def column(measure: str, level: float) -> str:
     """The column of a measure at a level, such as var_975."""
     return f"{measure}_{100 * level:g}".replace(".", "")
-
-
-def tail_measures(
-    ordered: Floats,
-    weights: Floats,
-    observed: Floats,
-    draws: Floats,
-    var_levels: Sequence[float],
-    shortfall_level: float,
-) -> dict[str, Floats]:
-    """VaR, expected shortfall and the `pit` of forecasts that each have a row of sorted losses.
-
-    The measures are those of `Sample`, for many forecasts at once.
-    """
-    cumulative = np.cumsum(weights)
-    ranks = {level: cumulative.searchsorted(level - _ROUNDING) for level in var_levels}
-    rank = ranks[shortfall_level]
-    excess = (ordered[:, rank:] - ordered[:, [rank]]) @ weights[rank:]
-    return {
-        "observed": observed,
-        **{column("var", level): ordered[:, rank].copy() for level, rank in ranks.items()},
-        column("shortfall", shortfall_level): ordered[:, rank] + excess / (1 - shortfall_level),
-        "pit": pit(ordered, weights, observed, draws),
-    }
-
-
-def pit(ordered: Floats, weights: Floats, observed: Floats, draws: Floats) -> Floats:
-    """The probability integral transform: each outcome's rank in its row of sorted values.
-
-    The outcome counts as one more value, and the uniform `draws` break ties. So the result is
-    uniform under a true forecast, even one with few paths or an atom (Brockwell, 2007).
-    """
-    cumulative, own = np.append(0, np.cumsum(weights)), weights.min()
-    below = cumulative[np.count_nonzero(ordered < observed[:, None], axis=1)]
-    up_to = cumulative[np.count_nonzero(ordered <= observed[:, None], axis=1)]
-    return (below + draws * (up_to - below + own)) / (cumulative[-1] + own)
 
 
 def evaluate_impact(
@@ -79,51 +48,11 @@ def evaluate_impact(
     }
 
 
-def crps(ordered: Floats, observed: float) -> float:
-    """∫ (F(x) − 1{y ≤ x})² dx for the sorted sample, as twice its mean quantile loss.
-
-    The largest draw has weight 1 / n², so the score is stable even where the mean is infinite.
-    """
-    levels = (np.arange(len(ordered)) + 0.5) / len(ordered)
-    return float(2 * quantile_loss(ordered, observed, levels).mean())
-
-
-def quantile_loss(quantile: Floats, observed: Floats | float, level: Floats | float) -> Floats:
-    """(1{y < q} − level)(q − y), whose mean is least at the true quantile."""
-    return ((observed < quantile) - level) * (quantile - observed)
-
-
-def class_log_score(totals: Floats, observed: float, threshold: float) -> float:
-    """−log P(the outcome's class): 0, up to 2, 4, 8 or 16 thresholds, or more.
-
-    A sample has no density, and the total has an atom at 0; classes give a proper score to both.
-    Half a draw is added to each class.
-    """
-    ends = threshold * _CLASS_ENDS
-    same = np.count_nonzero(np.searchsorted(ends, totals) == np.searchsorted(ends, observed))
-    return -math.log((same + 0.5) / (len(totals) + 0.5 * (len(ends) + 1)))
-
-
-def fissler_ziegel(var: Floats, shortfall: Floats, observed: Floats, level: float) -> Floats:
-    """(y − VaR)⁺ / ((1 − level) ES) + VaR / ES + log ES − 1, for a loss y and a positive ES.
-
-    Its mean is least at the true pair, and its differences do not depend on the unit of loss
-    (Fissler and Ziegel, 2016; Patton, Ziegel and Chen, 2019).
-    """
-    excess = np.maximum(observed - var, 0) / (1 - level)
-    return (excess + var) / shortfall + np.log(shortfall) - 1
-
-
-VAR_LEVELS = {"var_95": 0.95, "var_975": 0.975, "var_99": 0.99}
-SHORTFALL_LEVEL = 0.975
-HOLDING_COLUMNS = [
-    *("model", "horizon", "start", "end", "quantity", "observed"),
-    *(*VAR_LEVELS, "shortfall_975", "pit"),
-]
-
-
 def evaluate_window(forecast: Forecast, closes: Floats, rng: Seed = 0) -> list[Record]:
-    """A row for each quantity. `closes` begins with the last one that the forecast knew."""
+    """The rows of a window's forecast of positions, peak and trough.
+
+    `closes` begins with the last one that the forecast knew.
+    """
     last, coming = closes[0], closes[1:]
     quantities = {
         "long": (forecast.position(1).values, 1 - coming[-1] / last),
@@ -161,3 +90,78 @@ def _evaluate(
     return tail_measures(
         ordered, weights, observed, draws, list(VAR_LEVELS.values()), SHORTFALL_LEVEL
     )
+
+
+def tail_measures(
+    ordered: Floats,
+    weights: Floats,
+    observed: Floats,
+    draws: Floats,
+    var_levels: Sequence[float],
+    shortfall_level: float,
+) -> dict[str, Floats]:
+    """The VaR, expected shortfall and `pit` of forecasts that each have a row of sorted losses."""
+    cumulative = np.cumsum(weights)
+    ranks = {level: var_rank(cumulative, level) for level in var_levels}
+    rank = ranks[shortfall_level]
+    shortfall = sample_shortfall(
+        ordered[:, rank:], ordered[:, rank], shortfall_level, weights[rank:]
+    )
+    return {
+        "observed": observed,
+        **{column("var", level): ordered[:, rank].copy() for level, rank in ranks.items()},
+        column("shortfall", shortfall_level): shortfall,
+        "pit": pit(ordered, weights, observed, draws),
+    }
+
+
+def pit(ordered: Floats, weights: Floats, observed: Floats, draws: Floats) -> Floats:
+    """The probability integral transform: each outcome's rank in its row of sorted values.
+
+    The outcome counts as one more value, and the uniform `draws` break ties. So the result is
+    uniform under a true forecast, even one with few paths or an atom (Brockwell, 2007).
+    """
+    cumulative, own = np.append(0, np.cumsum(weights)), weights.min()
+    below = cumulative[np.count_nonzero(ordered < observed[:, None], axis=1)]
+    up_to = cumulative[np.count_nonzero(ordered <= observed[:, None], axis=1)]
+    return (below + draws * (up_to - below + own)) / (cumulative[-1] + own)
+
+
+def crps(ordered: Floats, observed: float) -> float:
+    """The continuous ranked probability score of a sorted sample.
+
+    It is ∫ (F(x) − 1{y ≤ x})² dx, or twice the mean pinball loss. The largest draw has weight
+    1 / n², so the score is stable even where the mean is infinite.
+    """
+    levels = (np.arange(len(ordered)) + 0.5) / len(ordered)
+    return float(2 * quantile_loss(ordered, observed, levels).mean())
+
+
+def quantile_loss(quantile: Floats, observed: Floats | float, level: Floats | float) -> Floats:
+    """The pinball loss of each quantile forecast.
+
+    It is (1{y < q} − level)(q − y), whose mean is least at the true quantile.
+    """
+    return ((observed < quantile) - level) * (quantile - observed)
+
+
+def class_log_score(totals: Floats, observed: float, threshold: float) -> float:
+    """The log score of the outcome's class: 0, up to 2, 4, 8 or 16 thresholds, or more.
+
+    A sample has no density, and the total has an atom at 0; classes give a proper score to both.
+    Half a draw is added to each class.
+    """
+    ends = threshold * _CLASS_ENDS
+    same = np.count_nonzero(np.searchsorted(ends, totals) == np.searchsorted(ends, observed))
+    return -math.log((same + 0.5) / (len(totals) + 0.5 * (len(ends) + 1)))
+
+
+def fissler_ziegel(var: Floats, shortfall: Floats, observed: Floats, level: float) -> Floats:
+    """The Fissler–Ziegel loss, which scores a VaR and an expected shortfall together.
+
+    It is (y − VaR)⁺ / ((1 − level) ES) + VaR / ES + log ES − 1, for a loss y and a positive ES.
+    Its mean is least at the true pair, and its differences do not depend on the unit of loss
+    (Fissler and Ziegel, 2016; Patton, Ziegel and Chen, 2019).
+    """
+    excess = np.maximum(observed - var, 0) / (1 - level)
+    return (excess + var) / shortfall + np.log(shortfall) - 1

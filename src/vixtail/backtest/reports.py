@@ -10,9 +10,9 @@ from vixtail.backtest.design import REFERENCE, STORM_DAYS, STORM_FACTOR, USUAL_D
 from vixtail.backtest.engine import built_in_labels
 from vixtail.backtest.outcomes import column
 from vixtail.backtest.result import Backtest
-from vixtail.backtest.scoring import FEWEST_RANKED, LOSSES, compare, losses, score
+from vixtail.backtest.scoring import FEWEST_RANKED, LOSSES, compare, losses
 from vixtail.backtest.significance import FEWEST_FORECASTS, Verdict, is_significant
-from vixtail.backtest.table import IMPACT_LEVEL, fallback_use, from_days, joined
+from vixtail.backtest.table import IMPACT_LEVEL, fallback_use, from_days
 from vixtail.forecasting.registry import DEFAULT_MODEL, model_class
 from vixtail.result_types import DailyWinner
 from vixtail.types import POSITIONS, Record
@@ -23,12 +23,29 @@ DAILY_VERDICTS = ["beats_reference", "shock_passed"]
 WINDOW_VERDICTS = [
     *("worse", "var_95_passed", "shortfall_passed", "independence_passed", "uniformity_passed")
 ]
+_KEYS = ["model", "horizon", "quantity"]
+_STORMY = ["n", "breaches_95", "var_95_passed", "breaches_99", "var_99_passed"]
+_NAMES = {
+    "var_95_p": "kupiec_95_p",
+    "var_99_p": "kupiec_99_p",
+    "christoffersen_p": "christoffersen_99_p",
+    "uniformity_p": "pit_ks_p",
+}
+HOLDING_SCORE_COLUMNS = [
+    *("model", "label", "horizon", "quantity", "n"),
+    *("breaches_95", "expected_95", "kupiec_95_p", "breaches_99", "expected_99", "kupiec_99_p"),
+    *("christoffersen_99_p", "shortfall_ratio", "shortfall_p", "pit_ks_p", "fz_loss", "fz_dm_p"),
+    *("zone", "green_years", "yellow_years", "red_years", "tail_loss", "best", "worse"),
+    *("var_95_passed", "var_99_passed", "shortfall_passed", "independence_p"),
+    *("independence_passed", "uniformity_passed", *(f"stormy_{name}" for name in _STORMY)),
+]
+_FIGURE = ["horizon", "quantity", "subset"]
 
 
 def impact_scores(
     forecasts: pd.DataFrame, scores: pd.DataFrame, level: float = IMPACT_LEVEL
 ) -> pd.DataFrame:
-    """The scorer's `scores` of the impact on all days, and the gains over the reference model."""
+    """The scores of the impact on all days and the gains over the reference, a metric a row."""
     keys = ["model", "horizon", "n"]
     table = scores[(scores["quantity"] == "impact") & (scores["subset"] == "all")]
     names = {column("breaches", level): "breaches", column("expected", level): "expected_breaches"}
@@ -59,31 +76,8 @@ def cumulative_gains(days: pd.DataFrame) -> pd.DataFrame:
     return table.rsub(table[REFERENCE], axis=0).cumsum()
 
 
-def _scored(tables: list[pd.DataFrame], level: float, seed: int | None) -> pd.DataFrame:
-    forecasts = joined(tables)
-    return impact_scores(forecasts, score(forecasts, {}, seed, level).scores, level)
-
-
-_KEYS = ["model", "horizon", "quantity"]
-_STORMY = ["n", "breaches_95", "var_95_passed", "breaches_99", "var_99_passed"]
-_NAMES = {
-    "var_95_p": "kupiec_95_p",
-    "var_99_p": "kupiec_99_p",
-    "christoffersen_p": "christoffersen_99_p",
-    "uniformity_p": "pit_ks_p",
-}
-HOLDING_SCORE_COLUMNS = [
-    *("model", "label", "horizon", "quantity", "n"),
-    *("breaches_95", "expected_95", "kupiec_95_p", "breaches_99", "expected_99", "kupiec_99_p"),
-    *("christoffersen_99_p", "shortfall_ratio", "shortfall_p", "pit_ks_p", "fz_loss", "fz_dm_p"),
-    *("zone", "green_years", "yellow_years", "red_years", "tail_loss", "best", "worse"),
-    *("var_95_passed", "var_99_passed", "shortfall_passed", "independence_p"),
-    *("independence_passed", "uniformity_passed", *(f"stormy_{name}" for name in _STORMY)),
-]
-
-
 def holding_table(forecasts: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
-    """The scorer's `scores` of the close, with those of stormy days in columns of their own."""
+    """The scores of positions, peaks and troughs, with columns for the stormy days."""
     scores = scores[scores["quantity"] != "impact"].set_index(_KEYS)
     stormy = scores.loc[scores["subset"] == "stormy", _STORMY].add_prefix("stormy_")
     table = scores[scores["subset"] == "all"].join(stormy).rename(columns=_NAMES)
@@ -95,14 +89,8 @@ def holding_table(forecasts: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame
     return table[HOLDING_SCORE_COLUMNS]
 
 
-def score_holdings(holdings: pd.DataFrame) -> pd.DataFrame:
-    """`holding_table` of the rows of `holdings.csv`."""
-    forecasts = joined([holdings])
-    return holding_table(forecasts, score(forecasts, built_in_labels()).scores)
-
-
 def score_table(scores: pd.DataFrame, labels: Mapping[str, str] | None = None) -> pd.DataFrame:
-    """A row for each model and horizon, in the order they came, and a column for each metric."""
+    """A row for each model and horizon, in their given order, and a column for each metric."""
     keys = ["model", "horizon", "n"]
     wide = scores.pivot(index=keys, columns="metric", values="value")
     table = scores[keys].drop_duplicates().join(wide[scores["metric"].unique()], on=keys)
@@ -135,9 +123,6 @@ def best_for_any_horizon(table: pd.DataFrame, models: Sequence[str]) -> str:
     able = [name for name in models if math.isinf(model_class(name).longest_horizon)]
     # One that lacked its covariate has no score.
     return table.set_index("model")["log_loss"].reindex(able).idxmin()
-
-
-_FIGURE = ["horizon", "quantity", "subset"]
 
 
 def findings(found: Backtest, position_days: list[int]) -> Record:

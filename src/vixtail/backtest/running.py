@@ -1,4 +1,4 @@
-"""`run`: a series and some models in, their backtest out."""
+"""`backtest.run`, which checks a user's arguments and runs the walk-forward backtest."""
 
 import sys
 import warnings
@@ -114,7 +114,7 @@ def run_design(
     seed: int,
     map_folds: MapFolds = map,
 ) -> Backtest:
-    """`run` for a series that is already checked."""
+    """Run the backtest on a series that is already checked, with a given design."""
     horizons = checked_horizons(days)
     first = next(design.folds(closes)).start
     if horizons[-1] > (test_days := len(closes) - 1 - first):
@@ -159,7 +159,7 @@ def _seed(rng: Seed) -> int:
 
 
 def _shown(map_folds: MapFolds) -> MapFolds:
-    """The same map, with a progress bar if standard error is a terminal."""
+    """Wrap a map over the folds with a progress bar if standard error is a terminal."""
 
     def mapped(function: Callable[[Fold], Any], folds: Sequence[Fold]) -> Iterator[Any]:
         def draw(done: int) -> int:

@@ -1,4 +1,4 @@
-"""The one scorer: a table of forecasts in, each model's losses and verdicts out."""
+"""Each model's losses and verdicts from a table of forecasts, and the comparison of models."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from vixtail.backtest.calibration import Scorer, breaches_of, christoffersen, traffic_light
+from vixtail.backtest.calibration import (
+    BASEL_LEVEL,
+    Scorer,
+    basel_years,
+    breaches_of,
+    christoffersen,
+    traffic_light,
+)
 from vixtail.backtest.outcomes import (
     SHORTFALL_LEVEL,
     VAR_LEVELS,
@@ -19,58 +26,8 @@ from vixtail.backtest.outcomes import (
 from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, Verdict, is_significant
 from vixtail.backtest.table import IMPACT_LEVEL, QUANTITIES
 from vixtail.forecasting.model import log_losses
-from vixtail.types import Booleans, Floats, Record
+from vixtail.types import Floats, Record
 
-_BOOTSTRAP_DRAWS = 2000
-# Losses that differ by less than this share of their size are those of one forecast.
-_SAME = 1e-6
-
-
-def diebold_mariano(reference: Floats, losses: Floats) -> tuple[float, float]:
-    """Diebold and Mariano's (1995) statistic, positive if `losses` are lower, and its p-value.
-
-    The test is two-sided, on Student's t. The variance is Newey and West's (1987), with
-    ⌊4 (n / 100)^(2/9)⌋ lags.
-    """
-    from statsmodels.stats.sandwich_covariance import S_hac_simple
-
-    if _same_forecast(reference, losses):
-        return 0.0, 1.0
-    gains = reference - losses
-    error = math.sqrt(S_hac_simple(gains - gains.mean()).item()) / len(gains)
-    # A gain that never varies has no error; the floor keeps the statistic finite.
-    statistic = float(gains.mean() / max(error, _SAME * abs(gains.mean())))
-    return statistic, float(2 * stdtr(len(gains) - 1, -abs(statistic)))
-
-
-def confidence_set(losses: pd.DataFrame, rng: np.random.Generator) -> dict[str, float]:
-    """Each column's p-value in the model confidence set of Hansen, Lunde and Nason (2011).
-
-    A model whose p-value is significant is worse than the best.
-    """
-    from arch.bootstrap import MCS
-
-    # Equal columns would give arch a variance of 0, so each is represented by the first like it.
-    representatives = {
-        name: next(other for other in losses if _same_forecast(losses[other], losses[name]))
-        for name in losses
-    }
-    distinct = list(dict.fromkeys(representatives.values()))
-    if len(distinct) == 1:
-        return dict.fromkeys(representatives, 1.0)
-    # arch's blocks of √n would reject several times too often on a hundred forecasts or fewer.
-    block = min(math.isqrt(len(losses)), len(losses) // 100 + 1)
-    test = MCS(losses[distinct], SIGNIFICANCE, _BOOTSTRAP_DRAWS, block, seed=rng)
-    test.compute()
-    return {name: float(test.pvalues["Pvalue"][like]) for name, like in representatives.items()}
-
-
-def _same_forecast(first: Floats, second: Floats) -> bool:
-    return bool(np.abs(first - second).max() <= _SAME * np.abs(first).mean())
-
-
-#: The Basel rules count the breaches of a 99% VaR over this many days.
-BASEL_DAYS, BASEL_LEVEL = 250, 0.99
 #: On fewer forecasts the bootstrap is too ready to call a model worse than the best.
 FEWEST_RANKED = 30
 SUBSETS = ("all", "stormy")
@@ -87,6 +44,9 @@ SCORE_COLUMNS = [
     *("christoffersen_p", "zone", "green_years", "yellow_years", "red_years", *LOSSES),
 ]
 VERDICT_COLUMNS = [*KEYS, "test", *Verdict._fields, "passed"]
+_BOOTSTRAP_DRAWS = 2000
+# Losses that differ by less than this share of their size are those of one forecast.
+_SAME = 1e-6
 
 
 class Scores(NamedTuple):
@@ -181,11 +141,47 @@ def losses(rows: pd.DataFrame, level: float = IMPACT_LEVEL) -> dict[str, pd.Data
     return {name: wide[name][rows["model"].unique()] for name in found}
 
 
-def basel_years(breaches: Booleans) -> Record:
-    """How many runs of 250 days, counted back from the last, ended in each zone."""
-    years = breaches[len(breaches) % BASEL_DAYS :].reshape(-1, BASEL_DAYS)
-    zones = [traffic_light(year, BASEL_LEVEL) for year in years]
-    return {f"{zone}_years": zones.count(zone) for zone in ("green", "yellow", "red")}
+def diebold_mariano(reference: Floats, losses: Floats) -> tuple[float, float]:
+    """Diebold and Mariano's (1995) statistic, positive if `losses` are lower, and its p-value.
+
+    The test is two-sided, on Student's t. The variance is Newey and West's (1987), with
+    ⌊4 (n / 100)^(2/9)⌋ lags.
+    """
+    from statsmodels.stats.sandwich_covariance import S_hac_simple
+
+    if _same_forecast(reference, losses):
+        return 0.0, 1.0
+    gains = reference - losses
+    error = math.sqrt(S_hac_simple(gains - gains.mean()).item()) / len(gains)
+    # A gain that never varies has no error; the floor keeps the statistic finite.
+    statistic = float(gains.mean() / max(error, _SAME * abs(gains.mean())))
+    return statistic, float(2 * stdtr(len(gains) - 1, -abs(statistic)))
+
+
+def confidence_set(losses: pd.DataFrame, rng: np.random.Generator) -> dict[str, float]:
+    """Each column's p-value in the model confidence set of Hansen, Lunde and Nason (2011).
+
+    A model whose p-value is significant is worse than the best.
+    """
+    from arch.bootstrap import MCS
+
+    # Equal columns would give arch a variance of 0, so each is represented by the first like it.
+    representatives = {
+        name: next(other for other in losses if _same_forecast(losses[other], losses[name]))
+        for name in losses
+    }
+    distinct = list(dict.fromkeys(representatives.values()))
+    if len(distinct) == 1:
+        return dict.fromkeys(representatives, 1.0)
+    # arch's blocks of √n would reject several times too often on a hundred forecasts or fewer.
+    block = min(math.isqrt(len(losses)), len(losses) // 100 + 1)
+    test = MCS(losses[distinct], SIGNIFICANCE, _BOOTSTRAP_DRAWS, block, seed=rng)
+    test.compute()
+    return {name: float(test.pvalues["Pvalue"][like]) for name, like in representatives.items()}
+
+
+def _same_forecast(first: Floats, second: Floats) -> bool:
+    return bool(np.abs(first - second).max() <= _SAME * np.abs(first).mean())
 
 
 def _groups(forecasts: pd.DataFrame) -> Iterator[tuple[tuple[int, str, str], pd.DataFrame]]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vixtail.backtest.outcomes import HOLDING_COLUMNS, column
 
-#: Of the VaR and expected shortfall of the impact, which is the sum of a window's shocks.
+#: The level of the VaR and expected shortfall of the impact, the sum of a window's shocks.
 IMPACT_LEVEL = 0.95
 QUANTITIES = ("impact", "long", "short", "peak", "trough")
 #: `docs/backtest.md` explains each. A figure that is not forecast for a quantity is NaN.
@@ -24,7 +24,7 @@ _FLAGS = ["stormy", "fallback"]
 
 
 def joined(tables: Iterable[pd.DataFrame], models: Sequence[str] = ()) -> pd.DataFrame:
-    """One table, in order of horizon, model, quantity and date. The `models` come first."""
+    """The tables as one, in order of horizon, model, quantity and date. `models` come first."""
     filled = [table for table in tables if len(table)]
     table = pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
     table = table.reindex(columns=[*COLUMNS, *table.columns.difference(COLUMNS)])
@@ -49,7 +49,7 @@ class FallbackUse(NamedTuple):
 
 
 def fallback_use(forecasts: pd.DataFrame, refits: pd.DataFrame) -> dict[str, FallbackUse]:
-    """That of each model that needed its fallback model."""
+    """How much each model relied on its fallback model, for those that did."""
     made, uses = forecasts.drop_duplicates(["model", "horizon", "start"]), {}
     for model, sound in refits.groupby("model", sort=False)["converged"]:
         own = made.loc[made["model"] == model, "fallback"]
@@ -67,7 +67,7 @@ def to_days(forecasts: pd.DataFrame) -> pd.DataFrame:
 
 
 def from_days(days: pd.DataFrame) -> pd.DataFrame:
-    """The inverse of `to_days`."""
+    """The table of forecasts that the rows of `daily_forecasts.csv` stand for."""
     rows = days.rename(columns={"date": "start", "probability": "shock_chance"})
     observed = rows.get("observed", rows["shock"])
     rows = rows.assign(end=rows["start"], horizon=1, quantity="impact", observed=observed)
@@ -82,7 +82,7 @@ def to_windows(forecasts: pd.DataFrame, level: float = IMPACT_LEVEL) -> pd.DataF
 
 
 def from_windows(windows: pd.DataFrame, level: float = IMPACT_LEVEL) -> pd.DataFrame:
-    """The inverse of `to_windows`."""
+    """The table of forecasts that the rows of `windows.csv` stand for."""
     names = {"var": column("var", level), "cvar": column("shortfall", level)}
     return windows.rename(columns=names).assign(quantity="impact")
 

@@ -9,14 +9,11 @@ from vixtail.backtest.design import REFERENCE, WalkForward
 from vixtail.backtest.engine import Targets, walk
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.scoring import compare
-from vixtail.backtest.significance import SIGNIFICANCE, is_significant
-from vixtail.backtest.table import to_windows
+from vixtail.backtest.significance import is_significant
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.result_types import Breaches, ComingYear, YearsResult
-
-__all__ = ["SIGNIFICANCE", "walk_years", "year_length", "yearly_record"]
 
 _YEARS = {5: 252, 6: 312, 7: 365}
 
@@ -31,7 +28,7 @@ def walk_years(
     closes: pd.Series,
     design: WalkForward,
     days: int,
-    questions: Targets,
+    targets: Targets,
     known: pd.DataFrame | None = None,
 ) -> tuple[Backtest, YearsResult]:
     """The paper's model and the default one over windows of `days` days, and their verdicts.
@@ -39,8 +36,8 @@ def walk_years(
     The default model also has the `var` and `cvar` of the year after the last close, or None if it
     cannot be fitted.
     """
-    models, level = [REFERENCE, DEFAULT_MODEL], questions.level
-    found = walk(closes, design, models, replace(questions, horizons=[days]), known=known)
+    models, level = [REFERENCE, DEFAULT_MODEL], targets.level
+    found = walk(closes, design, models, replace(targets, horizons=[days]), known=known)
     rows = found.forecasts.query("horizon == @days and quantity == 'impact'")
     if rows.empty:
         raise TooFewData(f"No whole year of {days} days is left to score. Use a longer series.")
@@ -56,20 +53,12 @@ def walk_years(
         "poisson": reference,
         "adaptive": {
             **default,
-            **_coming_year(closes, design, days, questions),
+            **_coming_year(closes, design, days, targets),
             "crps_gain": gain,
             "crps_dm_p": p_value,
             "crps_differs": is_significant(p_value),
         },
     }
-
-
-def yearly_record(
-    closes: pd.Series, design: WalkForward, days: int, questions: Targets
-) -> tuple[pd.DataFrame, YearsResult]:
-    """`walk_years`, with the rows of `years.csv` in place of the backtest."""
-    found, result = walk_years(closes, design, days, questions)
-    return to_windows(found.forecasts, questions.level), result
 
 
 def _breaches(found: Backtest, model: str, days: int, level: float) -> Breaches:
@@ -91,19 +80,17 @@ def _breaches(found: Backtest, model: str, days: int, level: float) -> Breaches:
     }
 
 
-def _coming_year(
-    closes: pd.Series, design: WalkForward, days: int, questions: Targets
-) -> ComingYear:
+def _coming_year(closes: pd.Series, design: WalkForward, days: int, targets: Targets) -> ComingYear:
     try:
         fitted = Fitted.estimate(
             DEFAULT_MODEL, closes, design.options, design.covariates, bars=design.bars
         )
     except FitError as error:
         return {"var": None, "cvar": None, "threshold": None, "note": str(error)}
-    impact = fitted.forecast(days, np.random.default_rng(questions.seed)).impact
+    impact = fitted.forecast(days, np.random.default_rng(targets.seed)).impact
     return {
-        "var": impact.value_at_risk(questions.level),
-        "cvar": impact.expected_shortfall(questions.level),
+        "var": impact.value_at_risk(targets.level),
+        "cvar": impact.expected_shortfall(targets.level),
         "threshold": fitted.threshold,
         "note": "",
     }

@@ -8,10 +8,8 @@ from numpy.typing import ArrayLike
 
 from vixtail.errors import InputError
 from vixtail.risk.distribution import check_level
+from vixtail.risk.empirical import sample_shortfall, var_rank
 from vixtail.types import Floats
-
-# A level that a sum of weights meets but for rounding counts as met.
-_ROUNDING = 1e-12
 
 
 class Sample:
@@ -154,7 +152,7 @@ class Sample:
         for each in levels.flat:
             check_level(each)
         ordered, cumulative = self._ordered
-        found = ordered[cumulative[1:].searchsorted(levels - _ROUNDING)]
+        found = ordered[var_rank(cumulative[1:], levels)]
         return found if levels.ndim else float(found)
 
     def value_at_risk(self, level: float) -> float:
@@ -206,9 +204,8 @@ class Sample:
         >>> Sample([1, 2, 3, 10]).expected_shortfall(0.5)
         6.5
         """
-        var = self.value_at_risk(level)
-        excess = float(self.weights @ np.maximum(self.values - var, 0))
-        return var + excess / (1 - level) if self.has_finite_mean else np.inf
+        shortfall = sample_shortfall(self.values, self.value_at_risk(level), level, self.weights)
+        return float(shortfall) if self.has_finite_mean else np.inf
 
     def __repr__(self) -> str:
         low, median, high = self.quantile([0.05, 0.5, 0.95])

@@ -1,4 +1,4 @@
-"""The distribution of a sample of totals, simulated or observed."""
+"""The VaR and expected shortfall of a sample, and the distribution of a sample of totals."""
 
 import math
 from typing import Any
@@ -7,10 +7,34 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vixtail.risk.distribution import Distribution, check_level
+from vixtail.types import Floats
+
+# A level that a sum of weights meets but for rounding counts as met.
+_ROUNDING = 1e-12
+
+
+def var_rank(cumulative: Floats, level: Floats | float) -> Any:
+    """The position of the VaR in a sorted sample whose weights have these cumulative sums.
+
+    The VaR is the smallest value x with P(X ≤ x) ≥ level. Nothing is interpolated.
+    """
+    return cumulative.searchsorted(level - _ROUNDING)
+
+
+def sample_shortfall(
+    values: Floats, var: Floats | float, level: float, weights: Floats | None = None
+) -> Any:
+    """The expected shortfall of a sample, or of each row of samples, given its VaR.
+
+    It is VaR + E[(X − VaR)⁺] / (1 − level) (Rockafellar and Uryasev, 2002), which also holds where
+    the VaR is an atom. With `weights`, the values below the VaR may be left out.
+    """
+    excess = np.maximum(values - np.asarray(var)[..., None], 0)
+    return var + (excess.mean(axis=-1) if weights is None else excess @ weights) / (1 - level)
 
 
 class Empirical(Distribution):
-    """Equal weight on each of `samples`."""
+    """The distribution that gives equal weight to each of `samples`."""
 
     def __init__(self, samples: ArrayLike) -> None:
         self.samples = np.sort(np.asarray(samples, dtype=float))
@@ -32,16 +56,17 @@ class Empirical(Distribution):
 
     def value_at_risk(self, level: float) -> float:
         check_level(level)
-        # Rounding first keeps 0.95 × 10,000 from counting as a little over 9,500.
-        rank = math.ceil(round(level * len(self.samples), 9))
-        return float(self.samples[max(rank, 1) - 1])
+        size = len(self.samples)
+        return float(self.samples[var_rank(np.arange(1, size + 1) / size, level)])
 
     def expected_shortfall(self, level: float) -> float:
-        var = self.value_at_risk(level)
-        return var + float(np.maximum(self.samples - var, 0).mean()) / (1 - level)
+        return float(sample_shortfall(self.samples, self.value_at_risk(level), level))
 
     def standard_errors(self, level: float) -> tuple[float, float]:
-        """Of VaR from the order statistics around it, and of expected shortfall from excesses."""
+        """The standard errors of the VaR and of the expected shortfall.
+
+        The first comes from the order statistics around the VaR, and the second from the excesses.
+        """
         size = len(self.samples)
         spread = 2 * math.sqrt(level * (1 - level) / size)
         low, high = np.quantile(self.samples, np.clip([level - spread, level + spread], 0, 1))

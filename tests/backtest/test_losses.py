@@ -1,4 +1,4 @@
-"""Scores and tests against hand calculations and their null laws."""
+"""Scores and tests against hand calculations and their null distributions."""
 
 import math
 
@@ -8,11 +8,16 @@ import pytest
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
-from vixtail._compat.backtest import randomised_pit, score_days, score_windows
 from vixtail.backtest.calibration import christoffersen, du_escanciano, kupiec
-from vixtail.backtest.outcomes import class_log_score, crps
-from vixtail.backtest.reports import cumulative_gains
-from vixtail.backtest.scoring import confidence_set, diebold_mariano
+from vixtail.backtest.outcomes import class_log_score, crps, pit
+from vixtail.backtest.reports import cumulative_gains, impact_scores
+from vixtail.backtest.scoring import confidence_set, diebold_mariano, score
+from vixtail.backtest.table import from_days, from_windows, joined
+
+
+def scored(table, level=0.95):
+    forecasts = joined([table])
+    return impact_scores(forecasts, score(forecasts, {}, None, level).scores, level)
 
 
 def test_daily_scores_by_hand():
@@ -24,7 +29,7 @@ def test_daily_scores_by_hand():
             "shock": [1, 0, 1, 0],
         }
     )
-    scores = score_days(days)
+    scores = scored(from_days(days))
     assert list(scores.columns) == ["model", "horizon", "metric", "value", "n"]
     other = scores.query("model == 'other'").set_index("metric")["value"]
     assert other["log_loss"] == pytest.approx(-math.log(0.72) / 2)
@@ -37,7 +42,7 @@ def test_window_scores_by_hand():
     windows = pd.DataFrame({"start": [1, 2], "observed": [0.0, 3.0]}).assign(
         model="poisson", horizon=21, var=1.0, cvar=2.0, crps=0.5, log_score=1.0, pit=0.5
     )
-    scores = score_windows(windows, 0.9).set_index("metric")["value"]
+    scores = scored(from_windows(windows, 0.9), 0.9).set_index("metric")["value"]
     assert scores["quantile_loss"] == pytest.approx((0.1 * 1 + 0.9 * 2) / 2)
     assert scores["breach_rate"] == 0.5
     assert scores["shortfall_ratio"] == pytest.approx((1 + 21) / 4)
@@ -59,7 +64,7 @@ def test_the_classes_of_the_log_score_hold_all_probability():
 def test_the_pit_is_uniform_despite_an_atom_at_zero():
     rng = np.random.default_rng(1)
     draws = np.maximum(rng.normal(size=(3000, 20)), 0)
-    pits = [randomised_pit(row[1:], row[0], rng) for row in draws]
+    pits = pit(np.sort(draws[:, 1:]), np.ones(19), draws[:, 0], rng.random(3000))
     assert stats.kstest(pits, "uniform").pvalue > 0.01
 
 
@@ -80,7 +85,7 @@ def test_christoffersen_is_the_g_test_of_the_transitions():
     assert christoffersen(np.zeros(30, dtype=bool), 0.95)[0] == 1
 
 
-def test_the_shortfall_test_has_its_exact_null_law():
+def test_the_shortfall_test_has_its_exact_null_distribution():
     pits = np.append(np.full(37, 0.5), [0.97, 0.99, 0.995])
     null = np.maximum(np.random.default_rng(2).random((100_000, 40)) - 0.95, 0).sum(axis=1)
     assert du_escanciano(pits, 0.95) == pytest.approx((null >= 0.105).mean(), abs=0.004)
