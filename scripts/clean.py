@@ -2,41 +2,26 @@
 
 import pandas as pd
 
-from vixtail.data.bars import study_bars
 from vixtail.data.calendars import calendar_code, exchange
-from vixtail.data.cleaning import (
-    clean,
-    days_per_calendar_year,
-    dropping_calendar,
-    fingerprint,
-    flags,
-    log_changes,
-)
+from vixtail.data.cleaning import days_per_calendar_year, fingerprint, log_changes
 from vixtail.pipeline.job import Job, run
 from vixtail.result_types import DataResult
+from vixtail.studies.preparation import prepare
 
 
 def main(job: Job) -> None:
     cleaning = job.params.cleaning
-    prices, calendar = job.table("source"), calendar_code(cleaning["calendar"])
-    cleaned = clean(
-        prices["close"],
-        dropping_calendar(cleaning),
-        cleaning["fill_weekdays"],
-        cleaning["clip"],
-        job.params.end,
-    )
+    calendar = calendar_code(cleaning["calendar"])
+    cleaned, suspects, bars, high_low_note = prepare(job.table("source"), cleaning, job.params.end)
     unread = job.table("unread").reset_index().assign(action="dropped")
     record = pd.concat([cleaned.record, unread]) if len(unread) else cleaned.record
     counts = {a: (record["action"] == a).sum() for a in ("dropped", "filled", "clipped")}
     job.log.info("Dropped %(dropped)d rows, filled %(filled)d and clipped %(clipped)d.", counts)
 
-    suspects = flags(cleaned.closes, calendar)
     for day, kind, detail in suspects.itertuples(index=False):
         job.log.warning("Suspect %s on %s: %s.", kind, day.date(), detail)
 
     closes = cleaned.closes.to_frame("close")
-    bars, high_low_note = study_bars(prices.loc[closes.index], cleaning.get("closes_only", False))
     if high_low_note:
         job.log.info("%s", high_low_note)
 

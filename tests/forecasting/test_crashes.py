@@ -162,7 +162,7 @@ def test_the_default_model_gives_way_if_it_cannot_be_fitted(monkeypatch):
     monkeypatch.setattr(Regression, "fit", fail)
     with pytest.warns(AccuracyWarning, match="did not converge.*fallback"):
         fitted = vixtail.fit(dated(clustered_changes(600, 1)))
-    assert fitted.model.name == Adaptive.stand_in == FALLBACK
+    assert fitted.model.name == Adaptive.fallback_model == FALLBACK
 
 
 def test_a_price_that_seems_to_revert_by_chance_keeps_the_risk_of_a_random_walk():

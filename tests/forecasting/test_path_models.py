@@ -11,7 +11,7 @@ from scipy import stats
 import vixtail
 from vixtail.forecasting.path_models.equation import Regression
 from vixtail.forecasting.path_models.residuals import ResidualLaw, fit_pareto_tail
-from vixtail.forecasting.path_models.state import Memory, Squares
+from vixtail.forecasting.path_models.state import MEANS, Memory, Squares
 from vixtail.forecasting.sample import Sample
 from vixtail.forecasting.schedule import DAY_FEATURES, Schedule
 
@@ -160,3 +160,31 @@ def test_a_short_positions_shortfall_does_not_hang_on_one_path():
     assert max(shortfalls) < 2 * min(shortfalls)
     largest = np.abs(fitted.history.changes).max()
     assert max(np.abs(month.changes).max() for month in months) < 2.001 * largest
+
+
+@pytest.mark.parametrize(("move", "fed", "other"), [(-5, "falls", "rises"), (5, "rises", "falls")])
+def test_a_move_feeds_the_mean_squares_of_its_own_direction(move, fed, other):
+    simulated = Squares.of(np.zeros(0)).spread_over(1)
+    simulated.advance(np.array([move], np.float32))
+    before = Squares.of(np.zeros(0)).means[:, 0]
+    for squares in Squares.of(np.array([float(move)])), simulated:
+        change = dict(zip(MEANS, squares.means[:, -1] - before, strict=True))
+        assert change[f"{fed}_3"] > change[f"{fed}_20"] > 0 > change[f"{other}_20"]
+
+
+@pytest.mark.parametrize(("sign", "fed", "other"), [(-1, "falls", "rises"), (1, "rises", "falls")])
+def test_the_default_model_learns_which_direction_raises_the_volatility(sign, fed, other):
+    variance, changes = 1.0, []
+    for noise in np.random.default_rng(0).normal(size=4000):
+        changes.append(np.sqrt(variance) * noise)
+        variance = 0.05 + 0.8 * variance + 0.3 * changes[-1] ** 2 * (sign * noise > 0)
+    closes = dated(0.01 * np.array(changes))
+    fitted = vixtail.fit(closes.iloc[:-1], side="both")
+    weights = {row["parameter"]: row["estimate"] for row in fitted.model.parameters()}
+    assert weights[f"weight_{fed}_3"] > 3 * weights[f"weight_{other}_3"]
+
+    def spread_after(move):
+        closes.iloc[-1] = closes.iloc[-2] * np.exp(move)
+        return fitted.update(closes).forecast().position(1).std()
+
+    assert spread_after(0.04 * sign) > 1.3 * spread_after(-0.04 * sign)

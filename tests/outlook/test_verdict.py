@@ -177,3 +177,17 @@ def test_a_friday_is_not_calm_because_the_weekend_is_filled_in(forecast):
     text, outlook, _ = forecast(closes[:friday].asfreq("D").ffill())
     assert outlook["verdict"]["grade"] is None
     assert "does not change on Saturdays or Sundays" in text
+
+
+@pytest.mark.parametrize(
+    ("measure", "breaches", "way"),
+    [
+        ("quantile", 2, "too high"),
+        ("quantile", 20, "too low"),
+        ("shortfall", 2, "too low"),
+        ("range", 2, "too wide"),
+        ("range", 20, "too narrow"),
+    ],
+)
+def test_the_way_in_which_a_figure_failed_follows_from_its_kind(measure, breaches, way):
+    assert wording.fault({"came": breaches, "expected": 10.0}, measure) == way

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vixtail.backtest.design import Fold
-from vixtail.errors import FitError, TooFewData
-from vixtail.forecasting.fitted import Fitted
+from vixtail.forecasting.fitted import Fitted, with_fallback
 from vixtail.forecasting.forecast import NODES, Forecast
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.registry import ModelSpec, model_class
@@ -36,23 +35,21 @@ class Refit:
     @classmethod
     def of(cls, name: ModelSpec, fold: Fold, estimates: Record | None = None) -> "Refit":
         """Fit the model to the fold's training days, or restore it from `estimates`."""
-        kind, spells = model_class(name), []
-        cause: Exception | str = ""
-        try:
-            fitted = fold.fit(kind, estimates)
-        except (FitError, TooFewData) as error:
-            cause, day = error, fold.start
-        else:
-            lost = fitted.model.lost_from(fitted.history)
+        kind = model_class(name)
+        fitted, cause = with_fallback(
+            kind, lambda each: fold.fit(each, estimates if each is kind else None)
+        )
+        spells = [Segment(fitted, fold.start, fold.stop)]
+        lost = None if cause else fitted.model.lost_from(fitted.history)
+        if lost is not None:
             # A fitted model may leave out the oldest days, so positions are counted from the end.
-            day = fold.stop if lost is None else fold.stop - len(fitted.history) + lost
-            if day > fold.start:
-                spells.append(Segment(fitted, fold.start, day))
-        if day == fold.stop:
-            return cls(kind.name, fold, spells, "", kind.label)
-        cause = cause or f"The filter had lost the series by {fold.dates[day]:%F}."
-        spells.append(Segment(fold.fit(kind.stand_in), day, fold.stop))
-        return cls(kind.name, fold, spells, fallback_note(cause, kind.stand_in), kind.label)
+            day = fold.stop - len(fitted.history) + lost
+            if day < fold.stop:
+                cause = f"The filter had lost the series by {fold.dates[day]:%F}."
+                spells = [Segment(fitted, fold.start, day)] if day > fold.start else []
+                spells.append(Segment(fold.fit(kind.fallback_model), day, fold.stop))
+        note = cause and fallback_note(cause, kind.fallback_model)
+        return cls(kind.name, fold, spells, note, kind.label)
 
     def row(self) -> Record:
         """A row of the table of refits."""
@@ -70,7 +67,7 @@ class Refit:
         }
 
     def estimates(self) -> Record | None:
-        """What `of` needs to skip the search; nothing if the fit failed."""
+        """The estimates from which `of` restores the model; None if the fit failed."""
         return None if self.note else self.spells[0].fitted.model.estimates()
 
     def probabilities(self) -> Floats:

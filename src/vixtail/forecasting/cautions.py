@@ -15,6 +15,9 @@ from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
 from vixtail.forecasting.path_models.state import typical_move
 from vixtail.forecasting.schedule import DAY_FEATURES
 
+# A weekday is idle if the close never moved on it lately, while it mostly did on another.
+_RECENT_DAYS, _FEWEST_WEEKS, _MOSTLY = 140, 12, 0.8
+
 
 def unused_inputs(model: Model) -> Iterator[str]:
     """A sentence for each input from which the fit learnt nothing, or that belies the series."""
@@ -24,7 +27,7 @@ def unused_inputs(model: Model) -> Iterator[str]:
             shared = " on which the others are known" if len(past.covariates) > 1 else ""
             yield f"The covariate {name} is not used: it must vary over {FEWEST_DAYS} days{shared}."
     if past.ranges is not None and model.takes_bars and not model.uses_bars:
-        yield f"The highs and lows are not used: fewer than {state.FEWEST_DAYS} days have them."
+        yield f"The highs and lows are not used: fewer than {state.FEWEST_RANGES} days have them."
     schedule = past.schedule
     if model.takes_covariates and schedule.events:
         on_events = past.day_features(ahead=0)[:, DAY_FEATURES.index("event")]
@@ -54,10 +57,6 @@ def unusable_covariates(model: Model, history: History) -> Iterator[str]:
             yield f"The covariate {name} is out of date and is not used. Give its later values."
         elif covariate.logarithmic and last <= 0:
             yield f"The covariate {name} is no longer positive, and is not used. Fit again."
-
-
-# A weekday is idle if the close never moved on it lately, while it mostly did on another.
-_RECENT_DAYS, _FEWEST_WEEKS, _MOSTLY = 140, 12, 0.8
 
 
 def without_precedent(model: Model, history: History) -> Iterator[str]:
@@ -98,11 +97,12 @@ def state_notices(model: Model, history: History) -> Iterator[str]:
 
 
 def long_run_notices(model: Model) -> Iterator[str]:
-    """Says that the long horizons come from the fallback model, if they do."""
+    """A sentence to say that the long horizons come from the fallback model, if they do."""
     if isinstance(model, PathModel) and model.long_run_fault:
         yield (
-            f"Forecasts of over {SHORT_HORIZON} days come from the {model.stand_in} model, the "
-            f"fallback. The {model.name} model is unsound that far ahead: {model.long_run_fault}."
+            f"Forecasts of over {SHORT_HORIZON} days come from the {model.fallback_model} model, "
+            f"the fallback. The {model.name} model is unsound that far ahead: "
+            f"{model.long_run_fault}."
         )
 
 
@@ -118,7 +118,7 @@ def _recent_bad_print(model: Model, history: History) -> Iterator[str]:
 
 
 def _idle_weekdays(history: History) -> Iterator[str]:
-    """Exports often repeat Friday's close over the weekend."""
+    """A sentence on weekdays that never move, as where Friday's close fills the weekend."""
     assert history.dates is not None
     weekdays = pd.DatetimeIndex(history.dates[1:][-_RECENT_DAYS:]).day_name()
     moved = pd.Series(history.changes[-_RECENT_DAYS:] != 0).groupby(weekdays, sort=False)
@@ -131,6 +131,6 @@ def _idle_weekdays(history: History) -> Iterator[str]:
 
 
 def _percent(share: float) -> str:
-    """Two digits, or more where those would make a fall total."""
+    """A percentage with two digits, or more where those would make a fall total."""
     decimals = max(0, 1 - math.floor(math.log10(100 * share)))
     return f"{100 * share:,.{decimals + 2 * (0.995 <= share < 1)}f}%"

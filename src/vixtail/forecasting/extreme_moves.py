@@ -16,6 +16,16 @@ _LEFT = 0.1
 # It may have been a real price, so it still counts as a move of this share of the limit.
 _BELIEVED = 0.25
 
+# The last days are no precedent for themselves: a quarter of a year, or a tenth of a short series.
+_PRESENT_DAYS, _PRESENT_SHARE = 63, 10
+_FEWEST_EARLIER_DAYS = 60
+#: A move has no precedent at this multiple of the largest earlier one.
+MOVE_FACTOR = 2
+#: So many days after such a move count as being without precedent too.
+AFTERMATH_DAYS = 21
+#: A log level has no precedent once it is outside the earlier range by this share of that range.
+LEVEL_SHARE = 0.5
+
 
 def recent_sizes(changes: Floats) -> Floats:
     """The mean of recent |Δlog| before each day and after the last, each move held to its limit.
@@ -53,19 +63,8 @@ def without_bad_prints(changes: Floats) -> tuple[Floats, Integers]:
     return cleaned, np.array(days, dtype=int)
 
 
-# The last days are no precedent for themselves: a quarter of a year, or a tenth of a short series.
-_PRESENT_DAYS, _PRESENT_SHARE = 63, 10
-_FEWEST_EARLIER_DAYS = 60
-#: A move has no precedent at this multiple of the largest earlier one.
-MOVE_FACTOR = 2
-#: So many days after such a move count as being without precedent too.
-AFTERMATH_DAYS = 21
-#: A log level has no precedent once it is outside the earlier range by this share of that range.
-LEVEL_SHARE = 0.5
-
-
 class Precedent(NamedTuple):
-    """Each field has a value for the state before each change, and for that after the last."""
+    """Whether the state before each change, and that after the last, has any precedent."""
 
     #: How many of the first changes serve as precedent.
     earlier: Integers

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from numbers import Real
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vixtail.errors import AccuracyWarning, DataWarning, FitError, InputError
+from vixtail.errors import AccuracyWarning, DataWarning, FitError, InputError, TooFewData
 from vixtail.forecasting import cautions
 from vixtail.forecasting.cautions import lacks_recent_bars, unusable_inputs, unused_inputs
 from vixtail.forecasting.forecast import NODE_WEIGHTS, NODES, Forecast, PathForecast
@@ -125,14 +125,13 @@ def fit(
         message = f"The {kind.name} model does not use covariates or events. These do: {able}."
         warnings.warn(message, DataWarning, stacklevel=2)
         covariates = None
-    try:
-        fitted = Fitted.estimate(model, closes, options, covariates, bars=bars)
-    except FitError as error:
-        if kind.name != DEFAULT_MODEL:
-            raise
-        message = f"{error} The fallback model, {kind.stand_in}, is used in its place."
+    if kind.name == DEFAULT_MODEL:
+        fitted, failure = estimate_or_fall_back(kind, closes, options, covariates, bars)
+    else:
+        fitted, failure = Fitted.estimate(kind, closes, options, covariates, bars=bars), ""
+    if failure:
+        message = f"{failure} The fallback model, {kind.fallback_model}, is used in its place."
         warnings.warn(message, AccuracyWarning, stacklevel=2)
-        fitted = Fitted.estimate(kind.stand_in, closes, options)
     found = fitted.model
     if isinstance(found, DailyModel):
         found.jump_law(law)
@@ -187,7 +186,7 @@ class Fitted:
         training: History | None = None,
         bars: pd.DataFrame | None = None,
     ) -> "Fitted":
-        """`fit` for data that is already checked.
+        """Fit a model to data that is already checked.
 
         Given `estimates`, nothing is searched for. `training` spares `options.training` a call.
         """
@@ -217,7 +216,7 @@ class Fitted:
 
     @property
     def cautions(self) -> list[str]:
-        """What to read before any figure, such as that the last move has no precedent."""
+        """The cautions to read before any figure, such as that the last move has no precedent."""
         model = self.model
         return [*cautions.state_notices(model, self.history), *cautions.long_run_notices(model)]
 
@@ -493,3 +492,29 @@ class Fitted:
                 f"Choose another model, such as {DEFAULT_MODEL}."
             )
         return days, paths
+
+
+def with_fallback(
+    kind: type[Model], estimate: Callable[[type[Model]], Fitted]
+) -> tuple[Fitted, str]:
+    """The model as `estimate` fits it or, if that fails, its fallback model and the reason."""
+    try:
+        return estimate(kind), ""
+    except (FitError, TooFewData) as error:
+        return estimate(model_class(kind.fallback_model)), str(error)
+
+
+def estimate_or_fall_back(
+    kind: type[Model],
+    closes: pd.Series,
+    options: Options,
+    covariates: pd.DataFrame | None,
+    bars: pd.DataFrame | None,
+) -> tuple[Fitted, str]:
+    """Fit a model to all of a checked series, as `with_fallback` does."""
+
+    def estimate(each: type[Model]) -> Fitted:
+        taken = covariates if each.takes_covariates else None
+        return Fitted.estimate(each, closes, options, taken, bars=bars)
+
+    return with_fallback(kind, estimate)

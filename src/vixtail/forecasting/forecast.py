@@ -30,6 +30,8 @@ NODES, NODE_WEIGHTS = (_EDGES[1:] + _EDGES[:-1]) / 2, np.diff(_EDGES)
 # Of the log of a close over the last. It keeps the wildest path finite.
 _FURTHEST = 50
 
+_WIDTH = 88
+
 
 class Forecast:
     """The distributions of the next `days` trading days, from `Fitted.forecast`.
@@ -156,7 +158,7 @@ class Forecast:
         -------
         str
         """
-        return summarise(self, self._model.has_paths)
+        return _summary(self, self._model.has_paths)
 
     def __repr__(self) -> str:
         return self.summary()
@@ -166,7 +168,7 @@ class Forecast:
 
     @cached_property
     def _log_growth(self) -> Floats:
-        """A row for each day. Adding row to row is several times quicker than `cumsum`."""
+        """The log growth by each day. Adding row to row is several times quicker than `cumsum`."""
         growth = self.changes.T.copy()
         for day in range(1, self.days):
             growth[day] += growth[day - 1]
@@ -198,9 +200,6 @@ class PathForecast(Forecast):
         return PathForecast(self._model, self.history, self._changes[:days], self.weights)
 
 
-_WIDTH = 88
-
-
 def opening_lines(forecast: "Forecast") -> list[str]:
     """What is forecast, any caution, and the chance of a shock."""
     history, days = forecast.history, forecast.days
@@ -219,7 +218,7 @@ def opening_lines(forecast: "Forecast") -> list[str]:
     ]
 
 
-def summarise(forecast: "Forecast", has_paths: bool) -> str:
+def _summary(forecast: "Forecast", has_paths: bool) -> str:
     """The opening lines, and small tables of the close and of losses, or of the sum of shocks."""
     opening = "\n".join(textwrap.fill(line, _WIDTH) for line in opening_lines(forecast))
     if has_paths:

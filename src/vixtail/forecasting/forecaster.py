@@ -214,7 +214,7 @@ def _name_of(forecaster: type[Forecaster]) -> str:
 
 
 def _copied(forecaster: Forecaster) -> Forecaster:
-    """A backtest goes over the same days several times, so stored closes could be later ones."""
+    """A deep copy of a user's model, so that it cannot keep closes from a later forecast."""
     try:
         return copy.deepcopy(forecaster)
     except (TypeError, RuntimeError, copy.Error):

@@ -15,7 +15,10 @@ from vixtail.types import Booleans, Dates, Floats, Integers
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Day t has impact `impacts[t]`, and moves the level from `levels[t]` to `levels[t + 1]`."""
+    """The days that a model may see, with their shocks.
+
+    Day t has impact `impacts[t]`, and moves the level from `levels[t]` to `levels[t + 1]`.
+    """
 
     impacts: Floats
     levels: Floats

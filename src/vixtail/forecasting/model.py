@@ -48,10 +48,13 @@ class Model(ABC):
     caution: ClassVar[str] = ""
     #: What a user is told when the series is in a state without precedent.
     without_precedent: ClassVar[str] = "The forecast may well be too calm."
-    #: The simpler model whose forecasts the backtest uses while this one has failed.
-    stand_in: ClassVar[str] = "poisson"
+    #: The simpler model whose forecasts are used where this one has failed.
+    fallback_model: ClassVar[str] = "poisson"
+    #: Its name in version 1.1.0. A subclass may set either.
+    stand_in: ClassVar[str] = fallback_model
 
     def __init_subclass__(cls) -> None:
+        cls.stand_in = cls.fallback_model = vars(cls).get("stand_in", cls.fallback_model)
         if "name" in vars(cls):
             check_name_is_free(cls.name, cls)
             REGISTERED[cls.name] = cls

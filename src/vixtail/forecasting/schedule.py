@@ -20,9 +20,14 @@ Change = tuple[str, str]
 _WEEKS_TO_DROP, _WEEKS_TO_ADD = 4, 3
 _STEADY_WEEKDAYS = 3
 
+DAY_FEATURES = ("after_weekend", "after_holiday", "before_weekend", "weekend_day", "event")
+
+# A series' first week is read from about a quarter, and its usual one from about a year.
+_FIRST_CLOSES, _RECENT_CLOSES = 60, 260
+
 
 def weekdays(dates: Dates) -> np.ndarray:
-    """Monday is 0. Day 0 of the epoch was a Thursday."""
+    """Each date's weekday, with Monday as 0. Day 0 of the epoch was a Thursday."""
     return (dates.astype(int) + 3) % 7
 
 
@@ -76,12 +81,6 @@ def _counts(marks: np.ndarray, length: int) -> np.ndarray:
     return totals - np.pad(totals, (length, 0))[: len(totals)]
 
 
-DAY_FEATURES = ("after_weekend", "after_holiday", "before_weekend", "weekend_day", "event")
-
-# A series' first week is read from about a quarter, and its usual one from about a year.
-_FIRST_CLOSES, _RECENT_CLOSES = 60, 260
-
-
 @dataclass(frozen=True)
 class Schedule:
     """The trading week as seven digits from Monday, an exchange's holidays, and dated events."""
@@ -103,7 +102,7 @@ class Schedule:
 
     @classmethod
     def unchanging(cls, dates: Dates, calendar: str | None, events: tuple[str, ...]) -> "Schedule":
-        """As `of`, but with one week for all days: the usual one of the last year."""
+        """A schedule with one week for all days: the usual one of the last year."""
         code = calendar_code(calendar)
         week = (
             exchange(code).week(dates[-1].item()) if code else usual_week(dates[-_RECENT_CLOSES:])

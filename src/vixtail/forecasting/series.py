@@ -30,8 +30,19 @@ from vixtail.data.reader.table import folded, high_low_columns, listed
 from vixtail.errors import DataWarning, InputError
 from vixtail.types import Booleans, Floats
 
+# Adjusted closes are recomputed for each download, and often given to six significant digits.
+_RECOMPUTED = 2e-5
+_MOST_DECIMALS = 8
 
-def price_columns(frame: pd.DataFrame) -> dict[str, pd.Series]:
+# In multiples of the 95% move. `flags` suspects nothing this small, and is too slow for every day.
+_ORDINARY_MOVE = 3
+_ZONE_FIX = (
+    "Convert the {} to the market's time zone, as with .tz_convert('Asia/Tokyo'), or use "
+    ".tz_localize(None) to keep the dates."
+)
+
+
+def _price_columns(frame: pd.DataFrame) -> dict[str, pd.Series]:
     """The `close`, and those of `high`, `low`, `unadjusted` and `adjusted` that the frame has.
 
     Headings mean what they do in a file, so "Close" is preferred to "Adj Close".
@@ -68,18 +79,13 @@ def price_columns(frame: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def _headings(columns: pd.Index) -> list[str]:
-    """yfinance adds a level for the ticker, which says nothing if there is only one."""
+    """The columns' names, without the level that yfinance adds for a single ticker."""
     levels = [list(map(str, columns.get_level_values(level))) for level in range(columns.nlevels)]
     telling = [level for level in levels if len(set(level) - {""}) > 1] or levels
     return [" ".join(parts).strip() for parts in zip(*telling, strict=True)]
 
 
-# Adjusted closes are recomputed for each download, and often given to six significant digits.
-_RECOMPUTED = 2e-5
-_MOST_DECIMALS = 8
-
-
-def revised(old: Floats, new: Floats) -> Booleans:
+def _revised(old: Floats, new: Floats) -> Booleans:
     """Which closes differ by more than one factor for the whole series and its rounding explain."""
     differs = ~np.isclose(new, old, 1e-9, 0)
     # A new factor or rounding touches most closes. A few changed ones are corrections.
@@ -96,14 +102,6 @@ def _last_digit(closes: Floats) -> float:
         if np.allclose(closes.round(decimals), closes, 1e-7, 0):
             return 10.0**-decimals
     return 0.0
-
-
-# In multiples of the 95% move. `flags` suspects nothing this small, and is too slow for every day.
-_ORDINARY_MOVE = 3
-_ZONE_FIX = (
-    "Convert the {} to the market's time zone, as with .tz_convert('Asia/Tokyo'), or use "
-    ".tz_localize(None) to keep the dates."
-)
 
 
 def daily_closes(closes: pd.Series, fewest: int = FEWEST_CLOSES) -> pd.Series:
@@ -147,7 +145,7 @@ def closes_and_bars(
     """The checked closes and, from a frame that has them, each day's high, low and close."""
     if not isinstance(data, pd.DataFrame):
         return daily_closes(data, fewest), None
-    columns = price_columns(data)
+    columns = _price_columns(data)
     written = columns.pop("close")
     closes = daily_closes(written, fewest)
     if not columns:
@@ -196,7 +194,7 @@ def check_continues(known: pd.Series, closes: pd.Series) -> None:
     old, new = known.iloc[:shared], closes.iloc[:shared]
     differs = old.index != new.index
     if not differs.any():
-        differs = revised(old.to_numpy(), new.to_numpy())
+        differs = _revised(old.to_numpy(), new.to_numpy())
     if differs.any():
         first = differs.argmax()
         cause = (
@@ -302,7 +300,7 @@ def _not_pandas(data: object, rule: str) -> InputError:
 
 
 def _market_times(index: pd.Index, what: str) -> np.ndarray:
-    """As `_times`, but times in UTC get the check that a file's do."""
+    """The index as local times, with times in UTC checked as a file's are."""
     dates = _dates(index, what)
     local = dates.tz_localize(None).to_numpy()
     if dates.tz is not None and (local == dates.tz_convert(None).to_numpy()).all():
@@ -333,7 +331,7 @@ def _dates(index: pd.Index, what: str) -> pd.DatetimeIndex:
 
 
 def _parsed(index: pd.Index) -> pd.DatetimeIndex:
-    """NaT for anything that is no date. Offsets may differ, as they do under daylight saving."""
+    """The index as times, with NaT for what is no date. Offsets may differ, as in summer."""
     parse = partial(pd.to_datetime, format="ISO8601", errors="coerce")
     with suppress(ValueError):
         if not (times := parse(index)).hasnans:

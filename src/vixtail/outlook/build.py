@@ -1,4 +1,4 @@
-"""A series in, its whole outlook out. The pipeline and `vixtail forecast` both call this."""
+"""Building the outlook of a series, for the pipeline and for `vixtail forecast` alike."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -12,8 +12,8 @@ from vixtail.backtest.engine import Estimates, MapFolds, recent
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.table import IMPACT_LEVEL, joined
 from vixtail.backtest.years import year_length
-from vixtail.errors import FitError, TooFewData
-from vixtail.forecasting.fitted import Fitted
+from vixtail.errors import TooFewData
+from vixtail.forecasting.fitted import Fitted, estimate_or_fall_back
 from vixtail.forecasting.path_models.adaptive import Adaptive
 from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
 from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec, model_class
@@ -30,7 +30,7 @@ from vixtail.outlook.shape import (
     Storms,
     Usual,
 )
-from vixtail.outlook.tables import TEN_DAYS, Records, Tables, named_horizons, round_levels
+from vixtail.outlook.tables import TEN_DAYS, BacktestResults, Tables, named_horizons, round_levels
 
 #: The least ratio of the risk to its usual level that earns each grade, riskiest first.
 GRADES: dict[Grade, float] = {
@@ -45,6 +45,151 @@ _FEWEST_DAYS = 200
 _FROZEN_DAYS = 5
 # In multiples of the threshold.
 _LARGE_SHOCK = 2
+_RECENT_YEARS = 5
+# The usual level is taken from at least so many days, if the series has them.
+_FEWEST_USUAL_DAYS = 250
+_POSITION = 1e6
+# A volatility index moves by more than this on an average day, and hardly any price does.
+_VOLATILITY_INDEX_MOVE = 0.04
+
+#: Gives one model's backtest at these horizons.
+Backtester = Callable[[ModelSpec, list[int]], Backtest]
+
+
+class Built(NamedTuple):
+    """An outlook, and the past forecasts behind its backtest results."""
+
+    outlook: Outlook
+    trials: pd.DataFrame
+
+
+def build_outlook(
+    closes: pd.Series,
+    design: WalkForward,
+    request: Request,
+    seed: int,
+    estimates: Estimates | None = None,
+    backtest: Backtester | None = None,
+    map_folds: MapFolds = map,
+) -> Built:
+    """Fit the requested model to all the closes, forecast, and backtest each figure.
+
+    Parameters
+    ----------
+    closes
+        Positive closes by trading day, oldest first.
+    design
+        What a shock is, the calendar, any covariates, and the years before the backtest begins.
+    request
+        The model, levels, position and horizons.
+    seed
+        Of the simulated paths.
+    estimates
+        Those of a backtest with the same design. They save time and change nothing.
+    backtest
+        A study's full backtest. By default, a quick one is run on the last years.
+    map_folds
+        `map`, or one like it that spreads the quick backtest over processes.
+
+    Raises
+    ------
+    TooFewData
+        If the series has too few shocks for the model.
+    """
+    kind = model_class(request.model)
+    fitted, failure = estimate_or_fall_back(
+        kind, closes, design.options, design.covariates, design.bars
+    )
+    note = failure and f"{failure} These figures are from the fallback model, {fitted.model.name}."
+    model, history = fitted.model, fitted.history
+    month = named_horizons(history.schedule.week)["month"]
+    horizons, chance_days, risk_days = _horizons(fitted, request)
+    tested = [*horizons, *chance_days, *risk_days, *([TEN_DAYS] if model.has_paths else [])]
+    try:
+        if backtest:
+            result = backtest(type(model), tested)
+        elif request.brief:
+            # A list of series can afford about a quarter of the work for each.
+            result = recent(closes, design, type(model), tested, 2 * month, seed, years=3, refits=1)
+        else:
+            result = recent(
+                closes,
+                design,
+                type(model),
+                tested,
+                month,
+                seed,
+                estimates=estimates,
+                map_folds=map_folds,
+            )
+        forecasts, notes, untested = result.forecasts, result.refits["note"].tolist(), ""
+    except TooFewData as error:
+        forecasts, notes, untested = joined([]), [], f"No figure has been backtested. {error}"
+    usual = _recent_years(closes.index[-len(history) - 1 :])
+    tables = Tables(fitted, seed, BacktestResults(forecasts), history.impacts[-usual["days"] :])
+
+    chances = [tables.shock_chance(days) for days in chance_days]
+    now, average = chances[0]["conditional"], chances[0]["unconditional"] or 0.0
+    value = request.position or (-_POSITION if history.side == "up" else _POSITION)
+    position = tables.position(float(value), horizons) if model.has_paths else None
+    storms = _storms(fitted, forecasts, value)
+    verdict, doubts = compare_with_usual(fitted, chances[0], position, usual, storms)
+    reasons, last, decimals = wording.reasons(fitted), float(closes.iloc[-1]), _decimals(closes)
+    outlook = Outlook(
+        headline=[f"{verdict['text']} {verdict['evidence']}", wording.why(reasons, fitted)],
+        verdict=verdict,
+        cautions=[*doubts, *([note] if note else []), *_advice(fitted, request)],
+        model=model.name,
+        label=model.label,
+        description=model.description,
+        converged=True,
+        note=note,
+        fallback=_fallback(fitted, note),
+        law=_law_label(fitted),
+        date=f"{closes.index[-1]:%F}",
+        close=last,
+        decimals=decimals,
+        week=history.schedule.week,
+        calendar=history.schedule.calendar,
+        uses_bars=fitted.uses_bars,
+        side=history.side,
+        threshold=history.threshold,
+        last_shock=f"{history.closes.index[history.shock_days[-1] + 1]:%F}",
+        intensity=now,
+        average_intensity=average,
+        intensity_ratio=now / average if average else None,
+        usual=usual,
+        reasons=reasons,
+        covariates=[
+            each.name
+            for each in model.used_covariates()
+            if np.isfinite(each.features(history)[-1]).all()
+        ],
+        horizons=[tables.horizon(days) for days in horizons],
+        shock_chances=chances,
+        level=IMPACT_LEVEL,
+        risk=[tables.impact_risk(days) for days in risk_days],
+        fan=None,
+        ranges=[],
+        levels=[],
+        position=position,
+        storms=storms,
+        record=wording.no_backtest(untested),
+    )
+    if model.has_paths and not request.brief:
+        levels = request.levels or round_levels(tables.forecast(month), last, history.side)
+        ordered = sorted(set(map(float, levels)), key=lambda x: (x < last, abs(x - last)))
+        outlook["fan"] = tables.fan()
+        outlook["ranges"] = [tables.range(days, decimals) for days in horizons]
+        outlook["levels"] = [tables.level(x, horizons[1:], bool(request.levels)) for x in ordered]
+    if not untested:
+        given = [figure.record for figure in wording.tested_figures(outlook) if figure.record]
+        outlook["record"] = wording.backtest_summary(forecasts, notes, given)
+    if outlook["record"]["failed"]:
+        outlook["record"]["caution"] = wording.failures(outlook)
+    if outlook["record"]["caution"]:
+        outlook["cautions"].append(outlook["record"]["caution"])
+    return Built(outlook, forecasts)
 
 
 def compare_with_usual(
@@ -131,173 +276,19 @@ def _loss_sentence(position: Position, usual: Usual) -> str:
     return sentence
 
 
-_RECENT_YEARS = 5
-# The usual level is taken from at least so many days, if the series has them.
-_FEWEST_USUAL_DAYS = 250
-_POSITION = 1e6
-# A volatility index moves by more than this on an average day, and hardly any price does.
-_VOLATILITY_INDEX_MOVE = 0.04
-
-#: Gives one model's backtest at these horizons.
-Backtester = Callable[[ModelSpec, list[int]], Backtest]
-
-
-class Built(NamedTuple):
-    """An outlook, and the past forecasts behind its backtest results."""
-
-    outlook: Outlook
-    trials: pd.DataFrame
-
-
-def build_outlook(
-    closes: pd.Series,
-    design: WalkForward,
-    request: Request,
-    seed: int,
-    estimates: Estimates | None = None,
-    backtest: Backtester | None = None,
-    map_folds: MapFolds = map,
-) -> Built:
-    """Fit the requested model to all the closes, forecast, and backtest each figure.
-
-    Parameters
-    ----------
-    closes
-        Positive closes by trading day, oldest first.
-    design
-        What a shock is, the calendar, any covariates, and the years before the backtest begins.
-    request
-        The model, levels, position and horizons.
-    seed
-        Of the simulated paths.
-    estimates
-        Those of a backtest with the same design. They save time and change nothing.
-    backtest
-        A study's full backtest. By default, a quick one is run on the last years.
-    map_folds
-        `map`, or one like it that spreads the quick backtest over processes.
-
-    Raises
-    ------
-    TooFewData
-        If the series has too few shocks for the model.
-    """
-    fitted, note = _fit(closes, design, request.model)
-    model, history = fitted.model, fitted.history
-    month = named_horizons(history.schedule.week)["month"]
-    horizons, chance_days, risk_days = _horizons(fitted, request)
-    tested = [*horizons, *chance_days, *risk_days, *([TEN_DAYS] if model.has_paths else [])]
-    try:
-        if backtest:
-            result = backtest(type(model), tested)
-        elif request.brief:
-            # A list of series can afford about a quarter of the work for each.
-            result = recent(closes, design, type(model), tested, 2 * month, seed, years=3, refits=1)
-        else:
-            result = recent(
-                closes,
-                design,
-                type(model),
-                tested,
-                month,
-                seed,
-                estimates=estimates,
-                map_folds=map_folds,
-            )
-        forecasts, notes, untested = result.forecasts, result.refits["note"].tolist(), ""
-    except TooFewData as error:
-        forecasts, notes, untested = joined([]), [], f"No figure has been backtested. {error}"
-    usual = _recent_years(closes.index[-len(history) - 1 :])
-    tables = Tables(fitted, seed, Records(forecasts), history.impacts[-usual["days"] :])
-
-    chances = [tables.shock_chance(days) for days in chance_days]
-    now, average = chances[0]["conditional"], chances[0]["unconditional"] or 0.0
-    value = request.position or (-_POSITION if history.side == "up" else _POSITION)
-    position = tables.position(float(value), horizons) if model.has_paths else None
-    storms = _storms(fitted, forecasts, value)
-    verdict, doubts = compare_with_usual(fitted, chances[0], position, usual, storms)
-    reasons, last, decimals = wording.reasons(fitted), float(closes.iloc[-1]), _decimals(closes)
-    outlook = Outlook(
-        headline=[f"{verdict['text']} {verdict['evidence']}", wording.why(reasons, fitted)],
-        verdict=verdict,
-        cautions=[*doubts, *([note] if note else []), *_advice(fitted, request)],
-        model=model.name,
-        label=model.label,
-        description=model.description,
-        converged=True,
-        note=note,
-        fallback=_fallback(fitted, note),
-        law=_law_label(fitted),
-        date=f"{closes.index[-1]:%F}",
-        close=last,
-        decimals=decimals,
-        week=history.schedule.week,
-        calendar=history.schedule.calendar,
-        uses_bars=fitted.uses_bars,
-        side=history.side,
-        threshold=history.threshold,
-        last_shock=f"{history.closes.index[history.shock_days[-1] + 1]:%F}",
-        intensity=now,
-        average_intensity=average,
-        intensity_ratio=now / average if average else None,
-        usual=usual,
-        reasons=reasons,
-        covariates=[
-            each.name
-            for each in model.used_covariates()
-            if np.isfinite(each.features(history)[-1]).all()
-        ],
-        horizons=[tables.horizon(days) for days in horizons],
-        shock_chances=chances,
-        level=IMPACT_LEVEL,
-        risk=[tables.impact_risk(days) for days in risk_days],
-        fan=None,
-        ranges=[],
-        levels=[],
-        position=position,
-        storms=storms,
-        record=wording.no_backtest(untested),
-    )
-    if model.has_paths and not request.brief:
-        levels = request.levels or round_levels(tables.forecast(month), last, history.side)
-        ordered = sorted(set(map(float, levels)), key=lambda x: (x < last, abs(x - last)))
-        outlook["fan"] = tables.fan()
-        outlook["ranges"] = [tables.range(days, decimals) for days in horizons]
-        outlook["levels"] = [tables.level(x, horizons[1:], bool(request.levels)) for x in ordered]
-    if not untested:
-        given = [figure.record for figure in wording.tested_figures(outlook) if figure.record]
-        outlook["record"] = wording.backtest_summary(forecasts, notes, given)
-    if outlook["record"]["failed"]:
-        outlook["record"]["caution"] = wording.failures(outlook)
-    if outlook["record"]["caution"]:
-        outlook["cautions"].append(outlook["record"]["caution"])
-    return Built(outlook, forecasts)
-
-
-def _fit(closes: pd.Series, design: WalkForward, name: str) -> tuple[Fitted, str]:
-    """The model or, as in the backtest, its fallback model with the reason."""
-    kind = model_class(name)
-    covariates = design.covariates if kind.takes_covariates else None
-    try:
-        return Fitted.estimate(name, closes, design.options, covariates, bars=design.bars), ""
-    except (FitError, TooFewData) as error:
-        fitted = Fitted.estimate(kind.stand_in, closes, design.options)
-        return fitted, f"{error} These figures are from the fallback model, {kind.stand_in}."
-
-
 def _fallback(fitted: Fitted, note: str) -> Fallback | None:
     model = fitted.model
     if note:
         return Fallback(model=model.name, after_days=0)
     if isinstance(model, Adaptive) and fitted.is_unprecedented:
-        return Fallback(model=model.stand_in, after_days=1)
+        return Fallback(model=model.fallback_model, after_days=1)
     if isinstance(model, PathModel) and model.long_run_fault:
-        return Fallback(model=model.stand_in, after_days=SHORT_HORIZON)
+        return Fallback(model=model.fallback_model, after_days=SHORT_HORIZON)
     return None
 
 
 def _horizons(fitted: Fitted, request: Request) -> tuple[list[int], list[int], list[int]]:
-    """Those of the close, of the chance of a shock, and of the impact, which the model can see."""
+    """The horizons of the close, of the chance of a shock and of the impact, in days."""
     if request.brief:
         return [1], [1], []
     model, week = fitted.model, fitted.history.schedule.week
@@ -317,11 +308,11 @@ def _horizons(fitted: Fitted, request: Request) -> tuple[list[int], list[int], l
 
 
 def _storms(fitted: Fitted, forecasts: pd.DataFrame, position: float) -> Storms:
-    on_stormy_days = Records(forecasts[forecasts["stormy"]])
+    on_stormy_days = BacktestResults(forecasts[forecasts["stormy"]])
     return Storms(
         # A day's own change has no part in whether it is stormy.
         is_stormy=bool(stormy_days(np.append(fitted.history.changes, 0))[-1]),
-        record=on_stormy_days.var(wording.direction(position), 1, "var_95", 0.95),
+        record=on_stormy_days.value_at_risk(wording.direction(position), 1, 0.95),
     )
 
 
@@ -343,14 +334,14 @@ def _recent_years(dates: pd.DatetimeIndex) -> Usual:
 
 
 def _decimals(closes: pd.Series) -> int:
-    """Enough to show two digits of a recent day's move."""
+    """The decimals that show two digits of a recent day's move."""
     year = closes.to_numpy()[-250:]
     move = np.abs(np.diff(np.log(year))).mean() * year[-1] or year[-1] / 100
     return max(0, 1 - math.floor(math.log10(move)))
 
 
 def _advice(fitted: Fitted, request: Request) -> Iterator[str]:
-    """Where another model or side may have been meant."""
+    """Advice for a user who may have meant another model or side."""
     model, history = fitted.model, fitted.history
     if not model.has_paths:
         reach = ", one day ahead" if model.longest_horizon == 1 else ""

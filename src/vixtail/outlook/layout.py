@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, cast
 
 from vixtail.outlook import wording
 from vixtail.outlook.shape import Horizon, Level, Outlook, Position, Storms, TrackRecord
+from vixtail.text import listing
 
 #: Stands after a figure that failed its backtest.
 MARK = "!"
@@ -54,7 +55,7 @@ class Column(NamedTuple):
 
 
 class FigureTable(NamedTuple):
-    """The title stands over the rows' labels."""
+    """A table of figures by horizon. Its title stands over the rows' labels."""
 
     title: str
     columns: list[Column]
@@ -62,7 +63,7 @@ class FigureTable(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """The opening, from `close` to `source`, and then the details."""
+    """An outlook's parts in order: the opening, from `close` to `source`, and the details."""
 
     close: str
     verdict: str
@@ -156,7 +157,7 @@ def _backtest_line(outlook: Outlook, table: FigureTable) -> str:
     line += "."
     if len(here) > _MOST_NAMED:
         low = sum(
-            wording.fault(each.record, each.what) == "too low" for each in here if each.record
+            wording.fault(each.record, each.measure) == "too low" for each in here if each.record
         )
         ways = {0: "all by being too high", len(here): "all by being too low"}
         line += f" Those marked {MARK} failed, {ways.get(low, f'{low} of them by being too low')}."
@@ -193,7 +194,7 @@ def _terms(outlook: Outlook, table: FigureTable) -> Iterator[str]:
 def _source(outlook: Outlook, market: str) -> str:
     inputs = ["the closes", *(["the daily highs and lows"] if outlook["uses_bars"] else [])]
     inputs += [f"the {market}"] if outlook["covariates"] else []
-    made = f"made these forecasts from {wording.listing(inputs)}."
+    made = f"made these forecasts from {listing(inputs)}."
     if (fallback := outlook["fallback"]) is None:
         return f"The {outlook['model']} model {made}"
     other, days = f"The fallback model, {fallback['model']},", fallback["after_days"]

@@ -8,14 +8,29 @@ from typing import Any, TypedDict, TypeVar
 from vixtail.outlook import wording
 from vixtail.outlook.layout import MARK
 from vixtail.outlook.shape import Grade, Outlook
-from vixtail.outlook.terminal import aligned, filled, marked
 from vixtail.outlook.wording import direction
+from vixtail.text import aligned, filled, listing, marked, some_of
 
 _Row = TypeVar("_Row", bound=Mapping[str, Any])
+_UNTESTED, _CAUTION = "?", "*"
+_LOSSES = {
+    "var_95_1d": ("1-day", "VaR"),
+    "shortfall_975_1d": ("1-day", "ES"),
+    "var_95_10d": ("10-day", "VaR"),
+    "shortfall_975_10d": ("10-day", "ES"),
+}
+_HEADINGS = [
+    *(("", "Series"), ("", "Date"), ("Next", "trading day"), ("", "Close"), ("Times", "usual")),
+    *(("Shock", "chance"), ("Usual", "chance"), *_LOSSES.values()),
+]
+_LEFT = 3
 
 
 class CurrentRisk(TypedDict):
-    """Losses are shares of the position, and None for a model of shocks alone."""
+    """The main figures of one outlook, as a row of a table.
+
+    Losses are shares of the position, and None for a model of shocks alone.
+    """
 
     date: str
     close: float
@@ -42,6 +57,14 @@ class CurrentRisk(TypedDict):
     tested_from: str | None
     tested_to: str | None
     cautions: list[str]
+
+
+class SeriesRisk(CurrentRisk):
+    """The current risk of one file of a list."""
+
+    #: The file's name without its ending, or its path if another file has that name too.
+    name: str
+    file: str
 
 
 def current_risk(outlook: Outlook) -> CurrentRisk:
@@ -93,29 +116,6 @@ def riskiest_first(rows: Iterable[_Row]) -> list[_Row]:
     return sorted(rows, key=ratio, reverse=True)
 
 
-_UNTESTED, _CAUTION = "?", "*"
-_MOST_NAMES = 6
-_LOSSES = {
-    "var_95_1d": ("1-day", "VaR"),
-    "shortfall_975_1d": ("1-day", "ES"),
-    "var_95_10d": ("10-day", "VaR"),
-    "shortfall_975_10d": ("10-day", "ES"),
-}
-_HEADINGS = [
-    *(("", "Series"), ("", "Date"), ("Next", "trading day"), ("", "Close"), ("Times", "usual")),
-    *(("Shock", "chance"), ("Usual", "chance"), *_LOSSES.values()),
-]
-_LEFT = 3
-
-
-class SeriesRisk(CurrentRisk):
-    """The current risk of one file of a list."""
-
-    #: The file's name without its ending, or its path if another file has that name too.
-    name: str
-    file: str
-
-
 def as_table(rows: Sequence[SeriesRisk], position: float | None = None) -> str:
     """A line for each row, then the cautions. Losses are in money if a position is given."""
     cautions = shared_cautions(rows)
@@ -128,7 +128,7 @@ def as_table(rows: Sequence[SeriesRisk], position: float | None = None) -> str:
     notes = [
         f"Caution for {some_of(names, len(rows))}: {text}"
         if len(names) == len(rows)
-        else f"{_CAUTION} {wording.listing(names)}: {text}"
+        else f"{_CAUTION} {listing(names)}: {text}"
         for text, names in cautions.items()
     ]
     blocks = [aligned(lines, _LEFT), filled(notes, "  "), filled([_backtest(rows)])]
@@ -157,18 +157,9 @@ def shared_cautions(rows: Sequence[SeriesRisk]) -> dict[str, list[str]]:
     return {" ".join(paragraphs[names]): list(names) for names in sorted(paragraphs, key=len)}
 
 
-def some_of(names: Sequence[str], total: int) -> str:
-    """The names in a phrase that stays short however many there are."""
-    if len(names) == total > 2:
-        return f"all {total} series"
-    if len(names) > _MOST_NAMES:
-        names = [*names[: _MOST_NAMES - 1], f"{len(names) - _MOST_NAMES + 1} more"]
-    return wording.listing(names)
-
-
 def _cells(row: SeriesRisk, has_caution: bool, position: float | None) -> list[str]:
     def judged(key: str, text: str) -> str:
-        return text + _UNTESTED if key in row["untested"] else marked(text, key in row["failed"])
+        return marked(text, _UNTESTED if key in row["untested"] else MARK * (key in row["failed"]))
 
     def loss(share: object) -> str:
         if not isinstance(share, float):

@@ -21,7 +21,7 @@ class Request:
     levels: Sequence[float] | None = None
     #: In money, negative if short. By default, a million on the side that shocks hurt.
     position: float | None = None
-    #: Of the chance of a shock, besides a day and a week. By default, a month and a quarter.
+    #: Horizons of the chance of a shock, after a day and a week; by default, a month and a quarter.
     chance_days: Sequence[int] | None = None
     #: Horizons of the VaR of the impact.
     risk_months: Sequence[int] = (1, 3, 12)
@@ -66,7 +66,7 @@ class Figure(TypedDict):
 
 
 class Horizon(TypedDict):
-    """So many trading days, and the last of them."""
+    """A number of trading days, with its name and the date of the last."""
 
     horizon: int
     name: str
@@ -83,7 +83,7 @@ class ShockChance(Horizon):
 
 
 class ImpactRisk(Horizon):
-    """Of the sum of the shocks: as forecast, and as observed in recent windows."""
+    """The risk of the sum of the shocks: as forecast, and as observed in recent windows."""
 
     conditional_mean: float
     conditional_var: float
@@ -136,7 +136,7 @@ class Level(TypedDict):
 
 
 class Losses(Horizon):
-    """Of the loss by the horizon's last close, in money."""
+    """The VaR and expected shortfall of the loss by the horizon's last close, in money."""
 
     var_95: Figure
     var_99: Figure
@@ -144,7 +144,7 @@ class Losses(Horizon):
 
 
 class UsualLosses(TypedDict):
-    """Of the position's daily losses in the recent years, as observed, in money."""
+    """The VaR and expected shortfall of the position's recent daily losses, in money."""
 
     var_95: float
     var_99: float
@@ -233,11 +233,11 @@ class Outlook(TypedDict):
     converged: bool
     note: str
     fallback: Fallback | None
-    #: Of the shocks' sizes.
+    #: The distribution of the shocks' sizes.
     law: str
     date: str
     close: float
-    #: Those with which closes are printed.
+    #: The decimals with which closes are printed.
     decimals: int
     #: The trading week, as seven digits from Monday.
     week: str
@@ -254,11 +254,11 @@ class Outlook(TypedDict):
     intensity_ratio: float | None
     usual: Usual
     reasons: list[Reason]
-    #: Those that the next day's forecast uses.
+    #: The covariates that the next day's forecast uses.
     covariates: list[str]
     horizons: list[Horizon]
     shock_chances: list[ShockChance]
-    #: Of the VaR and expected shortfall in `risk`.
+    #: The confidence level of the VaR and expected shortfall in `risk`.
     level: float
     risk: list[ImpactRisk]
     fan: Fan | None

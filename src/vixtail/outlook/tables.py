@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vixtail.backtest import calibration
 from vixtail.backtest.calibration import Scorer
-from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, Verdict
+from vixtail.backtest.significance import Verdict
 from vixtail.backtest.table import IMPACT_LEVEL
 from vixtail.backtest.years import year_length
 from vixtail.forecasting.fitted import Fitted
@@ -20,12 +19,20 @@ from vixtail.outlook.shape import Direction, TrackRecord
 from vixtail.risk.empirical import Empirical
 from vixtail.types import Floats
 
+#: The horizon of the Basel rules.
+TEN_DAYS = 10
+#: The trading days in a month, by those in a week.
+_MONTHS = {5: 21, 6: 26, 7: 30}
+# A horizon is compared with the recent years only if they hold so many windows end to end.
+_FEWEST_WINDOWS = 4
+# A shortfall with a larger relative standard error is marked as rough.
+_ROUGH = 0.1
 # The chances within a month of the nearest level and of the furthest, about.
 _LIKELY, _UNLIKELY = 0.6, 0.03
 
 
 def round_levels(month: Forecast, last: float, side: str) -> list[float]:
-    """Up to four on the side of the shocks, or two on each, in even round steps."""
+    """Round levels in even steps: up to four on the side of the shocks, or two on each side."""
     count = 2 if side == "both" else 4
     levels = []
     if side != "down":
@@ -46,35 +53,30 @@ def _ladder(start: float, end: float, count: int) -> list[float]:
     return [float(f"{step * multiple:.12g}") for multiple in range(first, first + count)]
 
 
-__all__ = ["FEWEST_TRIALS", "SIGNIFICANCE", "Records", "count_test", "depth_test"]
+class BacktestResults:
+    """The backtest result of each figure, or None if the past forecasts have none of its kind."""
 
-
-class Records:
-    """The results of one model's table of forecasts. A figure that was not forecast has none."""
-
-    def __init__(self, trials: pd.DataFrame) -> None:
-        self._scorer = Scorer(trials)
-        #: Every result given out so far.
-        self.given: list[TrackRecord] = []
+    def __init__(self, forecasts: pd.DataFrame) -> None:
+        self._scorer = Scorer(forecasts)
 
     def shock(self, days: int) -> TrackRecord | None:
-        """Of the chance of a shock."""
+        """The result of the chance of a shock."""
         return self._worded("observed", self._scorer.shock(days))
 
     def range(self, days: int) -> TrackRecord | None:
-        """Of the 90% range of the close."""
+        """The result of the 90% range of the close."""
         return self._worded("missed", self._scorer.range(days))
 
     def level(self, direction: Direction, days: int, chance: float) -> TrackRecord | None:
-        """Of the chance that a close passes a level."""
+        """The result of the chance that a close passes a level."""
         return self._worded("observed", self._scorer.level(direction, days, chance))
 
-    def var(self, quantity: str, days: int, column: str, level: float) -> TrackRecord | None:
-        """Of the VaR at `level`, which alone decides the column."""
+    def value_at_risk(self, quantity: str, days: int, level: float) -> TrackRecord | None:
+        """The result of a quantity's VaR."""
         return self._worded("breached", self._scorer.var(quantity, days, level))
 
-    def shortfall(self, quantity: str, days: int, suffix: str, level: float) -> TrackRecord | None:
-        """Of the expected shortfall at `level`, which alone decides the column."""
+    def expected_shortfall(self, quantity: str, days: int, level: float) -> TrackRecord | None:
+        """The result of a quantity's expected shortfall."""
         return self._worded("breached", self._scorer.shortfall(quantity, days, level))
 
     def _worded(self, verb: str, verdict: Verdict | None) -> TrackRecord | None:
@@ -87,7 +89,7 @@ class Records:
         if ratio is not None:
             text = f"observed at {ratio:.2f} times the forecast, over {n:,} forecasts"
             short = f"×{ratio:.2f}"
-        record = TrackRecord(
+        return TrackRecord(
             trials=n,
             came=observed,
             expected=expected,
@@ -96,28 +98,6 @@ class Records:
             text=text,
             short=short,
         )
-        self.given.append(record)
-        return record
-
-
-# Names of earlier releases.
-FEWEST_TRIALS = FEWEST_FORECASTS
-depth_test = calibration.du_escanciano
-
-
-def count_test(came: int, chances: Iterable[float]) -> float:
-    """`calibration.count_test`."""
-    return calibration.count_test(came, list(chances))
-
-
-#: The horizon of the Basel rules.
-TEN_DAYS = 10
-#: The trading days in a month, by those in a week.
-_MONTHS = {5: 21, 6: 26, 7: 30}
-# A horizon is compared with the recent years only if they hold so many windows end to end.
-_FEWEST_WINDOWS = 4
-# A shortfall with a larger relative standard error is marked as rough.
-_ROUGH = 0.1
 
 
 def named_horizons(week: str) -> dict[str, int]:
@@ -130,7 +110,7 @@ def named_horizons(week: str) -> dict[str, int]:
 class Tables:
     """The figures of one fitted model, by horizon."""
 
-    def __init__(self, fitted: Fitted, seed: int, records: Records, recent: Floats) -> None:
+    def __init__(self, fitted: Fitted, seed: int, records: BacktestResults, recent: Floats) -> None:
         self._fitted, self._seed, self._records = fitted, seed, records
         #: The impact of each day in the recent years.
         self._recent = recent
@@ -139,9 +119,10 @@ class Tables:
         self._forecasts: dict[int, Forecast] = {}
 
     def forecast(self, days: int) -> Forecast:
-        """That of the horizon. Those up to ten days share their paths, and so agree.
+        """The forecast of a horizon.
 
-        So do the longer ones up to a quarter, which may come from the fallback model.
+        Those up to ten days share their paths, and so agree. So do the longer ones up to a quarter,
+        which may come from the fallback model.
         """
         if days not in self._forecasts:
             longest = TEN_DAYS if days <= TEN_DAYS else self._named["quarter"]
@@ -152,7 +133,7 @@ class Tables:
         return self._forecasts[days]
 
     def horizon(self, days: int) -> shape.Horizon:
-        """Its name and its last day."""
+        """A horizon's name and its last day."""
         months, rest = divmod(days, self._named["month"])
         other = f"{days} days" if rest else f"{months} months"
         named = self._named | {"year": year_length(self._fitted.history.schedule.week)}
@@ -160,7 +141,7 @@ class Tables:
         return {"horizon": days, "name": name, "date": f"{self.forecast(days).dates[-1]:%F}"}
 
     def shock_chance(self, days: int) -> shape.ShockChance:
-        """Now, and in the recent years."""
+        """The chance of a shock, and the share of recent windows that had one."""
         chance, totals = self.forecast(days).shock_chance, self._recent_totals(days)
         return {
             **self.horizon(days),
@@ -171,7 +152,7 @@ class Tables:
         }
 
     def impact_risk(self, days: int) -> shape.ImpactRisk:
-        """Of the impact, which is the sum of the shocks."""
+        """The VaR and expected shortfall of the impact, which is the sum of the shocks."""
         now, past, level = self.forecast(days).impact, self._recent_totals(days), IMPACT_LEVEL
         var = now.value_at_risk(level)
         # The rank of a quantile is binomial.
@@ -187,12 +168,12 @@ class Tables:
             "unconditional_var": None if past is None else past.value_at_risk(level),
             "unconditional_cvar": None if past is None else past.expected_shortfall(level),
             "unconditional_error": 0.0,
-            "var_record": self._records.var("impact", days, "var_95", level),
-            "cvar_record": self._records.shortfall("impact", days, "95", level),
+            "var_record": self._records.value_at_risk("impact", days, level),
+            "cvar_record": self._records.expected_shortfall("impact", days, level),
         }
 
     def range(self, days: int, decimals: int) -> shape.Range:
-        """Where the horizon's last close will be, nine times in ten."""
+        """The 90% range and the median of the horizon's last close."""
         low, median, high = self.forecast(days).close.quantile([0.05, 0.5, 0.95]).tolist()
         return {
             **self.horizon(days),
@@ -204,7 +185,7 @@ class Tables:
         }
 
     def fan(self) -> shape.Fan:
-        """For each day of the coming quarter."""
+        """Quantiles of the close on each day of the coming quarter."""
         levels, whole = [0.05, 0.25, 0.5, 0.75, 0.95], self.forecast(self._named["quarter"])
         days = [*self.forecast(TEN_DAYS).paths.T, *whole.paths.T[TEN_DAYS:]]
         bands = np.transpose([Sample(closes).quantile(levels) for closes in days])
@@ -259,12 +240,12 @@ class Tables:
         }
 
     def _losses(self, value: float, days: int) -> tuple[shape.Losses, float]:
-        """The row, and the relative standard error that the simulation leaves in its shortfall."""
+        """A horizon's losses, and the relative standard error of their expected shortfall."""
         side, records = wording.direction(value), self._records
         loss = self.forecast(days).position(value)
-        var_95 = _amount(loss.value_at_risk(0.95), records.var(side, days, "var_95", 0.95))
-        var_99 = _amount(loss.value_at_risk(0.99), records.var(side, days, "var_99", 0.99))
-        record = records.shortfall(side, days, "975", 0.975)
+        var_95 = _amount(loss.value_at_risk(0.95), records.value_at_risk(side, days, 0.95))
+        var_99 = _amount(loss.value_at_risk(0.99), records.value_at_risk(side, days, 0.99))
+        record = records.expected_shortfall(side, days, 0.975)
         shortfall = _amount(loss.expected_shortfall(0.975), record)
         error = _shortfall_error(loss, 0.975) if days > 1 else 0.0
         if error > _ROUGH:

@@ -1,12 +1,9 @@
 """The outlook as text for a terminal."""
 
-import textwrap
-from collections.abc import Iterable, Sequence
-
 from vixtail.outlook.layout import MARK, Cell, FigureTable, lay_out
 from vixtail.outlook.shape import Outlook
+from vixtail.text import aligned, filled, marked
 
-WIDTH = 100
 _MORE = "Add --details for more horizons and figures, and the backtest's counts."
 _QUICK = (
     "To stay quick, this backtest starts its forecasts of over a day at most once a month. vixtail "
@@ -33,33 +30,6 @@ def as_text(outlook: Outlook, name: str, details: bool = False, market: str | No
     return "\n\n".join(block if isinstance(block, str) else filled(block) for block in blocks)
 
 
-def filled(paragraphs: Iterable[str], indent: str = "") -> str:
-    """Each paragraph from a new line, wrapped to the width."""
-    wrapper = textwrap.TextWrapper(
-        WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
-    )
-    return "\n".join(wrapper.fill(text) for text in paragraphs if text)
-
-
-def marked(text: str, failed: bool = False) -> str:
-    """The text with room for the mark of failure, so that digits stay in line."""
-    return text + (MARK if failed else " ")
-
-
-def aligned(lines: Sequence[Sequence[str]], left: int = 1, gap: int = 2) -> str:
-    """Cells in columns. The first `left` are aligned to the left, and the rest to the right."""
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        (" " * gap)
-        .join(
-            cell.ljust(width) if place < left else cell.rjust(width)
-            for place, (cell, width) in enumerate(zip(line, widths, strict=True))
-        )
-        .rstrip()
-        for line in lines
-    )
-
-
 def _table(table: FigureTable, with_backtest: bool) -> str:
     def result(cell: Cell) -> str:
         return marked(cell.record["short"] if cell.record else "untested" if cell.text else "")
@@ -68,7 +38,9 @@ def _table(table: FigureTable, with_backtest: bool) -> str:
     if any(column.until for column in table.columns):
         lines.append(["", *(marked(column.until) for column in table.columns)])
     for row in table.rows:
-        lines.append([f"  {row.label}", *(marked(cell.text, cell.failed) for cell in row.cells)])
+        lines.append(
+            [f"  {row.label}", *(marked(cell.text, MARK * cell.failed) for cell in row.cells)]
+        )
         if with_backtest and row.is_tested:
             lines.append(["    backtest", *map(result, row.cells)])
     return aligned(lines)

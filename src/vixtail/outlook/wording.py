@@ -22,9 +22,11 @@ from vixtail.outlook.shape import (
     TrackRecord,
     Usual,
 )
-from vixtail.text import listing as listing
+from vixtail.text import counted, listing
 
 Loss = Literal["var_95", "var_99", "shortfall_975"]
+Measure = Literal["quantile", "shortfall", "chance", "range"]
+Fault = Literal["too low", "too high", "too narrow", "too wide"]
 #: The name in a sentence of each of a position's figures.
 LOSSES: dict[Loss, str] = {
     "var_95": "95% VaR",
@@ -61,7 +63,7 @@ def share(observed: float | None) -> str:
 
 
 def money(amount: float, digits: int = 3) -> str:
-    """To so many significant digits."""
+    """An amount of money, to so many significant digits."""
     return plain(float(f"{amount:.{digits}g}"))
 
 
@@ -84,7 +86,7 @@ def roughness(error: float) -> str:
 
 
 def plain(number: float) -> str:
-    """With the digits that it has, and no exponent."""
+    """A number with the digits that it has, and no exponent."""
     digits = np.format_float_positional(number + 0.0, 12, fractional=False, trim="-")
     return f"{number + 0.0:,.{len(digits.partition('.')[2])}f}"
 
@@ -130,7 +132,7 @@ def how_risky(chances: Sequence[ShockChance], usual: Usual, side: str, threshold
 
 
 def reasons(fitted: Fitted) -> list[Reason]:
-    """The model's own terms, the strongest first."""
+    """How each group of the model's inputs moves the odds of a shock, the strongest first."""
     model, history = fitted.model, fitted.history
     factors = model.reasons(history) if isinstance(model, PathModel) else {}
     flags = dict(zip(DAY_FEATURES, history.day_features(len(history))[0], strict=True))
@@ -150,7 +152,7 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
     """What raises or lowers the next day's chance of a shock, as a sentence."""
     if not found:
         quiet = len(fitted.history) - 1 - int(fitted.history.shock_days[-1])
-        days = f"{quiet:,} trading day{'' if quiet == 1 else 's'}"
+        days = counted(quiet, "trading day")
         ago = f"{days} before the last close" if quiet else "on the last day"
         return (
             f"The {fitted.model.name} model does not split this forecast into reasons. "
@@ -216,20 +218,22 @@ def failed(record: TrackRecord | None) -> bool:
     return record is not None and record["passes"] is False
 
 
-def fault(record: TrackRecord, what: str = "VaR") -> str:
-    """The way in which the figure called `what` was wrong, if it failed."""
+def fault(record: TrackRecord, measure: Measure = "quantile") -> Fault:
+    """The way in which a figure that failed its backtest was wrong."""
     # The test of expected shortfall looks for understatement alone.
-    understated = record["came"] > record["expected"] or "shortfall" in what
-    words = ("wide", "narrow") if "range" in what else ("high", "low")
-    return f"too {words[understated]}"
+    understated = record["came"] > record["expected"] or measure == "shortfall"
+    if measure == "range":
+        return "too narrow" if understated else "too wide"
+    return "too low" if understated else "too high"
 
 
 class Tested(NamedTuple):
-    """A figure's horizon, its name in a sentence, and its backtest result."""
+    """A figure's horizon, its name in a sentence, its backtest result and its kind."""
 
     when: Horizon
     what: str
     record: TrackRecord | None
+    measure: Measure = "quantile"
 
     @property
     def failed(self) -> bool:
@@ -246,16 +250,20 @@ def tested_figures(outlook: Outlook) -> list[Tested]:
     """Every figure of the outlook, those of the position first."""
     position, figures = outlook["position"], []
     for row in loss_rows(position) if position else []:
-        figures += [Tested(row, name, row[key]["record"]) for key, name in LOSSES.items()]
-    figures += [Tested(row, "chance of a shock", row["record"]) for row in outlook["shock_chances"]]
-    figures += [Tested(row, "range of the close", row["record"]) for row in outlook["ranges"]]
+        for key, name in LOSSES.items():
+            measure: Measure = "shortfall" if key == "shortfall_975" else "quantile"
+            figures.append(Tested(row, name, row[key]["record"], measure))
+    for chance in outlook["shock_chances"]:
+        figures.append(Tested(chance, "chance of a shock", chance["record"], "chance"))
+    for span in outlook["ranges"]:
+        figures.append(Tested(span, "range of the close", span["record"], "range"))
     for level in outlook["levels"]:
         what = f"chance of a close {level['text']}"
-        figures += [Tested(chance, what, chance["record"]) for chance in level["chances"]]
+        figures += [Tested(each, what, each["record"], "chance") for each in level["chances"]]
     for risk in outlook["risk"]:
         figures += [
             Tested(risk, "impact's VaR", risk["var_record"]),
-            Tested(risk, "impact's expected shortfall", risk["cvar_record"]),
+            Tested(risk, "impact's expected shortfall", risk["cvar_record"], "shortfall"),
         ]
     return figures
 
@@ -267,18 +275,16 @@ def loss_rows(position: Position) -> list[Losses]:
 
 
 def faults(figures: Sequence[Tested]) -> str:
-    """Names the figures that failed and the way in which they did, or the first few."""
-    names = [f"{each} ({fault(each.record, each.what)})" for each in figures if each.record]
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
-    return listing(names)
+    """A list of the first few figures that failed, each with the way in which it did."""
+    names = [f"{each} ({fault(each.record, each.measure)})" for each in figures if each.record]
+    return listing(names, _MOST_NAMED)
 
 
 def failures(outlook: Outlook) -> str:
     """The sentence on all the figures that failed their test."""
     figures = [figure for figure in tested_figures(outlook) if figure.failed]
     tested = outlook["record"]["tested"]
-    count = f"{len(figures)} of {tested} figure{'' if tested == 1 else 's'}"
+    count = f"{len(figures)} of {counted(tested, 'figure')}"
     return f"{count} failed the backtest: {faults(figures)}."
 
 

@@ -13,12 +13,12 @@ _CLOSES_READ = 260
 
 
 def today() -> date:
-    """By the machine's clock."""
+    """Today's date, by the machine's clock."""
     return date.today()
 
 
 def age_warning(days: list[date], calendar: str | None, remedy: str) -> str | None:
-    """What to say of a series with closes on these `days`, if the last is too far back."""
+    """The warning for a series with closes on these `days`, if the last is too old."""
     last, now = days[-1], today()
     if (now - last).days <= FRESH_DAYS:
         return None

@@ -21,7 +21,6 @@ from vixtail.outlook.overview import (
     riskiest_first,
     shared,
     shared_cautions,
-    some_of,
 )
 from vixtail.outlook.shape import Outlook, Request
 from vixtail.parallel import ordered_map
@@ -38,10 +37,16 @@ from vixtail.studies.series import (
     series_design,
     warn,
 )
+from vixtail.text import some_of
 from vixtail.types import Record
 
 #: The study whose recipe serves when there is no file.
 VIX_STUDY = "latest"
+_WARNING = "Warning: "
+_OLD = (
+    f"The last close is more than {FRESH_DAYS} trading days old, so the forecast is not "
+    "of the coming days."
+)
 
 
 def forecast_settings(given: Record, no_market: bool = False) -> Settings:
@@ -84,18 +89,11 @@ def outlook_of(
     request: Request,
     cores: int = 1,
 ) -> Outlook:
-    """The outlook of a series."""
+    """The outlook of a loaded series, with a backtest on its last years."""
     design = series_design(series, market, settings)
     with ordered_map(cores) as mapped:
         built = build_outlook(series.closes, design, request, settings["seed"], map_folds=mapped)
     return built.outlook
-
-
-_WARNING = "Warning: "
-_OLD = (
-    f"The last close is more than {FRESH_DAYS} trading days old, so the forecast is not "
-    "of the coming days."
-)
 
 
 @dataclass
@@ -180,7 +178,7 @@ def remarks_of(outcomes: Sequence[Outcome], with_cautions: bool) -> Iterator[str
 
 
 def failure_of(outcomes: Sequence[Outcome]) -> str:
-    """Names every file that has no row, with the reason; empty if there is none."""
+    """The message that names each file without a row, and why; empty if there is none."""
     errors = shared((visible(each.file), each.error) for each in outcomes if each.row is None)
     lines = [f"  {', '.join(files)}: {error}" for error, files in errors.items()]
     count = sum(map(len, errors.values()))
@@ -189,5 +187,5 @@ def failure_of(outcomes: Sequence[Outcome]) -> str:
 
 
 def _without_name(text: str, file: Path) -> str:
-    """So that the same remark on two files is the same text."""
+    """A remark without its file's name, so that it is the same text for any file."""
     return text.replace(visible(file), "the file").replace(visible(file.name), "the file")

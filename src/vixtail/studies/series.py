@@ -7,14 +7,13 @@ import pandas as pd
 
 from vixtail.backtest.design import WalkForward, design_of
 from vixtail.data import sources
-from vixtail.data.bars import study_bars
-from vixtail.data.cleaning import clean, dropping_calendar, flag_warnings, flags
-from vixtail.data.reader.dates import window_between
+from vixtail.data.cleaning import flag_warnings
 from vixtail.errors import DataUnavailable, InputError
 from vixtail.forecasting.history import local_days
 from vixtail.forecasting.registry import ModelSpec, model_class
 from vixtail.forecasting.schedule import Schedule
 from vixtail.settings import Settings, SourceSettings, walk_settings
+from vixtail.studies.preparation import market_beside, prepare, prices_in_window
 
 
 @dataclass(frozen=True)
@@ -38,35 +37,22 @@ def load_series(settings: Settings, refresh: bool = False) -> LoadedSeries:
     if refresh and not series["file"]:
         sources.refresh(sources.symbol_of(series))
     reading = sources.obtain(series).reading
-    prices = reading.to_frame() if series["file"] else reading.to_series().to_frame()
-    if not series["file"]:  # a file is read only within its window
-        first, last = window_between(series["start"], series["end"])
-        prices = prices[[first <= day <= last for day in reading.dates]]
-    if prices.empty:
-        raise InputError(
-            f"The series runs from {reading.dates[0]} to {reading.dates[-1]}, so it has no closes "
-            "between --start and --end. Change those."
-        )
-    source = prices["close"]
-    closes = clean(
-        source, dropping_calendar(cleaning), fill_weekdays=False, clip=0, end=None
-    ).closes
-    bars, note = study_bars(prices.loc[closes.index], cleaning.get("closes_only", False))
+    prices = prices_in_window(reading, series)
+    cleaned, suspects, bars, note = prepare(prices, cleaning, series["end"])
+    closes = cleaned.closes
     notes = [*reading.notes] if series["file"] else []
     if note and bars is None:
         notes.append(note)
-    warnings = (
-        flag_warnings(flags(closes, cleaning["calendar"]), closes.index[-1]) + reading.warnings
-    )
+    warnings = flag_warnings(suspects, closes.index[-1]) + reading.warnings
     days = local_days(pd.DatetimeIndex(closes.index))
     warnings += Schedule.of(days, cleaning["calendar"], ()).doubts(days)
-    return LoadedSeries(source, closes, bars, note, notes, warnings)
+    return LoadedSeries(prices["close"], closes, bars, note, notes, warnings)
 
 
 def series_and_market(
     settings: Settings, model: ModelSpec, refresh: bool
 ) -> tuple[LoadedSeries, pd.Series | None]:
-    """What a command reads for this model. Notes and warnings go to standard error."""
+    """The series and, if the model uses it, the market. Remarks go to standard error."""
     source = settings["series"]
     # Asked first, since reading the series may fill the cache.
     may_download = refresh or not (source["file"] or sources.is_at_hand(sources.symbol_of(source)))
@@ -81,11 +67,9 @@ def series_and_market(
 def series_design(
     series: LoadedSeries, market: pd.Series | None, settings: Settings
 ) -> WalkForward:
-    """That of a study of the series. The market counts if it covers half of the days."""
-    covariates = None
-    if market is not None:
-        market = market.loc[series.source.index[0] : series.source.index[-1]]
-        covariates = market.to_frame("market") if 2 * len(market) >= len(series.source) else None
+    """The walk-forward design that a study of the series would have."""
+    beside = None if market is None else market_beside(market, series.source.index)
+    covariates = None if beside is None else beside.to_frame("market")
     return design_of(walk_settings(settings), series.closes, covariates, series.bars)
 
 

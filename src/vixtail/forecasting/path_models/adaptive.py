@@ -15,7 +15,6 @@ from vixtail.forecasting.history import History
 from vixtail.forecasting.model import PROBABILITY_RANGE, Model
 from vixtail.forecasting.path_models.base import MOVE_LIMIT, PathModel, with_limited_rises
 from vixtail.forecasting.path_models.equation import (
-    HALF_LIFE,
     REVERTING,
     WANDERING,
     Equation,
@@ -23,10 +22,10 @@ from vixtail.forecasting.path_models.equation import (
 )
 from vixtail.forecasting.path_models.state import (
     FEATURES,
-    HALF_LIVES,
     LEAST_ACTIVITY,
     LEAST_VARIANCE,
     MEANS,
+    RANGE_HALF_LIVES,
     State,
     range_factor,
     range_means,
@@ -37,55 +36,11 @@ from vixtail.forecasting.smoothing import reverts_to_mean
 from vixtail.types import Booleans, Floats, Record
 
 _OWN = len(FEATURES)
-
-
-def simulate_moves(
-    equation: Equation,
-    state: State,
-    first: Floats,
-    calendar: Floats,
-    widest: float,
-    rng: np.random.Generator,
-) -> Floats:
-    """A row of moves for each day of `calendar`, from `first` on, and a column for each path.
-
-    This is `Equation.predict` in single precision, with the scale held to `widest` and each move
-    to twice the largest seen. The pull is not limited here, since it brings a wild path back.
-    """
-    days, paths, fit = len(calendar), len(first), equation.regression
-    limit = MOVE_LIMIT * state.largest
-    lowest, highest = (edge[:_OWN, None].astype(np.float32) for edge in (fit.lowest, fit.highest))
-    slopes, mix = fit.slopes[:, :_OWN].astype(np.float32), equation.mix[:-1].astype(np.float32)
-    constant = float(equation.mix[-1] + LEAST_VARIANCE * equation.mix.sum())
-    shifts, log_factors = (fit.slopes[:, _OWN:] @ (calendar - fit.centre[_OWN:]).T).tolist()
-    # Each path has its own error in the intercepts, which adds up over a long horizon.
-    doubts = fit.level_errors[:, None] * rng.normal(size=(2, paths))
-    intercepts = fit.intercepts + fit.slopes[:, _OWN:] @ fit.centre[_OWN:]
-    intercepts = (intercepts[:, None] + doubts).astype(np.float32)
-
-    # Each day's residuals are replaced by its moves.
-    moves = equation.law.draw(days * paths, rng).reshape(days, paths)
-    moves[0] = first
-    state = state.spread_over(paths)
-    for day in range(1, days):
-        state.memory.advance(moves[day - 1])
-        state.squares.advance(moves[day - 1])
-        features, base = state.features()
-        np.minimum(np.maximum(features, lowest, out=features), highest, out=features)
-        location, log_scale = slopes @ features + intercepts
-        scale = equation.blend(base, np.exp(log_scale), mix @ state.squares.means + constant)
-        scale = np.minimum(scale * math.exp(log_factors[day]), widest)
-        (base * (location + shifts[day]) + scale * moves[day]).clip(-limit, limit, out=moves[day])
-    return moves
-
-
-__all__ = ["HALF_LIFE", "Adaptive"]
-
 # These two sum to the logarithm of the base scale.
 _BASE = ("activity", "base_over_activity")
 # Each feature with the group under which an outlook explains it.
 _PLAIN = FEATURES | dict.fromkeys(DAY_FEATURES, "calendar")
-_RANGES = {f"range_{days}": "activity" for days in HALF_LIVES}
+_RANGES = {f"range_{days}": "activity" for days in RANGE_HALF_LIVES}
 # The weights towards which those of the squares are drawn, without and with highs and lows.
 _PRIOR = dict(zip([*MEANS, "constant"], (0.175, 0.225, 0.175, 0.225, 0.15, 0.1), strict=True))
 _RANGE_PRIOR = {n: w / 2 for n, w in _PRIOR.items()} | dict(
@@ -98,7 +53,9 @@ _LEAST_ROUNDING = 0.05
 
 
 class Adaptive(PathModel):
-    """Δlogₜ = μ + locationₜ + scaleₜ zₜ; see `Equation`.
+    """A regression for the location and the scale of the next change.
+
+    Δlogₜ = μ + locationₜ + scaleₜ zₜ; see `Equation`.
 
     The first equation takes the closes and the calendar alone, and serves the simulated days. A
     second adds the highs and lows, and a third the covariates. The next day is served by the last
@@ -217,7 +174,7 @@ class Adaptive(PathModel):
         # Moves feed the scale, and the scale the moves. Unchecked, a few paths would run away.
         widest = max(self._widest_scale, float(scale[0]) / self._unit)
         calendar = history.day_features(len(history), days)
-        moves = simulate_moves(
+        moves = _simulate_moves(
             self._equations[0], state, first / self._unit - self._drift, calendar, widest, rng
         )
         moves += self._drift
@@ -231,7 +188,7 @@ class Adaptive(PathModel):
         return changed
 
     def reasons(self, history: History) -> dict[str, float]:
-        """Each group's factor is against the same day with that group at its training mean."""
+        """The factor on the odds from each group of inputs, against that group's training mean."""
         state = self._state(history).since(len(history))
         if state.is_unprecedented[0]:
             return {}
@@ -284,7 +241,7 @@ class Adaptive(PathModel):
             yield len(self._groups()), _RANGE_PRIOR if self.uses_bars else _PRIOR
 
     def _inputs(self, history: History, state: State) -> Inputs:
-        """For the days of `state`, which end with the day after `history`."""
+        """The inputs on the days of `state`, which end with the day after `history`."""
         own, base = state.features()
         start = len(history) + 1 - len(base)
         features = [own.T, history.day_features(start)]
@@ -316,3 +273,43 @@ class Adaptive(PathModel):
                 location, scale, history.side, history.threshold
             )
         return chances
+
+
+def _simulate_moves(
+    equation: Equation,
+    state: State,
+    first: Floats,
+    calendar: Floats,
+    widest: float,
+    rng: np.random.Generator,
+) -> Floats:
+    """A row of moves for each day of `calendar`, from `first` on, and a column for each path.
+
+    This is `Equation.predict` in single precision, with the scale held to `widest` and each move
+    to twice the largest seen. The pull is not limited here, since it brings a wild path back.
+    """
+    days, paths, fit = len(calendar), len(first), equation.regression
+    limit = MOVE_LIMIT * state.largest
+    lowest, highest = (edge[:_OWN, None].astype(np.float32) for edge in (fit.lowest, fit.highest))
+    slopes, mix = fit.slopes[:, :_OWN].astype(np.float32), equation.mix[:-1].astype(np.float32)
+    constant = float(equation.mix[-1] + LEAST_VARIANCE * equation.mix.sum())
+    shifts, log_factors = (fit.slopes[:, _OWN:] @ (calendar - fit.centre[_OWN:]).T).tolist()
+    # Each path has its own error in the intercepts, which adds up over a long horizon.
+    doubts = fit.level_errors[:, None] * rng.normal(size=(2, paths))
+    intercepts = fit.intercepts + fit.slopes[:, _OWN:] @ fit.centre[_OWN:]
+    intercepts = (intercepts[:, None] + doubts).astype(np.float32)
+
+    # Each day's residuals are replaced by its moves.
+    moves = equation.law.draw(days * paths, rng).reshape(days, paths)
+    moves[0] = first
+    state = state.spread_over(paths)
+    for day in range(1, days):
+        state.memory.advance(moves[day - 1])
+        state.squares.advance(moves[day - 1])
+        features, base = state.features()
+        np.minimum(np.maximum(features, lowest, out=features), highest, out=features)
+        location, log_scale = slopes @ features + intercepts
+        scale = equation.blend(base, np.exp(log_scale), mix @ state.squares.means + constant)
+        scale = np.minimum(scale * math.exp(log_factors[day]), widest)
+        (base * (location + shifts[day]) + scale * moves[day]).clip(-limit, limit, out=moves[day])
+    return moves

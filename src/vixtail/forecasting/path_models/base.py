@@ -42,7 +42,7 @@ class PathModel(Model):
 
     has_paths = True
     fewest_shocks = 1
-    stand_in = "volatility-weighted"
+    fallback_model = "volatility-weighted"
     #: Whether its fitted volatility feeds on itself, so that its paths must be checked.
     may_run_away: ClassVar[bool] = False
 
@@ -56,8 +56,8 @@ class PathModel(Model):
 
     @cached_property
     def fallback(self) -> "PathModel":
-        """The model that `stand_in` names, fitted to the same days."""
-        found = REGISTERED[self.stand_in](self.past)
+        """The model that `fallback_model` names, fitted to the same days."""
+        found = REGISTERED[self.fallback_model](self.past)
         assert isinstance(found, PathModel)
         return found
 

@@ -31,9 +31,14 @@ _MOST_LOST_SHARE = 0.05
 _RATE_FACTOR = 2
 _NAMES = ("mean", "autoregression", "omega", "alpha", "gamma", "beta")
 
+HISTORICAL_DAYS = 1000
+
 
 class GarchModel(PathModel):
-    """Δlogₜ = c + φ Δlogₜ₋₁ + σₜ zₜ by normal quasi-likelihood, in training standard deviations."""
+    """An autoregression with a GARCH volatility, fitted by normal quasi-likelihood.
+
+    Δlogₜ = c + φ Δlogₜ₋₁ + σₜ zₜ, in standard deviations of the training days.
+    """
 
     may_run_away = True
     _volatility: ClassVar[Any]
@@ -46,7 +51,7 @@ class GarchModel(PathModel):
 
     @abstractmethod
     def _residual_law(self, residuals: Floats) -> ResidualLaw:
-        """The law of z."""
+        """The distribution of the standardised residuals z."""
 
     def _fit(self) -> str | None:
         from arch import arch_model
@@ -134,7 +139,7 @@ class GarchModel(PathModel):
         return location, self._unit * np.sqrt(self._variances(history))
 
     def _variances(self, history: History) -> Floats:
-        """σ²ₜ. A walk forward asks for many prefixes of one series, so the longest is kept."""
+        """Each day's variance σ²ₜ. The longest run is kept, as a backtest asks for its prefixes."""
         changes, (seen, variances) = history.changes, self._filtered
         shared = min(len(seen), len(changes))
         if not np.array_equal(seen[:shared], changes[:shared]):
@@ -151,7 +156,10 @@ class GarchModel(PathModel):
 
 
 class FilteredHistoricalSimulation(GarchModel):
-    """log σ²ₜ₊₁ = ω + α(|zₜ| − √(2/π)) + γzₜ + β log σ²ₜ, with z from the training residuals."""
+    """Filtered historical simulation with an EGARCH volatility.
+
+    log σ²ₜ₊₁ = ω + α(|zₜ| − √(2/π)) + γzₜ + β log σ²ₜ, with z from the training residuals.
+    """
 
     name = "filtered-historical"
     label = "Filtered historical simulation"
@@ -188,11 +196,8 @@ class GarchExtremeValue(GarchModel):
         return ResidualLaw.with_pareto_tails(residuals, np.ones(len(residuals)))
 
 
-HISTORICAL_DAYS = 1000
-
-
 class HistoricalSimulation(PathModel):
-    """The paths are the overlapping windows that end in the last 1,000 days, so none is random."""
+    """Historical simulation: the paths are the windows that end in the last 1,000 days."""
 
     name = "historical"
     label = "Historical simulation"

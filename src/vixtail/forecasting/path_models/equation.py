@@ -20,6 +20,19 @@ _PRIOR_DAYS, _RIDGE = 50, 0.3
 _LARGEST_SQUARE = 40
 _STEPS, _STEP_SHARE = 10, 0.7
 
+# Degrees of freedom of the Student t that weighs the days in the fit. Forecasts do not use it.
+_FREEDOM = 5
+_WIDEST_FEATURE = 5
+_PENALTIES = (10, 1e6)
+_MOST_STEPS, _TOLERANCE = 200, 1e-4
+
+#: A training day this many days back counts half, since the habits of a market drift.
+HALF_LIFE = 1500
+#: However calm the training days were, the scale is at least this share of the base scale.
+LEAST_SHARE = 0.7
+# In scales. After a spike, a stronger pull back would lower the risk of a further rise.
+_STRONGEST_PULL = 0.5
+
 
 def fit_variance_mix(
     means: Floats, squares: Floats, weights: Floats, prior: Floats, least: Floats
@@ -43,16 +56,11 @@ def fit_variance_mix(
     return mix
 
 
-# Of the Student law that weighs the days in the fit. Forecasts use the residuals' own law.
-_FREEDOM = 5
-_WIDEST_FEATURE = 5
-_PENALTIES = (10, 1e6)
-_MOST_STEPS, _TOLERANCE = 200, 1e-4
-
-
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """y = a · x + exp(b · x) z, for features x held within `lowest` to `highest`.
+    """A regression of the location and the log scale on features.
+
+    y = a · x + exp(b · x) z, for features x held within `lowest` to `highest`.
 
     `slopes` and `intercepts` have a row for a and one for b, in the features' own units.
     """
@@ -79,7 +87,7 @@ class Regression:
         rounding: Floats,
         moves_location: Booleans | None = None,
     ) -> "Regression":
-        """By weighted Student-t likelihood, with a ridge penalty that the data choose.
+        """Fit by weighted Student-t likelihood, with a ridge penalty that the data choose.
 
         `rounding` is how far each outcome may be from the true one. It stops a run of equal
         outcomes from driving the scale to 0. A feature that does not vary gets no slope, and one
@@ -177,14 +185,6 @@ def _maximise(
     raise FitError("The regression of location and scale did not converge.")
 
 
-#: A training day this many days back counts half, since the habits of a market drift.
-HALF_LIFE = 1500
-#: However calm the training days were, the scale is at least this share of the base scale.
-LEAST_SHARE = 0.7
-# In scales. After a spike, a stronger pull back would lower the risk of a further rise.
-_STRONGEST_PULL = 0.5
-
-
 class Balance(NamedTuple):
     """The two settings that differ between a price and a series that returns to its mean."""
 
@@ -215,7 +215,9 @@ class Inputs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """The location is s a·x. The scale is f (r s exp(b·x) + (1 − r) √(w·m)), and at least 0.7 f s.
+    """The location and the scale of the next change, from a regression and a mix of variances.
+
+    The location is s a·x. The scale is f (r s exp(b·x) + (1 − r) √(w·m)), and at least 0.7 f s.
 
     Here s is the base scale, x the features and m the means of squares. The factor f is the part
     of exp(b·x) that is due to the calendar and the covariates, which the series' past cannot show.
@@ -246,7 +248,7 @@ class Equation:
         least: Floats,
         balance: Balance,
     ) -> "Equation":
-        """`ages` are in days. `prior` and `least` are for the weights w."""
+        """Fit the equation. `ages` are in days, and `prior` and `least` are for the weights w."""
         weights = retention(HALF_LIFE) ** ages
         features, squares, base, _ = inputs
         regression = Regression.fit(features, moves / base, weights, rounding, moves_location)
@@ -274,11 +276,11 @@ class Equation:
         return cls(Regression.from_record(own), is_outside, mix, ratios, share)
 
     def with_knots(self, knots: Floats) -> "Equation":
-        """The same, with these quantiles of the residuals."""
+        """The equation with these quantiles of the residuals."""
         return replace(self, regression=replace(self.regression, knots=knots))
 
     def centred(self) -> "Equation":
-        """The same, with a mean move of 0 on an average day.
+        """The equation with a mean move of 0 on an average day.
 
         Any other mean would become a steep trend once a crash had multiplied the scale.
         """

@@ -1,4 +1,4 @@
-"""The law of standardised changes: empirical in the middle, generalised Pareto in each tail."""
+"""The distribution of standardised changes: empirical, with a generalised Pareto in each tail."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,7 +24,7 @@ _TABLE_SIZE = 2**16
 
 @dataclass(frozen=True, eq=False)
 class ResidualLaw:
-    """A law given by its quantiles at `LOG_ODDS`, and linear in the log odds between them."""
+    """A distribution given by its quantiles at `LOG_ODDS`, linear in the log odds between them."""
 
     knots: Floats
 

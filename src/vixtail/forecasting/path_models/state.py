@@ -15,21 +15,7 @@ from vixtail.forecasting.extreme_moves import (
 from vixtail.forecasting.smoothing import retention, running_mean
 from vixtail.types import Booleans, Floats
 
-
-class ByDay:
-    """The base of a dataclass of arrays whose last axis runs over days or over paths."""
-
-    def since(self, day: int) -> Self:
-        """The values from position `day` on."""
-        return type(self)(**{name: values[..., day:] for name, values in vars(self).items()})
-
-    def spread_over(self, paths: int) -> Self:
-        """The last day's values for each of many paths, in single precision."""
-        last = {name: values[..., -1:].astype(np.float32) for name, values in vars(self).items()}
-        return type(self)(**{name: values.repeat(paths, axis=-1) for name, values in last.items()})
-
-
-#: The features, each with the group under which an outlook explains it.
+#: The features of `Memory`, each with the group under which an outlook explains it.
 MEMORY_FEATURES = {
     "activity_3_over_20": "activity",
     "activity_20_over_250": "activity",
@@ -45,6 +31,42 @@ _ACTIVITY_HALF_LIVES, _LEVEL_HALF_LIVES, _CHANGE_HALF_LIFE = (3, 20, 250), (10, 
 _LARGEST_MOVE = 20
 #: In units. The scale would otherwise vanish over a run of unchanged closes.
 LEAST_ACTIVITY = 0.05
+
+#: The half-life of each mean of `Squares`. Falls and rises count double, to be on one scale.
+MEANS = {"falls_3": 3, "falls_20": 20, "rises_3": 3, "rises_20": 20, "moves_250": 250}
+#: The fixed weights: 0.35, 0.45 and 0.2 on the three half-lives.
+WEIGHTS = np.array([0.175, 0.225, 0.175, 0.225, 0.2])
+#: In squared units. The scale would otherwise vanish over a run of unchanged closes.
+LEAST_VARIANCE = 0.005
+# The mean square of a variable with fairly heavy tails whose mean size is 1.
+_START = 2.0
+_FAST, _FAST_WEIGHT = 3, 0.35
+_GAINS = np.array([[1 - retention(days)] for days in MEANS.values()], np.float32)
+
+#: In days, of the means of the daily range from high to low.
+RANGE_HALF_LIVES = (1, 5, 20)
+#: With fewer training days that have a range, the highs and lows are not used.
+FEWEST_RANGES = 60
+# In typical moves. An absurd high then fades within days.
+_LARGEST_RANGE = 40
+# The means are used while most of the last week or two had a range.
+_COVERAGE_HALF_LIFE, _LEAST_COVERAGE = 5, 0.5
+
+#: The series' own features, each with the group under which an outlook explains it.
+FEATURES = MEMORY_FEATURES | {"base_over_activity": "activity"}
+
+
+class ByDay:
+    """The base of a dataclass of arrays whose last axis runs over days or over paths."""
+
+    def since(self, day: int) -> Self:
+        """The values from position `day` on."""
+        return type(self)(**{name: values[..., day:] for name, values in vars(self).items()})
+
+    def spread_over(self, paths: int) -> Self:
+        """The last day's values for each of many paths, in single precision."""
+        last = {name: values[..., -1:].astype(np.float32) for name, values in vars(self).items()}
+        return type(self)(**{name: values.repeat(paths, axis=-1) for name, values in last.items()})
 
 
 @dataclass
@@ -110,21 +132,9 @@ def typical_move(changes: Floats) -> float:
     return float(np.minimum(sizes, _LARGEST_MOVE * np.median(sizes[sizes > 0])).mean())
 
 
-#: Each mean's half-life in days. Falls and rises count double, so all are on one scale.
-MEANS = {"falls_3": 3, "falls_20": 20, "rises_3": 3, "rises_20": 20, "moves_250": 250}
-#: The fixed weights: 0.35, 0.45 and 0.2 on the three half-lives.
-WEIGHTS = np.array([0.175, 0.225, 0.175, 0.225, 0.2])
-#: In squared units. The scale would otherwise vanish over a run of unchanged closes.
-LEAST_VARIANCE = 0.005
-# The mean square of a variable with fairly heavy tails whose mean size is 1.
-_START = 2.0
-_FAST, _FAST_WEIGHT = 3, 0.35
-_GAINS = np.array([[1 - retention(days)] for days in MEANS.values()], np.float32)
-
-
 @dataclass
 class Squares(ByDay):
-    """In units of the series' typical move.
+    """Exponential means of the squared falls, rises and moves, in units of the typical move.
 
     An extreme move enters the means only up to its limit. The rest of it has a fast mean of its
     own, so it weighs fully on the next days and does not distort the next years.
@@ -152,7 +162,7 @@ class Squares(ByDay):
         self.excess *= retention(_FAST)
 
     def scale(self, with_excess: bool = True) -> Floats:
-        """The root of the mean of the means, under the fixed weights."""
+        """The volatility: the root of the fixed mix of the mean squares."""
         variance = WEIGHTS.astype(self.means.dtype) @ self.means + LEAST_VARIANCE
         return np.sqrt(variance + _FAST_WEIGHT * self.excess if with_excess else variance)
 
@@ -164,19 +174,10 @@ def _by_direction(squares: Floats, changes: Floats) -> Floats:
     return np.array([falls, falls, rises, rises, squares])
 
 
-HALF_LIVES = (1, 5, 20)
-#: With fewer training days that have a range, the highs and lows are not used.
-FEWEST_DAYS = 60
-# In typical moves. An absurd high then fades within days.
-_LARGEST_RANGE = 40
-# The means are used while most of the last week or two had a range.
-_COVERAGE_HALF_LIFE, _LEAST_COVERAGE = 5, 0.5
-
-
 def range_factor(ranges: Floats, moves: Floats) -> float | None:
-    """What gives the ranges the mean square of the moves, or None if too few are known."""
+    """The factor that gives the ranges the mean square of the moves; None if too few are known."""
     known = np.isfinite(ranges)
-    if known.sum() < FEWEST_DAYS or not ranges[known].any():
+    if known.sum() < FEWEST_RANGES or not ranges[known].any():
         return None
     held = np.minimum([np.abs(moves[known]), ranges[known]], _LARGEST_RANGE)
     return float(np.sqrt((held[0] ** 2).sum() / (held[1] ** 2).sum()))
@@ -190,7 +191,7 @@ def range_means(ranges: Floats, moves: Floats, factor: float) -> tuple[Floats, F
     known = np.isfinite(ranges)
     sizes = np.where(known, factor * ranges, np.abs(moves)).clip(max=factor * _LARGEST_RANGE)
     means, squares = (
-        np.column_stack([running_mean(sizes**power, days, power) for days in HALF_LIVES])
+        np.column_stack([running_mean(sizes**power, days, power) for days in RANGE_HALF_LIVES])
         for power in (1, 2)
     )
     means[~are_current(ranges)] = np.nan
@@ -202,13 +203,9 @@ def are_current(ranges: Floats) -> Booleans:
     return running_mean(1.0 * np.isfinite(ranges), _COVERAGE_HALF_LIFE, 0) >= _LEAST_COVERAGE
 
 
-#: The series' own features, each with the group under which an outlook explains it.
-FEATURES = MEMORY_FEATURES | {"base_over_activity": "activity"}
-
-
 @dataclass
 class State:
-    """In units of the series' typical move. The last axis runs over days or over paths."""
+    """All that the adaptive model knows of the past, by day or by path, in typical moves."""
 
     memory: Memory
     squares: Squares

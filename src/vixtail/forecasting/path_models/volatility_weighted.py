@@ -20,7 +20,9 @@ _DRIFT_DAYS, _DRIFT_ERRORS = 600, 10
 
 
 class VolatilityWeighted(PathModel):
-    """Δlogₜ = μ + sₜ zₜ, where sₜ² is a fixed mix of exponential means of past squared moves.
+    """Volatility-weighted historical simulation.
+
+    Δlogₜ = μ + sₜ zₜ, where sₜ² is a fixed mix of exponential means of past squared moves.
 
     This is the volatility-weighted historical simulation of Hull and White (1998), with Pareto
     tails on z. Nothing is searched for, so the fit cannot fail.
@@ -46,7 +48,7 @@ class VolatilityWeighted(PathModel):
 
     @cached_property
     def _training(self) -> Squares:
-        """Found only when needed, since the adaptive model mostly wants the unit and the drift."""
+        """The mean squares of the training days, which the adaptive model seldom needs."""
         return self.state(self.past).squares
 
     @cached_property

@@ -25,7 +25,7 @@ _RATE_FACTOR = 1.5
 
 
 class DailyModel(Model):
-    """pₜ = P(shock on day t | earlier days).
+    """A model of the daily chance of a shock, pₜ = P(shock on day t | earlier days).
 
     Each has a counterpart in continuous time, measured in days, with the same mean count.
     """

@@ -12,7 +12,7 @@ from vixtail.types import Floats, Record
 
 
 class ConstantRate(DailyModel):
-    """pₜ = shocks / days."""
+    """A constant chance of a shock: pₜ = shocks / days."""
 
     name = "poisson"
     label = "Poisson"

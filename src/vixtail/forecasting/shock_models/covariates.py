@@ -104,7 +104,10 @@ class CovariateModel(DailyModel):
 
 
 class GeneralisedLinear(CovariateModel):
-    """pₜ = 1 − exp(−exp(β · xₜ)), the chance of an arrival in a day at a log-linear rate."""
+    """A generalised linear model of the chance of a shock.
+
+    pₜ = 1 − exp(−exp(β · xₜ)), the chance of an arrival in a day at a log-linear rate.
+    """
 
     name = "glm"
     label = "Covariate GLM"

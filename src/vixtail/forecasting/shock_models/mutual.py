@@ -70,7 +70,7 @@ class DailyMutual(DailyModel):
         return np.column_stack([history.shocks, self._falls(history) >= self._threshold])
 
     def _training_shocks(self) -> Booleans:
-        """From the first to the last day on which the market is known."""
+        """The shocks of both series, over the days on which the market is known."""
         known = np.flatnonzero(np.isfinite(self._falls(self.past)))
         return self._shocks(self.past)[known[0] : known[-1] + 1]
 

@@ -14,7 +14,9 @@ from vixtail.types import Floats
 
 
 class DailyRenewal(LikelihoodModel):
-    """pₜ = 1 − S(q + 1) / S(q) after q quiet days, with the Weibull S(q) = exp(−(q / scale)^shape).
+    """A renewal process with Weibull waits, in daily steps.
+
+    pₜ = 1 − S(q + 1) / S(q) after q quiet days, with the Weibull S(q) = exp(−(q / scale)^shape).
 
     Up to the first shock q is unknown, and the chance is the observed rate.
     """

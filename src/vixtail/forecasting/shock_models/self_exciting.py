@@ -23,7 +23,10 @@ _LARGEST_ELASTICITY = 1.0
 
 
 class DailyHawkes(LikelihoodModel):
-    """pₜ = μ + n(1 − d) Σ dᵗ⁻ˢ⁻¹ over the earlier shocks s, with d = exp(−decay)."""
+    """A Hawkes process in daily steps.
+
+    pₜ = μ + n(1 − d) Σ dᵗ⁻ˢ⁻¹ over the earlier shocks s, with d = exp(−decay).
+    """
 
     name = "hawkes"
     label = "Hawkes"
@@ -77,7 +80,9 @@ class DailyHawkes(LikelihoodModel):
 
 
 class DailyMarkedHawkes(DailyHawkes):
-    """A shock of size J excites in proportion to 1 − γ + γM, and its excess scales as pₜ^η.
+    """A daily Hawkes process in which larger shocks excite more.
+
+    A shock of size J excites in proportion to 1 − γ + γM, and its excess scales as pₜ^η.
 
     M is log(J / threshold) over its mean: standard exponential if sizes are Pareto. η comes from an
     exponential regression of the excesses on log pₜ, which is consistent under any size
@@ -138,7 +143,7 @@ class DailyMarkedHawkes(DailyHawkes):
 
     @property
     def parameter_count(self) -> int:
-        """Without η, which has no part in the chance of a shock."""
+        """The number of parameters without η, which has no part in the chance of a shock."""
         return len(self._searched)
 
     def _rate_varies(self) -> bool:
