@@ -10,7 +10,7 @@ import pytest
 from made_up import dated
 
 from vixtail.cli import main
-from vixtail.outlook.overview import as_table
+from vixtail.outlook.terminal import as_table
 from vixtail.studies import forecast as many
 
 FILES = ["calm.csv", "stormy.csv", "wild.csv"]

@@ -125,7 +125,7 @@ def _one(options: argparse.Namespace, settings: "Settings", request: "Request") 
 
 
 def _many(options: argparse.Namespace, settings: "Settings", request: "Request") -> None:
-    from vixtail.outlook.overview import as_table
+    from vixtail.outlook.terminal import as_table
     from vixtail.studies import forecast as many
 
     if not options.files:
