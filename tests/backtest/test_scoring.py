@@ -16,7 +16,7 @@ from vixtail.backtest.reports import (
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.scoring import basel_years, compare, score
 from vixtail.backtest.table import joined
-from vixtail.outlook.tables import Records
+from vixtail.outlook.tables import BacktestResults
 
 DAYS = 2000
 STORMY = np.arange(DAYS) % 500 < 10
@@ -124,7 +124,7 @@ def test_a_few_breaches_in_33_have_one_verdict_everywhere(breaches, passed):
     table = normal("adaptive", 1.0, np.where(np.arange(33) < breaches, 3.0, 0), horizon=63)
     verdict = Scorer(table).var("long", 63, 0.99)
     stored = holding_table(table, score(table, {}).scores).iloc[0]
-    worded = Records(table).var("long", 63, "var_99", 0.99)
+    worded = BacktestResults(table).value_at_risk("long", 63, 0.99)
     assert verdict.p == stored["kupiec_99_p"] == worded["p"]
     assert verdict.passed == stored["var_99_passed"] == worded["passes"] == passed
 
