@@ -3,7 +3,7 @@
 import pandas as pd
 from scipy import stats
 
-from vixtail.backtest.calibration import SIGNIFICANCE
+from vixtail.backtest.significance import SIGNIFICANCE
 from vixtail.errors import InputError, TooFewData
 from vixtail.figures import page
 from vixtail.forecasting.registry import DEFAULT_MODEL
