@@ -1,8 +1,8 @@
 """The current risk and the headline figures of several studies side by side."""
 
-from vixtail.pipeline.comparison import Compared, compare
 from vixtail.pipeline.job import Job, run
 from vixtail.results.formats import read_json
+from vixtail.studies.comparison import Compared, compare
 
 
 def main(job: Job) -> None:

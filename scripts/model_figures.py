@@ -1,14 +1,13 @@
 """The figures of the shocks' sizes and of the risk."""
 
 from vixtail.figures import jumps, risk
-from vixtail.pipeline.drawing import draw
+from vixtail.figures.style import to_pdfs
 from vixtail.pipeline.job import Job, run
 
 
 def main(job: Job) -> None:
     cpp = job.record("cpp")
-    draw(
-        job,
+    pdfs = to_pdfs(
         sizes=lambda: jumps.sizes(
             job.series("shock_list"), job.table("jump_density"), cpp["law"]["label"]
         ),
@@ -18,6 +17,7 @@ def main(job: Job) -> None:
         regimes=lambda: risk.regimes(job.table("regimes"), cpp),
         holdout=lambda: risk.holdout(job.table("holdout_density"), job.record("holdout")),
     )
+    job.write(**pdfs)
 
 
 run(main)

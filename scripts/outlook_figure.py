@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from vixtail.errors import TooFewData
 from vixtail.figures.backtest import recent_chances
 from vixtail.figures.forecast import fan_chart
-from vixtail.pipeline.drawing import draw
+from vixtail.figures.style import to_pdfs
 from vixtail.pipeline.job import Job, run
 
 YEARS_SHOWN = 2
@@ -22,7 +22,10 @@ def main(job: Job) -> None:
         dates = rows["start"].astype("datetime64[s]")
         return recent_chances(forecasts.set_index(dates), outlook["average_intensity"])
 
-    draw(job, recent=recent, fan=lambda: fan_chart(job.series("closes"), job.record("outlook")))
+    pdfs = to_pdfs(
+        recent=recent, fan=lambda: fan_chart(job.series("closes"), job.record("outlook"))
+    )
+    job.write(**pdfs)
 
 
 run(main)

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from vixtail.figures import series
-from vixtail.pipeline.drawing import draw
+from vixtail.figures.style import to_pdfs
 from vixtail.pipeline.job import Job, run
 
 
@@ -16,8 +16,7 @@ def main(job: Job) -> None:
         fitted = job.table("conditional")[family]
         return series.conditional_volatility(closes, fitted, family.upper())
 
-    draw(
-        job,
+    pdfs = to_pdfs(
         levels=lambda: series.levels(
             closes, job.series("shock_list").index, market, name, market_name
         ),
@@ -28,6 +27,7 @@ def main(job: Job) -> None:
             job.table("returns"), market_name if len(market) else name, name
         ),
     )
+    job.write(**pdfs)
 
 
 run(main)

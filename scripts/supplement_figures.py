@@ -1,14 +1,13 @@
 """The supplement's figures."""
 
 from vixtail.figures import arrivals, jumps, risk, smiles
-from vixtail.pipeline.drawing import draw
+from vixtail.figures.style import to_pdfs
 from vixtail.pipeline.job import Job, run
 
 
 def main(job: Job) -> None:
     shocks, table = job.record("shocks"), job.table
-    draw(
-        job,
+    pdfs = to_pdfs(
         exponential=lambda: risk.exponential_densities(table("exponential")),
         sensitivity=lambda: risk.sensitivity(table("sensitivity")),
         thresholds=lambda: jumps.threshold_plots(
@@ -20,6 +19,7 @@ def main(job: Job) -> None:
         smiles=lambda: smiles.smiles(table("options")),
         return_levels=lambda: jumps.return_levels(table("return_levels"), table("extremal_index")),
     )
+    job.write(**pdfs)
 
 
 run(main)

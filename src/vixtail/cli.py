@@ -33,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _joined(arguments: Sequence[str]) -> list[str]:
-    """argparse would take the -1e6 of `--position -1e6` for an option."""
+    """Join `--position -1e6` into one word, since argparse would take -1e6 for an option."""
     joined: list[str] = []
     for argument in arguments:
         if joined[-1:] == ["--position"] and re.match(r"-[\d.]", argument):

@@ -28,7 +28,7 @@ def visible(text: object) -> str:
 
 
 def visible_lines(text: object) -> str:
-    """The same for a message, which keeps its line breaks."""
+    """A message with its line breaks, and with escapes for other control characters."""
     return "\n".join(map(visible, str(text).split("\n")))
 
 

@@ -43,7 +43,7 @@ class ShocksResult(TypedDict):
 
 
 class LawRecord(TypedDict):
-    """A fitted jump law, with scipy's names for its parameters."""
+    """A fitted jump distribution, with scipy's names for its parameters."""
 
     family: str
     label: str
@@ -52,7 +52,7 @@ class LawRecord(TypedDict):
 
 
 class JumpsResult(TypedDict):
-    """`jumps/jumps.json`: the family with the lowest AIC, and the law that the headline uses."""
+    """`jumps/jumps.json`: the family with the lowest AIC, and the one that the headline uses."""
 
     best: str
     law: LawRecord

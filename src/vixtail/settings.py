@@ -1,11 +1,12 @@
-"""The types of a study's settings, a class a section. `config.yaml` explains each key.
+"""The types of a study's settings, and of the `params` that the rules give their scripts.
 
-At run time they are plain dicts. A test holds them to the config's schema. Dates are ISO text.
+`config.yaml` explains each key. Each section has a class, and is a plain dict at run time.
+A test holds them to the config's schema. Dates are ISO text.
 """
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, NotRequired, Protocol, TypedDict
 
-from vixtail.types import Side
+from vixtail.types import Record, Side
 
 
 class ReadOptions(TypedDict, total=False):
@@ -259,7 +260,7 @@ class WalkSettings(TypedDict):
 
 
 def walk_settings(settings: Settings) -> WalkSettings:
-    """That part of a study's settings."""
+    """The settings of a study that its walk-forward backtest depends on."""
     return {
         "shocks": settings["shocks"],
         "clip": settings["cleaning"]["clip"],
@@ -267,3 +268,77 @@ def walk_settings(settings: Settings) -> WalkSettings:
         "training_years": settings["backtest"]["training_years"],
         "law": settings["backtest"]["law"],
     }
+
+
+class Names(TypedDict):
+    """What the documents call the series and the market."""
+
+    series: str
+    market: str | None
+
+
+class Params(Protocol):
+    """Every name under a rule's `params` that a script reads, with its one type in all rules.
+
+    A rule gives only those that its script needs, so that no other setting makes it rerun.
+    """
+
+    # Whole sections of the settings.
+    settings: Settings
+    series: SourceSettings
+    cleaning: CleaningSettings
+    shocks: ShockSettings
+    jumps: JumpSettings
+    sensitivity: SensitivitySettings
+    mutual: MutualSettings
+    outlook: OutlookSettings
+    extremes: ExtremesSettings
+    stress: StressSettings
+    pricing: PricingSettings
+    portfolio: PortfolioSettings
+    tradable: TradableSettings
+    options: OptionSettings
+    swaps: SwapSettings
+    hedging: HedgingSettings
+
+    # Single settings.
+    applies: bool
+    block_days: int
+    cash_rate: float
+    clip: float
+    deltas: list[float]
+    draws: int
+    end: str | None
+    engine: str
+    excess_families: list[str]
+    families: list[str]
+    fingerprint: str | None
+    horizons: list[int]
+    law: str
+    levels: list[float]
+    max_ar: int
+    max_ma: int
+    min_shocks: int
+    models: list[str]
+    periods: list[Period] | None
+    position_days: list[int]
+    quantile: float
+    quantiles: list[float]
+    radii: list[float]
+    resamples: int
+    samples: int
+    seed: int
+    side: Side
+    symbol: str | None
+    test_start: str | None
+
+    # Put together by the rules.
+    context: Record
+    design: WalkSettings
+    libraries: dict[str, str]
+    market: str | None
+    missing: dict[str, str]
+    names: Names
+    recipe: Record
+    series_names: list[str]
+    symbols: dict[str, bool]

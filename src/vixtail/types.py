@@ -23,6 +23,5 @@ Side: TypeAlias = Literal["up", "down", "both"]
 # One row of a result table, or one JSON object.
 Record: TypeAlias = dict[str, Any]
 
-
 #: The positions that lose by a shock, for each side.
 POSITIONS = {"up": ["short"], "down": ["long"], "both": ["long", "short"]}

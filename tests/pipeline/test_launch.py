@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 from vixtail.cli import main
+from vixtail.commands.run import requested_config
 from vixtail.errors import InputError, VixtailError
 from vixtail.pipeline import launch
-from vixtail.pipeline.request import requested_config
+from vixtail.pipeline.launch import follow
 from vixtail.studies.config import load_yaml
 
 
@@ -73,3 +74,38 @@ def test_the_command_explains_a_full_disk_and_escapes_the_path(monkeypatch, caps
         r"vixtail: The disk is full, or its quota is used up, at out\x1b[2J."
         in capsys.readouterr().err
     )
+
+
+OUTPUT = """\
+localrule clean:
+    jobid: 3
+    wildcards: study=oil
+localrule typeset:
+    jobid: 4
+    wildcards: study=gold, document=report
+localrule arima:
+    jobid: 5
+    wildcards: study=tin
+Finished jobid: 3 (Rule: clean)
+1 of 12 steps (8%) done
+Error in rule typeset:
+    message: None
+    jobid: 4
+vixtail: rule arima failed in the study tin. Too few.
+Error in rule arima:
+    jobid: 5
+vixtail: rule arima failed in the study tin. Too few.
+""".splitlines()
+
+
+def test_progress_names_the_study_only_among_several(capsys):
+    follow(OUTPUT, name_studies=True)
+    follow(OUTPUT, name_studies=False)
+    assert capsys.readouterr().err == "[ 1/12] oil: clean\n[ 1/12] clean\n"
+
+
+def test_a_job_that_was_killed_counts_against_its_own_study():
+    failures = follow(OUTPUT, name_studies=True).failures()
+    assert failures.keys() == {"tin", "gold"}
+    assert failures["tin"] == ["vixtail: rule arima failed in the study tin. Too few."]
+    assert "rule typeset failed in the study gold. It ended without" in failures["gold"][0]

@@ -1,6 +1,7 @@
 from folders import add_step
 
-from vixtail.pipeline.messages import closing_summary
+from vixtail.pipeline.messages import closing_summary, headline
+from vixtail.results.formats import flatten
 
 
 def test_what_an_earlier_series_left_is_not_passed_off_as_current(tmp_path):
@@ -18,3 +19,72 @@ def test_what_an_earlier_series_left_is_not_passed_off_as_current(tmp_path):
     assert "new series" in summary
     assert "old series" not in summary
     assert summary.endswith("from an earlier run: report.pdf, outlook.pdf, comparison.csv")
+
+
+FIGURES = {
+    "data": {"start": "2000-01-03", "end": "2025-12-31"},
+    "shocks": {"count": 300},
+    "cpp": {"rate": 12.0, "alpha": 2.5, "mean": 2.0, "var95": 3.0, "cvar95": 4.0},
+}
+
+
+def text(**results):
+    return "\n".join(headline(flatten(FIGURES | results)))
+
+
+def years(adaptive_passes):
+    failed = {"windows": 20, "breaches": 7, "expected": 1.0, "passes": False}
+    adaptive = failed | ({"breaches": 2, "passes": True} if adaptive_passes else {})
+    return {"level": 0.95, "poisson": failed, "adaptive": adaptive | {"var": 5.5}}
+
+
+def test_the_figures_have_their_intervals():
+    bounds = {"low": 2.5, "high": float("inf")}
+    interval = {"confidence": 0.95, "mean": bounds, "var95": bounds | {"high": 4}, "cvar95": bounds}
+    assert "VaR 2.5 to 4, expected shortfall 2.5 to inf" in text(interval=interval)
+
+
+def test_a_failing_var_is_followed_by_one_that_passes():
+    failing, _, better = text(years=years(True)).partition("Adaptive")
+    assert "7 of 20 years (1.0 expected): FAILS" in failing
+    assert "5.5" in better
+    assert "2 of 20 years (1.0 expected): passes" in better
+
+
+def test_a_rival_that_also_fails_is_not_offered():
+    assert "5.5" not in text(years=years(False))
+
+
+def test_missing_evidence_is_said_to_be_missing():
+    shown = text(interval={"skipped": "Too few shocks."}, years={"skipped": "Too short."})
+    assert "No intervals. Too few shocks." in shown
+    assert "Backtest: none" in shown
+
+
+def test_an_older_summary_gives_the_figures_alone():
+    assert text().endswith("VaR 95% 3, expected shortfall 95% 4")
+
+
+"""The terminal gives the yearly backtest the verdicts that the report gives it."""
+
+
+def shown(best):
+    passes = {"windows": 20, "breaches": 2, "expected": 1.0, "passes": True}
+    years = {"level": 0.95, "days": 252, "best": best, "adaptive": passes | {"var": 5.5}}
+    summary = {
+        "data": {"start": "2000-01-03", "end": "2025-12-31"},
+        "shocks": {"count": 300},
+        "cpp": {"rate": 12.0, "alpha": 2.5, "mean": 2.0, "var95": 3.0, "cvar95": 4.0},
+        "years": years | {"poisson": passes | {"shortfall_passes": False}},
+    }
+    return "\n".join(headline(flatten(summary)))
+
+
+def test_a_failed_shortfall_is_shown_beside_a_var_that_passes():
+    assert "passes\n  Backtest: the expected shortfall" in shown("poisson")
+    assert shown("poisson").endswith("FAILS as too low")
+
+
+def test_the_adaptive_var_is_offered_only_if_it_scores_better():
+    assert "5.5" not in shown("poisson")
+    assert "next 252 trading days: 95% VaR 5.5" in shown("adaptive")

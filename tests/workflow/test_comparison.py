@@ -9,10 +9,10 @@ import pytest
 from pypdf import PdfReader
 
 from vixtail.paths import WORKFLOW
-from vixtail.pipeline.comparison import Compared, compare
 from vixtail.reporting.latex import compile_pdf
 from vixtail.reporting.render import render
 from vixtail.results.formats import read_json, read_rows, to_csv
+from vixtail.studies.comparison import Compared, compare
 from vixtail.verification.checks import verify
 
 pytestmark = pytest.mark.workflow

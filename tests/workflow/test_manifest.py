@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from vixtail.paths import WORKFLOW
-from vixtail.pipeline.startup import take_lock
+from vixtail.pipeline.plan import take_lock
 
 pytestmark = pytest.mark.workflow
 QUICK = ("--configfile", "quick.json")
@@ -84,7 +84,9 @@ def test_another_setting_reruns_the_rules_that_take_it(first, sent, shocks):
 
 
 def test_changed_code_reruns_its_rule_and_the_same_result_spares_the_next(sent):
-    sent.edit("scripts/clean.py", "\nrun(main)", "\nrun(main)  # changed")
+    sent.edit("scripts/clean.py", "\nrun(main)", "\nrun(main)  # a comment is no change")
+    assert build(sent) == []
+    sent.edit("scripts/clean.py", "\nrun(main)", "\nrun(main, optional=False)")
     assert build(sent) == ["clean"]
     assert sent.verify("own")["ok"]
     assert build(sent, "--forcerun", "clean") == ["clean", "shocks"]

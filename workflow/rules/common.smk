@@ -4,10 +4,9 @@ from pathlib import Path
 
 from vixtail.data.sources import find_asset
 from vixtail.pipeline.plan import caption_file
-from vixtail.studies.config import backtest_models
-from vixtail.results.digests import all_versions, digest, templates_digest
+from vixtail.results.digests import all_versions, digest, source_digests, templates_digest
 from vixtail.settings import walk_settings
-from vixtail.studies.config import source_digests
+from vixtail.studies.config import backtest_models
 
 # What a job may use on a cluster, with room for a series of 50,000 days. Run time is in minutes.
 SHORT = {"mem_mb": 1000, "runtime": 10}
@@ -33,7 +32,7 @@ def section(name):
 
 
 def asset_digests(name):
-    """Changes when the file of one of a section's assets does, or appears or goes."""
+    """A digest of the file of each of a section's assets, or None for one that is absent."""
 
     def digests(wildcards):
         paths = [find_asset(asset["file"]) for asset in section(name)(wildcards).get("assets", [])]
@@ -48,7 +47,7 @@ def named_models(wildcards):
 
 
 def named_models_code(wildcards):
-    """Changes with the files of a user's own models."""
+    """A digest of the files of each of the user's own models."""
     return source_digests(named_models(wildcards))
 
 
@@ -74,7 +73,7 @@ def exhibit(path, stage, caption):
 
 
 def report_files(*patterns):
-    """Changes with the matching files in report/ and the templates that they include."""
+    """A digest of the matching files in report/ and the templates that they include."""
     return lambda wildcards: templates_digest(patterns)
 
 

@@ -15,6 +15,7 @@ SIDE_HELP = "the moves that are shocks (default: up; for a price, give down)"
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say which closes of a file are read."""
     add = parser.add_argument
     add("--start", type=_iso_date, metavar="DATE", help="first day, as YYYY-MM-DD")
     add("--end", type=_iso_date, metavar="DATE", help="last day, as YYYY-MM-DD")
@@ -29,6 +30,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_cleaning_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options for the calendar and for the highs and lows."""
     parser.add_argument(
         "--calendar",
         type=_calendar,
@@ -42,7 +44,7 @@ def add_cleaning_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_market_option(parser: argparse.ArgumentParser) -> None:
-    """The option of the commands whose models take the S&P 500 as an input if it is at hand."""
+    """Add the option that keeps the S&P 500 out of the models' inputs."""
     parser.add_argument(
         "--no-market",
         action="store_true",
@@ -76,6 +78,7 @@ def _iso_date(text: str) -> str:
 
 
 def core_count(text: str) -> int:
+    """The number of cores that the value of `--cores` stands for."""
     if text == "all":
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1

@@ -35,16 +35,16 @@ def register(commands: Commands) -> None:
 
 def _verify(options: argparse.Namespace) -> int:
     try:
-        verdict = verify(options.folder, options.against)
+        findings = verify(options.folder, options.against)
     except (InputError, OSError) as error:
         if options.json:
             _print_json({"ok": False, "error": str(error)})
         raise
     if options.json:
-        _print_json(verdict)
+        _print_json(findings)
     else:
-        print(*map(visible, lines(verdict)), sep="\n")
-    return int(not verdict["ok"])
+        print(*map(visible, lines(findings)), sep="\n")
+    return int(not findings["ok"])
 
 
 def _print_json(content: Record) -> None:

@@ -1,7 +1,9 @@
 """The one style of every figure, drawn at the size it is printed."""
 
 import io
+import logging
 import textwrap
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -14,6 +16,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 
+from vixtail.errors import TooFewData
 from vixtail.reporting.text import printable
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -145,6 +148,20 @@ def to_pdf(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="pdf", metadata={"CreationDate": None})
     return buffer.getvalue()
+
+
+def to_pdfs(**figures: Callable[[], Figure]) -> dict[str, bytes]:
+    """Draw each named figure as a PDF, which gives the reason if its stage was skipped."""
+    pdfs = {}
+    for name, draw in figures.items():
+        with styled():
+            try:
+                figure = draw()
+            except TooFewData as error:
+                logging.getLogger(__name__).info("The figure %s is left out. %s", name, error)
+                figure = placeholder(str(error))
+        pdfs[name] = to_pdf(figure)
+    return pdfs
 
 
 def to_png(figure: Figure) -> bytes:

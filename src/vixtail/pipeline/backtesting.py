@@ -1,4 +1,4 @@
-"""From a study's settings and result files to its walk forward and its fitted models."""
+"""From a study's settings and result files to its walk-forward backtest and its fitted models."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,7 @@ from vixtail.pipeline.job import Job
 
 
 def study_design(job: Job, closes: pd.Series) -> WalkForward:
-    """The walk forward of a study. Its market, if it has one, is the covariate."""
+    """The design of a study's backtest. Its market, if it has one, is the covariate."""
     market = job.table("market").rename(columns={"close": "market"})
     prices = job.table("closes")
     bars = prices[["high", "low", "close"]] if "high" in prices else None

@@ -7,7 +7,6 @@ results folder. It has no setting for another test, and its `onstart` hook is sk
 `--no-hooks` and in a module. So this extends its `DAG`, in the methods that `install` checks for.
 """
 
-import hashlib
 import json
 import os
 import sys
@@ -25,7 +24,7 @@ from snakemake.logging import logger
 
 from vixtail.paths import RESULTS
 from vixtail.pipeline.plan import Plan, is_build
-from vixtail.results.digests import script_digest
+from vixtail.results.digests import script_digest, text_digest
 from vixtail.results.formats import without_folders
 from vixtail.results.manifest import MANIFEST, Manifest, Step, checksum
 
@@ -33,6 +32,8 @@ from vixtail.results.manifest import MANIFEST, Manifest, Step, checksum
 #: None for a file that is absent. All other `params` are settings.
 _CODE = ("model_code", "templates", "claims", "plotly", "libraries")
 _DATA = ("stamp", "files")
+_RELIED_ON = ("init", "update_needrun", "reason", "finish", "register_running", "file2jobs")
+_DOWNLOAD = "download"
 
 
 class TrackedJob:
@@ -62,7 +63,7 @@ class TrackedJob:
 
     @classmethod
     def of(cls, job: Any) -> Self | None:
-        """None for another workflow's job, or one that writes outside the folder of its `logs`."""
+        """Track a job, unless it is another workflow's or writes outside the folder of its logs."""
         plan = job.rule.module_globals.get("plan")
         if not (isinstance(plan, Plan) and job.rule.script and job.output and job.log):
             return None
@@ -100,7 +101,7 @@ class TrackedJob:
         """The step for the manifest, once the job has run."""
         # A download creates the file that it stands for, which had no digest before.
         data = {
-            name: [a or b for a, b in zip(before, self._anew(name), strict=True)]
+            name: [a or b for a, b in zip(before, self._present(name), strict=True)]
             for name, before in self._recipe.data.items()
         }
         return replace(
@@ -110,8 +111,8 @@ class TrackedJob:
             outputs=self._checksums(self.outputs),
         )
 
-    def _anew(self, param: str) -> Any:
-        """The job's own `params` keep the values that they had before it ran."""
+    def _present(self, param: str) -> Any:
+        """A parameter's present value. The job's own `params` keep those from before it ran."""
         declared = self._job.rule.params[param]
         return declared(self._job.wildcards) if callable(declared) else declared
 
@@ -139,11 +140,7 @@ class TrackedJob:
 
 
 def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, default=str).encode()).hexdigest()[:16]
-
-
-_RELIED_ON = ("init", "update_needrun", "reason", "finish", "register_running", "file2jobs")
-_DOWNLOAD = "download"
+    return text_digest(json.dumps(value, default=str))
 
 
 def install() -> None:
@@ -186,7 +183,7 @@ class ManifestDAG(DAG):  # type: ignore[misc]
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         self._tracked: dict[Any, TrackedJob | None] = {}
-        self._verdicts: dict[Any, _ManifestReason] = defaultdict(_ManifestReason)
+        self._reasons: dict[Any, _ManifestReason] = defaultdict(_ManifestReason)
         self._manifests: dict[Path, Manifest] = {}
         self._spared = 0
         super().__init__(*arguments, **options)
@@ -216,12 +213,12 @@ class ManifestDAG(DAG):  # type: ignore[misc]
         """Judge each job by the manifest. Snakemake then adds the jobs that follow from those."""
         for job in self.jobs:
             if (tracked := self._track(job)) and not self.finished(job):
-                self._verdicts[job].cause = tracked.why_run(self._recorded(tracked))
+                self._reasons[job].cause = tracked.why_run(self._recorded(tracked))
         await super().update_needrun(*arguments, **options)
 
     def reason(self, job: Any) -> Any:
         """Why the job runs. It is false if the job does not."""
-        return self._verdicts[job] if self._track(job) else super().reason(job)
+        return self._reasons[job] if self._track(job) else super().reason(job)
 
     async def finish(self, job: Any, *arguments: Any, **options: Any) -> Any:
         """Record a job that has succeeded, and spare the jobs whose inputs it left the same."""

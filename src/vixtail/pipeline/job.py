@@ -1,5 +1,7 @@
 """What a script needs from Snakemake: its inputs, outputs, settings, log and random stream."""
 
+from __future__ import annotations
+
 import logging
 import sys
 import traceback
@@ -8,119 +10,27 @@ import zlib
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from vixtail.errors import FitError, TooFewData, VixtailError, visible_lines
 from vixtail.files import describe_os_error, write_atomically
 from vixtail.paths import RESULTS
-from vixtail.result_types import (
-    BacktestResult,
-    CompoundResult,
-    DataResult,
-    JumpsResult,
-    ShocksResult,
-    YearsResult,
-)
 from vixtail.results.formats import SKIPPED, TEXT_COLUMNS, read_json, read_result, to_csv, to_json
-from vixtail.settings import (
-    CleaningSettings,
-    ExtremesSettings,
-    HedgingSettings,
-    JumpSettings,
-    MutualSettings,
-    OptionSettings,
-    OutlookSettings,
-    Period,
-    PortfolioSettings,
-    PricingSettings,
-    SensitivitySettings,
-    Settings,
-    ShockSettings,
-    SourceSettings,
-    StressSettings,
-    SwapSettings,
-    TradableSettings,
-    WalkSettings,
-)
-from vixtail.types import Record, Side
+from vixtail.types import Record
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
-
-class Names(TypedDict):
-    """What the documents call the series and the market."""
-
-    series: str
-    market: str | None
-
-
-class Params(Protocol):
-    """Every name that a script reads, which has one type in all rules.
-
-    A rule gives only those that its script needs, so that no other setting makes it rerun.
-    """
-
-    # Whole sections of the settings.
-    settings: Settings
-    series: SourceSettings
-    cleaning: CleaningSettings
-    shocks: ShockSettings
-    jumps: JumpSettings
-    sensitivity: SensitivitySettings
-    mutual: MutualSettings
-    outlook: OutlookSettings
-    extremes: ExtremesSettings
-    stress: StressSettings
-    pricing: PricingSettings
-    portfolio: PortfolioSettings
-    tradable: TradableSettings
-    options: OptionSettings
-    swaps: SwapSettings
-    hedging: HedgingSettings
-
-    # Single settings.
-    applies: bool
-    block_days: int
-    cash_rate: float
-    clip: float
-    deltas: list[float]
-    draws: int
-    end: str | None
-    engine: str
-    excess_families: list[str]
-    families: list[str]
-    fingerprint: str | None
-    horizons: list[int]
-    law: str
-    levels: list[float]
-    max_ar: int
-    max_ma: int
-    min_shocks: int
-    models: list[str]
-    periods: list[Period] | None
-    position_days: list[int]
-    quantile: float
-    quantiles: list[float]
-    radii: list[float]
-    resamples: int
-    samples: int
-    seed: int
-    side: Side
-    symbol: str | None
-    test_start: str | None
-
-    # Put together by the rules.
-    context: Record
-    design: WalkSettings
-    libraries: dict[str, str]
-    market: str | None
-    missing: dict[str, str]
-    names: Names
-    recipe: Record
-    series_names: list[str]
-    symbols: dict[str, bool]
+    from vixtail.result_types import (
+        BacktestResult,
+        CompoundResult,
+        DataResult,
+        JumpsResult,
+        ShocksResult,
+        YearsResult,
+    )
+    from vixtail.settings import Params
 
 
 class Job:
@@ -141,8 +51,8 @@ class Job:
         self.outputs = {name: Path(path) for name, path in snakemake.output.items()}
 
     @cached_property
-    def rng(self) -> "np.random.Generator":
-        """This rule's own stream of the one seed."""
+    def rng(self) -> np.random.Generator:
+        """The rule's own random stream, derived from the study's seed."""
         import numpy as np
 
         return np.random.default_rng([self.params.seed, zlib.crc32(self._stream.encode())])
@@ -168,7 +78,7 @@ class Job:
             raise TooFewData(record[SKIPPED])
         return record
 
-    def table(self, name: str) -> "pd.DataFrame":
+    def table(self, name: str) -> pd.DataFrame:
         """A CSV input; a first column `date` becomes the index."""
         # Imported here since the jobs that write documents never need it.
         import pandas as pd
@@ -188,7 +98,7 @@ class Job:
             table.index = pd.DatetimeIndex(pd.to_datetime(table.pop("date"), format="%Y-%m-%d"))
         return table
 
-    def series(self, name: str) -> "pd.Series":
+    def series(self, name: str) -> pd.Series:
         """The first column of a dated CSV input."""
         return self.table(name).iloc[:, 0]
 

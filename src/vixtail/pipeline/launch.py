@@ -1,20 +1,20 @@
 """Running the workflow in a folder of the user's, so that one study's failure spares the others."""
 
 import contextlib
+import json
 import os
 import re
 import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from vixtail.errors import InputError, VixtailError, visible
 from vixtail.files import full_disk_message, is_full, reports_full_disk
 from vixtail.paths import RESULTS, WORKFLOW
-from vixtail.pipeline.command import snakemake_command
 from vixtail.pipeline.job import failure
 from vixtail.pipeline.messages import closing_report, failure_report
 from vixtail.pipeline.plan import NO_SUMMARY, Plan
@@ -22,6 +22,13 @@ from vixtail.results.manifest import outdated_files
 from vixtail.studies.config import load_yaml
 from vixtail.types import Record
 
+# Taken at import, since a run replaces `sys.executable` with its own launcher.
+_PYTHON = sys.executable
+_SCRATCH = Path(".snakemake")
+_COMPARISON = "results/comparison.pdf"
+_COMPARED_FILES = ("summary.json", "outlook.json")
+
+# The lines of Snakemake's output from which the progress and the failures are read.
 _JOB = re.compile(r" +jobid: (\d+)")
 _STUDY = re.compile(r" +wildcards: (?:.*, )?study=([\w-]+)")
 _FINISHED = re.compile(r"Finished jobid: (\d+) \(Rule: (\w+)\)")
@@ -32,55 +39,6 @@ _NO_CAUSE = (
     "It ended without a message, as a job does when it is killed for lack of memory or time. "
     "Use fewer cores, or allow it more."
 )
-
-
-@dataclass
-class Transcript:
-    """What one run of Snakemake printed."""
-
-    lines: list[str] = field(default_factory=list)
-    #: The rule at which each study first failed, and under "" any rule of no study.
-    failed_rules: dict[str, str] = field(default_factory=dict)
-
-    def failures(self) -> dict[str, list[str]]:
-        """The messages of each study that failed, and under "" those of no study."""
-        found: dict[str, list[str]] = {}
-        for line in dict.fromkeys(self.lines):
-            if line.startswith("vixtail: "):
-                ours = _OUR_FAILURE.match(line)
-                found.setdefault(ours[1] if ours else "", []).append(line)
-        for study, rule in self.failed_rules.items():
-            found.setdefault(study, [failure(RESULTS / study / "logs" / rule, _NO_CAUSE)])
-        return found
-
-
-def follow(output: Iterable[str], name_studies: bool) -> Transcript:
-    """Show the progress until the output ends."""
-    transcript = Transcript()
-    studies: dict[str, str] = {}
-    job = step = failed = ""
-    for line in output:
-        transcript.lines.append(line.rstrip())
-        if error := _ERROR.match(line):
-            failed = error[1]
-        elif number := _JOB.match(line):
-            job = number[1]
-            if failed:
-                transcript.failed_rules.setdefault(studies.get(job, ""), failed)
-            failed = ""
-        elif study := _STUDY.match(line):
-            studies[job] = study[1]
-        elif finished := _FINISHED.search(line):
-            step = finished[2].replace("_", " ")
-            if name_studies and finished[1] in studies:
-                step = f"{studies[finished[1]]}: {step}"
-        elif steps := _STEPS.search(line):
-            print(f"[{steps[1]:>{len(steps[2])}}/{steps[2]}] {step}", file=sys.stderr, flush=True)
-    return transcript
-
-
-_COMPARISON = "results/comparison.pdf"
-_COMPARED_FILES = ("summary.json", "outlook.json")
 
 
 def launch(
@@ -144,7 +102,7 @@ def find_profile(name: str) -> Path:
 
 
 def _resources(cores: int | None, profile: str | None) -> list[str]:
-    """Snakemake's options. All cores are used unless the caller or the profile decides that."""
+    """Snakemake's options for the cores and the profile. All cores are used if neither decides."""
     path = find_profile(profile) if profile else None
     options = ["--profile", str(path)] if path else []
     settings = load_yaml(path) if path else None
@@ -157,10 +115,29 @@ def _can_be_compared(folder: Path) -> bool:
     return all((folder / name).exists() and name not in outdated for name in _COMPARED_FILES)
 
 
+@contextlib.contextmanager
+def snakemake_command(
+    config: Record, options: Sequence[str], targets: Sequence[str]
+) -> Iterator[tuple[list[str], dict[str, str]]]:
+    """The command that runs the workflow on `config`, and its environment, for one block."""
+    # In the working directory, since a cluster's nodes read the config too.
+    _SCRATCH.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="vixtail-", dir=_SCRATCH) as scratch:
+        settings = Path(scratch, "config.json").absolute()
+        settings.write_text(json.dumps(config, default=str), "ascii")
+        command = [_PYTHON, "-P", "-m", "snakemake", "--nocolor", *options]
+        command += ["--snakefile", str(WORKFLOW / "Snakefile")]
+        command += ["--workflow-profile", str(WORKFLOW / "profiles" / "default")]
+        command += ["--configfile", str(settings), "--replace-workflow-config", "--", *targets]
+        # A profile that the user keeps for other work could send these jobs to a cluster.
+        environment = {k: v for k, v in os.environ.items() if k != "SNAKEMAKE_PROFILE"}
+        yield command, environment | {"PYTHONDONTWRITEBYTECODE": "1"}
+
+
 def _snakemake(
     config: Record, targets: Sequence[str], options: Sequence[str], several: bool = False
 ) -> dict[str, str]:
-    """With `several` studies, returns why each failed one did. Any other failure is raised."""
+    """Run Snakemake, and return why each of `several` studies failed. Other failures are raised."""
     options = [*options, "--keep-going"] if several else options
     stopped = False
 
@@ -208,3 +185,48 @@ def _snakemake(
 def _cause(line: str, study: str) -> str:
     """A failure's message without the study's name, so that equal causes are equal texts."""
     return line.replace("vixtail: rule", "The rule", 1).replace(f" in the study {study}.", ".", 1)
+
+
+@dataclass
+class Transcript:
+    """What one run of Snakemake printed."""
+
+    lines: list[str] = field(default_factory=list)
+    #: The rule at which each study first failed, and under "" any rule of no study.
+    failed_rules: dict[str, str] = field(default_factory=dict)
+
+    def failures(self) -> dict[str, list[str]]:
+        """The messages of each study that failed, and under "" those of no study."""
+        found: dict[str, list[str]] = {}
+        for line in dict.fromkeys(self.lines):
+            if line.startswith("vixtail: "):
+                ours = _OUR_FAILURE.match(line)
+                found.setdefault(ours[1] if ours else "", []).append(line)
+        for study, rule in self.failed_rules.items():
+            found.setdefault(study, [failure(RESULTS / study / "logs" / rule, _NO_CAUSE)])
+        return found
+
+
+def follow(output: Iterable[str], name_studies: bool) -> Transcript:
+    """Show the progress in Snakemake's output until it ends."""
+    transcript = Transcript()
+    studies: dict[str, str] = {}
+    job = step = failed = ""
+    for line in output:
+        transcript.lines.append(line.rstrip())
+        if error := _ERROR.match(line):
+            failed = error[1]
+        elif number := _JOB.match(line):
+            job = number[1]
+            if failed:
+                transcript.failed_rules.setdefault(studies.get(job, ""), failed)
+            failed = ""
+        elif study := _STUDY.match(line):
+            studies[job] = study[1]
+        elif finished := _FINISHED.search(line):
+            step = finished[2].replace("_", " ")
+            if name_studies and finished[1] in studies:
+                step = f"{studies[finished[1]]}: {step}"
+        elif steps := _STEPS.search(line):
+            print(f"[{steps[1]:>{len(steps[2])}}/{steps[2]}] {step}", file=sys.stderr, flush=True)
+    return transcript

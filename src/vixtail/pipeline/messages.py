@@ -13,6 +13,76 @@ from vixtail.settings import Settings
 from vixtail.studies.age import FRESH_DAYS, study_age_warning
 from vixtail.types import Record
 
+OLD_COMPARISON = (
+    "Warning: results/comparison.pdf is out of date, from an earlier run. Build it again without "
+    "the studies that failed, or use vixtail run, which marks them as missing."
+)
+_OLD_DATA = (
+    f"The last close is more than {FRESH_DAYS} trading days old, so the forecast is not of the "
+    "coming days. Add later closes to a file; for a download, {refresh}."
+)
+
+
+def closing_report(
+    results: Path,
+    built: Mapping[str, Sequence[str]],
+    studies: Mapping[str, Settings],
+    refresh: str,
+) -> str:
+    """The summary of each study's `built` documents. `refresh` says how to download later data."""
+    warnings = {study: logged_warnings(results / study) for study in built}
+    counts = Counter(text for texts in warnings.values() for text in texts)
+    common = {
+        text: [study for study in built if text in warnings[study]]
+        for text, count in counts.items()
+        if count > 1
+    }
+    lines = [closing_summary(results / s, built[s], said_elsewhere=common) for s in built]
+    old = {s: text for s in built if (text := study_age_warning(results / s, studies[s], refresh))}
+    if len(old) > 1:
+        common[_OLD_DATA.format(refresh=refresh)] = list(old)
+    else:
+        lines += old.values()
+    if common:
+        # Imported here since it brings pandas, which the Snakefile does not need.
+        from vixtail.outlook.overview import some_of
+
+        lines += [f"Warning for {some_of(names, len(built))}: {t}" for t, names in common.items()]
+    return "\n".join(lines)
+
+
+def closing_summary(
+    folder: Path,
+    documents: Sequence[str],
+    outdated: Sequence[str] | None = None,
+    said_elsewhere: Collection[str] = (),
+) -> str:
+    """The headline figures of the study in `folder`, its warnings, and its documents.
+
+    `outdated` names the files that are out of date. Without it, the folder's manifest decides.
+    """
+    lines = [f"Study {folder.name}"]
+    if "report" in documents:
+        lines += [f"  {line}" for line in headline(read_json(folder / "summary.json"))]
+    if "outlook" in documents and SKIPPED not in (outlook := read_json(folder / "outlook.json")):
+        lines += [f"  {line}" for line in outlook_headline(outlook)]
+    warnings = [text for text in logged_warnings(folder) if text not in said_elsewhere]
+    lines += [f"  Warning: {warning}" for warning in warnings[:4]]
+    if len(warnings) > 4:
+        lines.append(f"  {len(warnings) - 4} more warnings are in {visible(folder / 'logs')}")
+    lines += [f"  {visible(folder / FILES[name])}" for name in documents]
+    if outdated is None:
+        outdated = outdated_files(folder)
+    if outdated:
+        lines.append(f"  Out of date, from an earlier run: {', '.join(outdated)}")
+    return "\n".join(lines)
+
+
+def logged_warnings(folder: Path) -> list[str]:
+    """The warnings behind the study's current results, each once."""
+    entries = (entry for log in current_logs(folder) for entry in _entries(log, "WARNING"))
+    return list(dict.fromkeys(entries))
+
 
 def headline(summary: Record) -> list[str]:
     """The lines for a study's `summary.json`. One from version 1.0.0 has the figures alone."""
@@ -77,62 +147,6 @@ def _backtest_of(summary: Record, model: str) -> list[str]:
     return lines
 
 
-OLD_COMPARISON = (
-    "Warning: results/comparison.pdf is out of date, from an earlier run. Build it again without "
-    "the studies that failed, or use vixtail run, which marks them as missing."
-)
-
-
-def fallback_notice(study: str, fallback: str, cause: str) -> str:
-    """Says that a fallback study was built, and how to get the one asked for."""
-    return (
-        f"NOTE: this is the {fallback} study, in results/{fallback}/, not the {study} study.\n"
-        f"{cause}\nThe next run tries for the {study} study again."
-    )
-
-
-def undecided_notice(study: str, fallback: str, assumed: str) -> str:
-    """Says which study a command stands for while only a download could tell."""
-    return (
-        f"NOTE: this command downloads nothing, and acts on the {assumed} study. A build first "
-        f"tries to download the data, and makes the {study} study with it or else the {fallback} "
-        "study."
-    )
-
-
-def closing_summary(
-    folder: Path,
-    documents: Sequence[str],
-    outdated: Sequence[str] | None = None,
-    said_elsewhere: Collection[str] = (),
-) -> str:
-    """The headline figures of the study in `folder`, its warnings, and its documents.
-
-    `outdated` names the files that are out of date. Without it, the folder's manifest decides.
-    """
-    lines = [f"Study {folder.name}"]
-    if "report" in documents:
-        lines += [f"  {line}" for line in headline(read_json(folder / "summary.json"))]
-    if "outlook" in documents and SKIPPED not in (outlook := read_json(folder / "outlook.json")):
-        lines += [f"  {line}" for line in outlook_headline(outlook)]
-    warnings = [text for text in logged_warnings(folder) if text not in said_elsewhere]
-    lines += [f"  Warning: {warning}" for warning in warnings[:4]]
-    if len(warnings) > 4:
-        lines.append(f"  {len(warnings) - 4} more warnings are in {visible(folder / 'logs')}")
-    lines += [f"  {visible(folder / FILES[name])}" for name in documents]
-    if outdated is None:
-        outdated = outdated_files(folder)
-    if outdated:
-        lines.append(f"  Out of date, from an earlier run: {', '.join(outdated)}")
-    return "\n".join(lines)
-
-
-def logged_warnings(folder: Path) -> list[str]:
-    """The warnings behind the study's current results, each once."""
-    entries = (entry for log in current_logs(folder) for entry in _entries(log, "WARNING"))
-    return list(dict.fromkeys(entries))
-
-
 def failures(results: Path, since: float) -> list[str]:
     """The cause of each failure logged since the given time."""
     return [
@@ -143,49 +157,10 @@ def failures(results: Path, since: float) -> list[str]:
     ]
 
 
-def _entries(log: Path, level: str) -> list[str]:
-    lines = log.read_text("utf-8", errors="replace").splitlines()
-    return [line.removeprefix(f"{level}: ") for line in lines if line.startswith(f"{level}: ")]
-
-
-_OLD = (
-    f"The last close is more than {FRESH_DAYS} trading days old, so the forecast is not of the "
-    "coming days. Add later closes to a file; for a download, {refresh}."
-)
-
-
-def closing_report(
-    results: Path,
-    built: Mapping[str, Sequence[str]],
-    studies: Mapping[str, Settings],
-    refresh: str,
-) -> str:
-    """The summary of each study's `built` documents. `refresh` says how to download later data."""
-    warnings = {study: logged_warnings(results / study) for study in built}
-    counts = Counter(text for texts in warnings.values() for text in texts)
-    common = {
-        text: [study for study in built if text in warnings[study]]
-        for text, count in counts.items()
-        if count > 1
-    }
-    lines = [closing_summary(results / s, built[s], said_elsewhere=common) for s in built]
-    old = {s: text for s in built if (text := study_age_warning(results / s, studies[s], refresh))}
-    if len(old) > 1:
-        common[_OLD.format(refresh=refresh)] = list(old)
-    else:
-        lines += old.values()
-    if common:
-        # Imported here since it brings pandas, which the Snakefile does not need.
-        from vixtail.outlook.overview import some_of
-
-        lines += [f"Warning for {some_of(names, len(built))}: {t}" for t, names in common.items()]
-    return "\n".join(lines)
-
-
 def failure_report(
     results: Path | None, causes: Mapping[str, str], studies: Mapping[str, Settings], total: int
 ) -> str:
-    """Names every study that failed and its file, with each cause once.
+    """The message that names every study that failed and its file, with each cause once.
 
     `results` is None if no build was started.
     """
@@ -205,3 +180,25 @@ def failure_report(
         for cause, names in affected.items()
     ]
     return "\n".join(lines)
+
+
+def _entries(log: Path, level: str) -> list[str]:
+    lines = log.read_text("utf-8", errors="replace").splitlines()
+    return [line.removeprefix(f"{level}: ") for line in lines if line.startswith(f"{level}: ")]
+
+
+def fallback_notice(study: str, fallback: str, cause: str) -> str:
+    """The notice that a fallback study was built, and how to get the one asked for."""
+    return (
+        f"NOTE: this is the {fallback} study, in results/{fallback}/, not the {study} study.\n"
+        f"{cause}\nThe next run tries for the {study} study again."
+    )
+
+
+def undecided_notice(study: str, fallback: str, assumed: str) -> str:
+    """The notice of which study a command acts on while only a download could tell."""
+    return (
+        f"NOTE: this command downloads nothing, and acts on the {assumed} study. A build first "
+        f"tries to download the data, and makes the {study} study with it or else the {fallback} "
+        "study."
+    )

@@ -1,7 +1,6 @@
 """The decisions that the Snakefile makes around the jobs: what to build, and what to say."""
 
 import atexit
-import hashlib
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -21,31 +20,19 @@ from vixtail.files import (
     write_atomically,
 )
 from vixtail.paths import RESULTS, WORKFLOW
-from vixtail.pipeline import messages, startup
-from vixtail.pipeline.messages import closing_report
+from vixtail.pipeline import messages, warm
+from vixtail.results.digests import text_digest
 from vixtail.results.manifest import FILES, outdated_comparison
 from vixtail.settings import Settings
 from vixtail.studies.config import as_list, load_yaml, merged, resolve_studies
 from vixtail.types import Record
-
-
-def caption_file(caption: str) -> Path:
-    """A file with the caption and the name of its rule, among Snakemake's own working files."""
-    name = hashlib.sha256(caption.encode()).hexdigest()[:16]
-    path = Path(".snakemake", "captions", f"{name}.rst").absolute()
-    if not path.exists():
-        try:
-            write_atomically(path, f"{caption} Made by rule ``{{{{ snakemake.rule }}}}``.\n")
-        except OSError as error:  # this is a run's first write
-            sys.exit(f"vixtail: {describe_os_error(error)}")
-    return path
-
 
 DOCUMENTS = tuple(FILES)
 #: Set by a program that runs the workflow and gives the closing summary itself.
 NO_SUMMARY = "VIXTAIL_NO_SUMMARY"
 # A cluster job reads the Snakefile anew, and cannot know which studies fell back.
 _COMPARED = "VIXTAIL_COMPARED"
+LOCK = Path(".snakemake", "vixtail.lock")
 
 
 def is_build(workflow: Any) -> bool:
@@ -57,7 +44,7 @@ class Plan:
     """One run of the workflow. A config that is not valid ends it at once."""
 
     def __init__(self, config: Record, is_module: bool = False) -> None:
-        """As a module of another workflow, `config` holds only what departs from the defaults."""
+        """Check the config. In a module of another workflow it is laid over the default one."""
         defaults = load_yaml(WORKFLOW / "config.yaml")
         self.config = config = merged(defaults, config) if is_module else config
         self._is_module = is_module
@@ -99,7 +86,7 @@ class Plan:
         return {"series": series["name"], "market": sources.market_name(series)}
 
     def data_stamp(self, study: str) -> list[str | None]:
-        """Changes when the study's data does."""
+        """Digests of the files from which the study's series and market are read."""
         return sources.stamp(self.settings(study)["series"])
 
     def implied_symbol(self, study: str) -> str | None:
@@ -107,7 +94,7 @@ class Plan:
         return self.settings(study).get("swaps", {}).get("implied")
 
     def implied_stamp(self, study: str) -> list[str | None]:
-        """Changes when that index's data does."""
+        """Digests of the files from which the study's `implied_symbol` is read."""
         alone = {"symbol": self.implied_symbol(study), "file": None, "market": None}
         return sources.stamp(self.setting(study, "series") | alone | {"bundled": False})
 
@@ -130,7 +117,7 @@ class Plan:
         With `dry_run`, which suits every command but a build, nothing is downloaded.
         """
         if not self.built:
-            chosen = [self._available(study, not dry_run) for study in self.requested]
+            chosen = [self._study_or_fallback(study, not dry_run) for study in self.requested]
             self.built = list(dict.fromkeys(chosen))
             # Said now as well as at the end, since a run with nothing to do has no end of its own.
             for notice in self.notices:
@@ -143,7 +130,7 @@ class Plan:
         """The studies in the comparison table."""
         return self.built or os.environ.get(_COMPARED, "").split() or self.requested
 
-    def _available(self, study: str, may_download: bool) -> str:
+    def _study_or_fallback(self, study: str, may_download: bool) -> str:
         series = self.studies[study]["series"]
         if study not in self._fallback or series["file"] or series["bundled"]:
             return study
@@ -182,14 +169,14 @@ class Plan:
     def lock(self) -> None:
         """Take the folder for this run alone, or end the run if another has it."""
         if self._lock is None:
-            self._lock = startup.take_lock()
-            self._started = startup.LOCK.stat().st_mtime
+            self._lock = take_lock()
+            self._started = LOCK.stat().st_mtime
 
     def start(self, local: bool) -> None:
         """Prepare for the first job, and clear up after any run that was killed."""
         self.lock()
         # The quick start would also apply to the scripts of a workflow that imports this one.
-        startup.choose_interpreter(local and not self._is_module)
+        warm.choose_interpreter(local and not self._is_module)
         os.environ[_COMPARED] = " ".join(self.compared())
         for folder in (RESULTS, sources.CACHE):
             remove_drafts(folder)
@@ -208,7 +195,7 @@ class Plan:
         for study in self.studies:
             if any(path.is_relative_to(RESULTS / study) for path in current):
                 built[study] = tuple(n for n in FILES if RESULTS / study / FILES[n] in current)
-        report = closing_report(RESULTS, built, self.studies, "build the target refresh")
+        report = messages.closing_report(RESULTS, built, self.studies, "build the target refresh")
         print("", report, *self.notices, sep="\n", file=sys.stderr)
 
     def report_failure(self) -> None:
@@ -217,6 +204,42 @@ class Plan:
         if any(outdated_comparison(RESULTS / study) for study in self.built):
             lines.insert(0, messages.OLD_COMPARISON)
         print("", *lines, sep="\n", file=sys.stderr)
+
+
+def caption_file(caption: str) -> Path:
+    """A file with the caption and the name of its rule, among Snakemake's own working files."""
+    name = text_digest(caption)
+    path = Path(".snakemake", "captions", f"{name}.rst").absolute()
+    if not path.exists():
+        try:
+            write_atomically(path, f"{caption} Made by rule ``{{{{ snakemake.rule }}}}``.\n")
+        except OSError as error:  # this is a run's first write
+            sys.exit(f"vixtail: {describe_os_error(error)}")
+    return path
+
+
+def take_lock() -> TextIO:
+    """Take the folder for this run alone, until the file returned is closed or the run dies."""
+    LOCK.parent.mkdir(exist_ok=True)
+    lock = LOCK.open("a")
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        sys.exit("vixtail: another run is working in this folder. Wait for it to end.")
+    except OSError as error:  # a cluster's file system may be mounted without locks
+        print(
+            f"Warning: this folder cannot be locked ({error.strerror}). Start no second run in it.",
+            file=sys.stderr,
+        )
+    LOCK.touch()
+    return lock
 
 
 def _report_full_disk(folder: Path) -> None:
@@ -229,7 +252,10 @@ def _has_data(study: str) -> bool:
 
 
 def _in_order(settings: Any, defaults: Any) -> Any:
-    """Snakemake puts overridden keys first, which would change the settings' digests."""
+    """The settings in the order of the defaults.
+
+    Snakemake puts overridden keys first, which would change the settings' digests.
+    """
     if not (isinstance(settings, dict) and isinstance(defaults, dict)):
         return settings
     keys = [key for key in defaults | settings if key in settings]

@@ -1,12 +1,15 @@
-"""Starting each job as a fork of a process that has already made the job's imports.
+"""The fork server, which starts each job from a process that has already made the job's imports.
 
 Making them anew takes most jobs ten times as long as their work. A job still has a process of
-its own and gives the same result. This file also runs as a script, as the server and as the
-stand-in for `python`, so it imports nothing from the package.
+its own and gives the same result. This file also runs as a script: as the server, and as the
+client that Snakemake takes for `python`. So it imports nothing from the package, and at its top
+only what the client needs.
 """
 
+import contextlib
 import json
 import os
+import re
 import socket
 import sys
 
@@ -16,6 +19,7 @@ _LIBRARIES = (
     *("matplotlib.figure", "matplotlib.backends.backend_pdf", "statsmodels.tsa.stattools"),
 )
 _LARGEST_REQUEST = 2**18
+_ONE_WORD = re.compile(r"[\w+:./\\-]+" if sys.platform == "win32" else r"[\w+:./-]+", re.ASCII)
 _STARTED = b"S"
 _KILLED = (
     "The job was killed, which usually means that memory ran out. "
@@ -23,8 +27,42 @@ _KILLED = (
 )
 
 
+def choose_interpreter(local: bool) -> None:
+    """Set `sys.executable`, with which Snakemake starts each script.
+
+    Snakemake pastes it into a shell, quoted or not, so it is always one word that needs no quotes.
+    """
+    import subprocess
+
+    program = sys.executable
+    # Forking after these imports is not safe on macOS.
+    if local and sys.platform == "linux" and not os.environ.get("VIXTAIL_COLD_START"):
+        # Without the quick start the jobs are only slower.
+        with contextlib.suppress(OSError, subprocess.SubprocessError):
+            program = _quick_start()
+    if not _ONE_WORD.fullmatch(program):
+        folder, program = os.path.split(program)
+        os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
+    sys.executable = program
+
+
+def _quick_start() -> str:
+    """A program that takes Python's arguments and hands scripts to the server."""
+    import shlex
+    import subprocess
+    from pathlib import Path
+
+    *command, address = start()
+    launcher = Path(address).with_name("vixtail-python")
+    launcher.write_bytes(os.fsencode(f'#!/bin/sh\nexec {shlex.join([*command, address])} "$@"\n'))
+    launcher.chmod(0o700)
+    # A temporary folder may be mounted so that nothing in it can run.
+    subprocess.run([launcher, "-S", "-c", ""], check=True, capture_output=True)
+    return str(launcher)
+
+
 def start() -> list[str]:
-    """Start a server that ends with this process. Returns the command that stands in for Python.
+    """Start a server that ends with this process. Returns the command that runs its client.
 
     Its last word is the server's socket, in a private folder that lasts as long as the server.
     """
@@ -53,7 +91,6 @@ def start() -> list[str]:
 
 
 def _serve(listener: socket.socket) -> None:
-    import contextlib
     import gc
     import importlib
     import select
@@ -74,7 +111,7 @@ def _serve(listener: socket.socket) -> None:
         with listener.accept()[0] as connection:
             request, streams, *_ = socket.recv_fds(connection, _LARGEST_REQUEST, 3)
             if not request:
-                continue  # the stand-in was killed
+                continue  # the client was killed
             script, folder, environment = json.loads(request)
             _make_imports(folder, script)
             gc.freeze()
@@ -95,7 +132,6 @@ def _serve(listener: socket.socket) -> None:
 def _make_imports(folder: str, script: str) -> None:
     """Run a script's import statements here, so that no later job repeats their work."""
     import ast
-    import contextlib
     from pathlib import Path
 
     # The job meets any fault again, and reports it.
@@ -108,7 +144,7 @@ def _make_imports(folder: str, script: str) -> None:
 def _take_place(
     connection: socket.socket, streams: list[int], folder: str, environment: dict[str, str]
 ) -> None:
-    """Take on the surroundings of the stand-in at the other end, and end if it does."""
+    """Take on the surroundings of the client at the other end, and end if it does."""
     import threading
 
     for number, stream in enumerate(streams):
@@ -117,11 +153,11 @@ def _take_place(
     os.environ.clear()
     os.environ.update(environment)
 
-    def end_with_the_stand_in() -> None:
+    def end_with_the_client() -> None:
         connection.recv(1)
         os._exit(1)
 
-    threading.Thread(target=end_with_the_stand_in, daemon=True).start()
+    threading.Thread(target=end_with_the_client, daemon=True).start()
 
 
 def _run_script(script: str) -> int:
@@ -145,7 +181,7 @@ def _run_script(script: str) -> int:
     return 0
 
 
-def _stand_in(address: str, arguments: list[str]) -> None:
+def _client(address: str, arguments: list[str]) -> None:
     """Have the server run a script; run Python itself for whatever the server does not start."""
     connection = None
     if len(arguments) == 1 and not arguments[0].startswith("-"):
@@ -173,4 +209,4 @@ if __name__ == "__main__":
     if sys.argv[1] == "serve":
         _serve(socket.socket(fileno=int(sys.argv[2])))
     else:
-        _stand_in(sys.argv[2], sys.argv[3:])
+        _client(sys.argv[2], sys.argv[3:])

@@ -57,7 +57,7 @@ def to_json(record: Record) -> str:
 
 
 def read_json(path: Path) -> Record:
-    """The inverse of `to_json`."""
+    """A JSON file's object, with its infinities restored."""
 
     def restore(record: Record) -> Record:
         return {
@@ -119,7 +119,7 @@ def flatten(record: Record, prefix: str = "") -> Record:
 
 
 def unflatten(flat: Record) -> Record:
-    """The inverse of `flatten`."""
+    """An object with dotted keys as nested objects."""
     nested: Record = {}
     for key, value in flat.items():
         *parents, last = key.split(".")

@@ -7,18 +7,26 @@ works from the folder alone. `vixtail.pipeline.dag` writes the manifest during a
 import hashlib
 import json
 import posixpath
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Literal, Self
 
 from vixtail.errors import InputError
 from vixtail.files import write_atomically
-from vixtail.paths import RESULTS
-from vixtail.types import Record
 
 MANIFEST = "manifest.json"
 _FORMAT = 1
+#: The file of each document, in its study's folder. The default target builds them all.
+FILES = {
+    "report": "report.pdf",
+    "supplement": "supplement.pdf",
+    "outlook": "outlook.pdf",
+    "page": "index.html",
+}
+#: The files that are read on their own.
+HEADLINE_FILES = (*FILES.values(), "summary.json", "outlook.json")
+COMPARISON_FILES = ("comparison.csv", "comparison.pdf")
 
 
 @dataclass(frozen=True)
@@ -120,7 +128,10 @@ class Manifest:
         return ordered
 
     def _check(self) -> None:
-        """A folder may come from anyone, so its manifest must not lead outside it."""
+        """Raise if a value has the wrong type or a path leads outside the folder.
+
+        A folder may come from anyone.
+        """
         texts = [self.study or "", *self.outdated.values()]
         for step in self.steps.values():
             texts += [step.rule, step.code, *step.settings.values(), *step.inputs.values()]
@@ -187,47 +198,28 @@ def _current_in_studies(folder: Path, manifest: Manifest) -> dict[str, str]:
     return current
 
 
-#: The file of each document, in its study's folder. The default target builds them all.
-FILES = {
-    "report": "report.pdf",
-    "supplement": "supplement.pdf",
-    "outlook": "outlook.pdf",
-    "page": "index.html",
-}
-#: The files that are read on their own.
-HEADLINE_FILES = (*FILES.values(), "summary.json", "outlook.json")
-COMPARISON_FILES = ("comparison.csv", "comparison.pdf")
-
-
 def outdated_files(folder: Path) -> list[str]:
     """The study's documents, and the comparison's, that cannot be shown to be current."""
     return _unproven(folder, HEADLINE_FILES) + outdated_comparison(folder)
 
 
-def outdated(config: Record, built: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
-    """The `outdated_files` of each study in `built`, after a build in the working directory.
-
-    The build has compared the folder with its `config` already.
-    """
-    return {study: outdated_files(RESULTS / study) for study in built}
-
-
-def outdated_comparison(folder: Path, summary_is_outdated: bool = False) -> list[str]:
+def outdated_comparison(folder: Path) -> list[str]:
     """The comparison's files that are out of date, if it includes the study in `folder`."""
+    return _unproven(folder.parent, COMPARISON_FILES) if is_compared(folder) else []
+
+
+def is_compared(folder: Path) -> bool:
+    """Whether the comparison beside a study's folder includes that study."""
     table = folder.with_name("comparison.csv")
     rows = table.read_text("utf-8", errors="replace").splitlines()[1:] if table.is_file() else []
     steps = Manifest.read_or_empty(folder.parent).steps.values()
     compared = {row.partition(",")[0].removeprefix("'") for row in rows}
     compared |= {path.partition("/")[0] for step in steps for path in step.inputs}
-    if folder.name not in compared:
-        return []
-    if summary_is_outdated:
-        return [name for name in COMPARISON_FILES if folder.with_name(name).exists()]
-    return _unproven(folder.parent, COMPARISON_FILES)
+    return folder.name in compared
 
 
 def current_logs(folder: Path) -> list[Path]:
-    """The logs of the study's results that are up to date. The others are of an earlier build."""
+    """The logs of the steps whose results are up to date. The others are of an earlier build."""
     manifest = Manifest.read_or_empty(folder)
     found = faults(folder, manifest)
     names = [name for name, step in manifest.steps.items() if found.keys().isdisjoint(step.outputs)]

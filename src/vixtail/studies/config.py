@@ -1,15 +1,11 @@
 """Checking the config, and giving each study its complete settings."""
 
-import ast
 import difflib
 import json
 import os
 import re
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
-from importlib.machinery import PathFinder
-from importlib.util import find_spec
 from itertools import filterfalse, pairwise
 from operator import getitem
 from pathlib import Path
@@ -21,87 +17,11 @@ from vixtail.data.calendars import calendar_code
 from vixtail.errors import InputError, visible
 from vixtail.forecasting.user_code import MODEL_PATH, model_folders
 from vixtail.paths import WORKFLOW
-from vixtail.results.digests import digest
 from vixtail.settings import Settings
 from vixtail.types import Record
 
 if TYPE_CHECKING:
     from jsonschema import ValidationError
-
-
-def is_users(model: str) -> bool:
-    """Whether a model in the config is `module:Class`, and not a built-in one."""
-    return ":" in model
-
-
-def search_beside(config: Path) -> None:
-    """Let this process and its jobs find models beside a config, and in the present directory."""
-    folders = [config.parent, *map(Path, model_folders())]
-    os.environ[MODEL_PATH] = os.pathsep.join(str(folder.absolute()) for folder in folders)
-
-
-def source_digests(models: Iterable[str]) -> dict[str, str]:
-    """A digest of the code of each of the user's models among these."""
-    return {model: digest(source_files(model)) for model in models if is_users(model)}
-
-
-def source_files(model: str) -> list[Path]:
-    """The module of `module:Class`, and the modules that it imports, however indirectly.
-
-    Installed packages other than the model's own do not count.
-    """
-    module = model.partition(":")[0]
-    own_package = module.partition(".")[0]
-    found: dict[Path, None] = {}
-    waiting, seen = [module], set()
-    while waiting:
-        name = waiting.pop()
-        if name in seen:
-            continue
-        seen.add(name)
-        parent = name.rpartition(".")[0]
-        waiting += [parent] if parent else []
-        path = _file_of(name)
-        top = name.partition(".")[0]
-        if path and top != "vixtail" and (top == own_package or not _is_installed(path)):
-            found[path] = None
-            waiting += _imports(path, name if path.stem == "__init__" else parent)
-    return sorted(found)
-
-
-def _file_of(module: str) -> Path | None:
-    """Searches as the import of a model does, without running any code."""
-    top, *rest = module.split(".")
-    spec = PathFinder.find_spec(top, [*model_folders(), *sys.path])
-    if (spec is None or spec.origin is None) and top not in sys.modules:
-        # An editable install may have a finder of its own.
-        spec = find_spec(top) or spec
-    elif spec is None:
-        spec = getattr(sys.modules[top], "__spec__", None)
-    for part in rest:
-        folders = spec and spec.submodule_search_locations
-        spec = PathFinder.find_spec(part, list(folders)) if folders else None
-    return Path(spec.origin) if spec and spec.origin and spec.has_location else None
-
-
-def _is_installed(path: Path) -> bool:
-    in_library = path.is_relative_to(Path(ast.__file__).parent)
-    return in_library or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-
-
-def _imports(path: Path, package: str) -> Iterator[str]:
-    try:
-        tree = ast.parse(path.read_bytes())
-    except (SyntaxError, ValueError):
-        # A compiled module, or a mistake that the import will report.
-        return
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            above = package.rsplit(".", node.level - 1)[0] if node.level else ""
-            base = ".".join(filter(None, [above, node.module]))
-            yield from (f"{base}.{alias.name}" for alias in node.names if base)
 
 
 _NOT_SETTINGS = ("build", "fallback", "missing", "studies")
@@ -180,10 +100,21 @@ def as_list(value: str | list[str]) -> list[str]:
     return [value] if isinstance(value, str) else list(dict.fromkeys(value))
 
 
+def is_users_model(model: str) -> bool:
+    """Whether a model in the config is `module:Class`, and not a built-in one."""
+    return ":" in model
+
+
+def search_beside(config: Path) -> None:
+    """Let this process and its jobs find models beside a config, and in the present directory."""
+    folders = [config.parent, *map(Path, model_folders())]
+    os.environ[MODEL_PATH] = os.pathsep.join(str(folder.absolute()) for folder in folders)
+
+
 def backtest_models(settings: Settings) -> list[str]:
     """The models that a study names for its backtest, with the outlook's if it is the user's."""
     named = [*settings["arrivals"]["models"], *settings["backtest"].get("models", [])]
-    return as_list([*named, *filter(is_users, [settings["outlook"]["model"]])])
+    return as_list([*named, *filter(is_users_model, [settings["outlook"]["model"]])])
 
 
 def _completed(settings: Record) -> Settings:
@@ -205,7 +136,7 @@ def _completed(settings: Record) -> Settings:
 
 
 def _restore_types(config: Record, errors: "list[ValidationError]") -> None:
-    """Snakemake's `--config` passes nested numbers, truth values and nulls as text."""
+    """Restore the numbers, truth values and nulls that Snakemake's `--config` passes as text."""
     for error in errors:
         if isinstance(error.instance, str) and _SCALAR.fullmatch(error.instance):
             *parents, key = error.absolute_path
@@ -229,7 +160,7 @@ def _suggestion(word: str, known: list[str]) -> str:
 
 
 def _contradictions(settings: Settings) -> Iterator[str]:
-    """What a schema cannot express."""
+    """The faults in a study's settings that a schema cannot express."""
     series = settings["series"]
     if series["symbol"] is None and series["file"] is None:
         yield "give series.symbol or series.file."
@@ -287,22 +218,24 @@ def _unusable_models(settings: Settings) -> Iterator[str]:
     from vixtail.forecasting.registry import model_class, model_classes
 
     known = model_classes()
-    for name in filter(is_users, of_shocks):
+    for name in filter(is_users_model, of_shocks):
         yield f"{name} belongs in backtest.models; arrivals.models takes built-in models of shocks."
     arrival_models = [name for name, kind in known.items() if not kind.has_paths]
-    yield from _unknown("arrival model", filterfalse(is_users, of_shocks), arrival_models)
-    yield from _unknown("model in backtest.models", filterfalse(is_users, further), list(known))
+    yield from _unknown("arrival model", filterfalse(is_users_model, of_shocks), arrival_models)
+    yield from _unknown(
+        "model in backtest.models", filterfalse(is_users_model, further), list(known)
+    )
 
     of_close = [name for name, kind in known.items() if kind.has_paths]
     entered = [name for name in as_list([*of_shocks, *further, *of_close]) if name in known]
     able = ["best", *(name for name in entered if known[name].longest_horizon > 1)]
     if chosen in entered and chosen not in able:
         yield f"outlook.model {chosen} sees only one day ahead. Choose from {', '.join(able)}."
-    elif not is_users(chosen):
+    elif not is_users_model(chosen):
         yield from _unknown("outlook.model", [chosen], able)
 
     owners: dict[str, str] = {}
-    for spec in filter(is_users, as_list([*further, chosen])):
+    for spec in filter(is_users_model, as_list([*further, chosen])):
         try:
             name = model_class(spec).name
         except InputError as error:

@@ -11,6 +11,9 @@ from vixtail.verification import expected
 from vixtail.verification.comparison import compare
 from vixtail.verification.folder import Folder
 
+_SHOWN = 20
+_PARTS = {"data": "data", "settings": "settings", "code": "code or libraries", "inputs": "inputs"}
+
 
 def verify(path: Path, other: Path | None = None) -> Record:
     """Check the study's folder at `path`, and compare it with the `other`. Nothing is written."""
@@ -38,22 +41,18 @@ def _files(folder: Folder) -> Record:
     }
 
 
-_SHOWN = 20
-_PARTS = {"data": "data", "settings": "settings", "code": "code or libraries", "inputs": "inputs"}
-
-
-def lines(verdict: Record) -> Iterator[str]:
-    """What the terminal shows. The last line says whether every check passed."""
-    yield from _file_lines(verdict)
-    if verdict["recorded"]:
-        yield from _recorded(verdict["recorded"])
-    elif verdict["study"] == "sample":
+def lines(findings: Record) -> Iterator[str]:
+    """The findings as lines for the terminal. The last line says whether every check passed."""
+    yield from _file_lines(findings)
+    if findings["recorded"]:
+        yield from _recorded(findings["recorded"])
+    elif findings["study"] == "sample":
         yield "  The recorded numbers were not compared, since they are for the default settings."
-    if against := verdict["against"]:
+    if against := findings["against"]:
         yield from ["", *_file_lines(against), ""]
-        yield from _comparison(against, verdict["folder"])
+        yield from _comparison(against, findings["folder"])
     yield ""
-    yield "Every check passed." if verdict["ok"] else "The verification failed."
+    yield "Every check passed." if findings["ok"] else "The verification failed."
 
 
 def _file_lines(found: Record) -> Iterator[str]:

@@ -59,7 +59,7 @@ def compare(here: Folder, there: Folder) -> Record:
 
 
 def _other_code(here: Step, there: Step) -> bool:
-    """The digest of the code also covers the names of the inputs, which a setting may change."""
+    """Whether the code differs. Its digest also covers the inputs' names, which a setting sets."""
     return here.code != there.code and here.inputs.keys() == there.inputs.keys()
 
 

@@ -12,12 +12,17 @@ from vixtail.results.manifest import HEADLINE_FILES, MANIFEST, Manifest, faults,
 from vixtail.types import Record
 
 PROVENANCE = "provenance.json"
+#: The results that hold numbers.
+SUFFIXES = (".csv", ".json")
 #: The parts of `provenance.json`, and what a difference in each is called.
 _KINDS = {"config": "setting", "data": "data", "versions": "version"}
 
 
 class Folder:
-    """Raises `InputError` if `path` is not a study's folder. A bad manifest is a problem."""
+    """A study's results folder, with its manifest and the `problems` of its files.
+
+    Raises `InputError` if `path` is no such folder. A missing or damaged manifest is a problem.
+    """
 
     def __init__(self, path: Path) -> None:
         if not _is_study(path):
@@ -90,9 +95,6 @@ def _not_a_study(path: Path) -> str:
         return f"{path} is not a study's results folder. Name one such as results/paper."
     commands = (f"  vixtail verify {shlex.quote(study)}" for study in studies)
     return "\n".join([f"{path} is not the folder of one study. Name the study:", *commands])
-
-
-SUFFIXES = (".csv", ".json")
 
 
 def numbers(path: Path) -> Record:

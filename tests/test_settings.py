@@ -5,8 +5,7 @@ from types import NoneType, UnionType
 from typing import Literal, Union, get_args, get_origin, get_type_hints, is_typeddict
 
 from vixtail.paths import WORKFLOW
-from vixtail.pipeline.job import Params
-from vixtail.settings import Settings
+from vixtail.settings import Params, Settings
 from vixtail.studies.config import load_yaml, resolve_studies
 
 SCALARS = {"string": str, "integer": int, "number": float, "boolean": bool, "null": NoneType}

@@ -1,8 +1,8 @@
 import pytest
 
+from vixtail.commands.run import requested_config
 from vixtail.errors import InputError
 from vixtail.paths import WORKFLOW
-from vixtail.pipeline.request import requested_config
 from vixtail.studies.config import load_yaml, merged, resolve_studies
 
 

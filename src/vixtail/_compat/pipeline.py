@@ -1,0 +1,32 @@
+"""Functions of the pipeline that earlier releases offered and nothing now calls."""
+
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vixtail.paths import RESULTS
+from vixtail.pipeline.job import Job
+from vixtail.results import manifest
+from vixtail.types import Record
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def draw(job: Job, **figures: "Callable[[], Figure]") -> None:
+    """Write each named figure or, if a stage that it needs was skipped, the reason."""
+    from vixtail.figures.style import to_pdfs
+
+    job.write(**to_pdfs(**figures))
+
+
+def outdated(config: Record, built: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
+    """The files that are out of date in each study in `built`, after a build with `config`."""
+    return {study: manifest.outdated_files(RESULTS / study) for study in built}
+
+
+def outdated_comparison(folder: Path, summary_is_outdated: bool = False) -> list[str]:
+    """The comparison's files that are out of date, or all of them if the study's summary is."""
+    if summary_is_outdated and manifest.is_compared(folder):
+        return [name for name in manifest.COMPARISON_FILES if folder.with_name(name).exists()]
+    return manifest.outdated_comparison(folder)
