@@ -11,6 +11,7 @@ from vixtail.results.formats import SKIPPED, read_json
 from vixtail.results.manifest import FILES, current_logs, outdated_files
 from vixtail.settings import Settings
 from vixtail.studies.age import FRESH_DAYS, study_age_warning
+from vixtail.text import some_of
 from vixtail.types import Record
 
 OLD_COMPARISON = (
@@ -43,11 +44,7 @@ def closing_report(
         common[_OLD_DATA.format(refresh=refresh)] = list(old)
     else:
         lines += old.values()
-    if common:
-        # Imported here since it brings pandas, which the Snakefile does not need.
-        from vixtail.outlook.overview import some_of
-
-        lines += [f"Warning for {some_of(names, len(built))}: {t}" for t, names in common.items()]
+    lines += [f"Warning for {some_of(names, len(built))}: {t}" for t, names in common.items()]
     return "\n".join(lines)
 
 
