@@ -5,6 +5,8 @@ import runpy
 import shutil
 import subprocess
 import sys
+import tomllib
+import zipfile
 
 import pytest
 
@@ -24,7 +26,17 @@ def build_editable(folder, *_, **__):
         wheel.writestr("toy-1.dist-info/RECORD", "")
     return name
 """
-PROJECT = '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n'
+PROJECT = """
+[build-system]
+requires = []
+build-backend = "backend"
+backend-path = ["."]
+
+[project]
+dependencies = [
+    "needed>=1",
+]
+"""
 
 
 @pytest.fixture
@@ -32,7 +44,7 @@ def toy(tmp_path):
     root = tmp_path / "un café"
     (root / "envs").mkdir(parents=True)
     (root / "bin").mkdir()
-    (root / "envs" / "requirements.txt").touch()
+    (root / "envs" / "requirements.txt").write_text("needed==1\n")
     (root / "pyproject.toml").write_text(PROJECT)
     (root / "backend.py").write_text(BACKEND)
     shutil.copy(WORKFLOW / "run", root)
@@ -44,8 +56,23 @@ def give_uv(root, script):
     (root / "bin" / "uv").chmod(0o755)
 
 
+def give_wheel(root, name, version, script=None):
+    stem = f"{name}-{version}"
+    with zipfile.ZipFile(root / "bin" / f"{stem}-py3-none-any.whl", "w") as wheel:
+        wheel.writestr(f"{name}.py", f"version = {version}")
+        metadata = f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}"
+        wheel.writestr(f"{stem}.dist-info/METADATA", metadata)
+        wheel.writestr(f"{stem}.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
+        wheel.writestr(f"{stem}.dist-info/RECORD", "")
+        if script:
+            program = zipfile.ZipInfo(f"{stem}.data/scripts/{name}")
+            program.external_attr = 0o100755 << 16
+            wheel.writestr(program, f"#!/bin/sh\n{script}\n")
+
+
 def run(root, *arguments):
     environment = {"PATH": str(root / "bin"), "PIP_NO_INDEX": "1"}
+    environment["PIP_FIND_LINKS"] = (root / "bin").as_uri()
     command = [sys.executable, root / "run", *arguments]
     return subprocess.run(command, env=environment, capture_output=True, text=True)
 
@@ -60,11 +87,59 @@ def test_uv_sets_up_once_and_again_when_the_lock_changes(toy):
     assert "Setting up" in run(toy, "python", "-c", "").stderr
 
 
-def test_pip_takes_over_from_a_uv_that_fails(toy):
-    give_uv(toy, "echo no certificate; exit 1")
-    done = run(toy, "python", "-I", "-c", "import toy")
-    assert done.returncode == 0, done.stderr
-    assert "uv failed (no certificate), so pip takes over" in done.stderr
+def test_pip_fetches_uv_and_takes_over_at_the_locked_versions_if_that_fails(toy):
+    give_wheel(toy, "uv", 1, "echo offline is $UV_OFFLINE; exit 1")
+    for name, version in (("needed", 1), ("needed", 2), ("hatchling", 1), ("editables", 1)):
+        give_wheel(toy, name, version)
+    done = run(toy, "python", "-I", "-c", "import toy, needed; print(needed.version)")
+    assert done.stdout == "1\n", done.stderr
+    assert done.stderr.count("uv failed (offline is 1), so pip takes over") == 1
+
+
+def test_the_tools_are_installed_once_when_one_is_first_asked_for(toy):
+    give_uv(toy, 'echo "$@" >> asked')
+    run(toy, "python", "-c", "")
+    assert "needed>=1" in (toy / "asked").read_text()
+    assert "-r envs" not in (toy / "asked").read_text()
+    show = "import os; print(os.environ['PYTEST_ADDOPTS'])"
+    assert "--numprocesses logical" in run(toy, "python", "-c", show, "pytest").stdout
+    run(toy, "mypy")
+    assert (toy / "asked").read_text().count("-r envs/requirements.txt") == 1
+
+
+@pytest.mark.parametrize(
+    ("command", "asks"),
+    [
+        ("python -m pytest", True),
+        ("python .ci/api-check", True),
+        ("sphinx-build docs site", True),
+        ("lint-imports", True),
+        ("python -m benchmarks", False),
+        ("python scripts/clean.py", False),
+        ("vixtail read pytest.csv", False),
+    ],
+)
+def test_a_command_or_its_script_asks_for_the_tools(monkeypatch, command, asks):
+    monkeypatch.chdir(WORKFLOW)
+    assert runpy.run_path("run")["asks_for_a_tool"](command.split()) is asks
+
+
+def test_run_knows_the_packages_of_the_project():
+    script = runpy.run_path(WORKFLOW / "run")
+    project = tomllib.loads((WORKFLOW / "pyproject.toml").read_text("utf-8"))
+    assert script["dependencies"]() == project["project"]["dependencies"]
+    others = {
+        name for name in project["dependency-groups"]["dev"] if not script["TOOLS"].match(name)
+    }
+    # These have another name as a command or a module, or come with the first set-up.
+    assert others == {
+        "editables",
+        "hatchling>=1.27",
+        "import-linter",
+        "myst-parser",
+        "types-pyyaml",
+        "uv",
+    }
 
 
 def test_the_users_own_environment_is_left_alone(toy):
