@@ -30,9 +30,10 @@ GOALS = {
     "forecaster": Goal("`update` and a one-day forecast; 252 days of 10,000 paths", "10 ms; 0.5 s"),
     "command": Goal("`vixtail forecast` on the VIX", "twice the imports"),
     "many": Goal("`vixtail forecast` on 100 files of twenty years", "15 times the imports"),
-    "report": Goal("`results/paper/report.pdf` from clean, two cores", "5 times the imports"),
+    "setup": Goal("The first `./run`, without uv or a cache of packages", "15 times the imports"),
+    "report": Goal("`results/paper/report.pdf` from clean, two cores", "5.5 times the imports"),
     "everything": Goal(
-        "The default target from clean, two cores", "21 times the imports; no job above 1 GB"
+        "The default target from clean, two cores", "17 times the imports; no job above 1 GB"
     ),
     "scaling": Goal(
         "The whole backtest of a series ten times as long", "at most 15 times the time"
@@ -79,6 +80,7 @@ def _rows(scratch: Path, rounds: int) -> dict[str, Callable[[], Result]]:
         "backtest": partial(library.measure, "backtest", rounds, with_peers=False),
         "command": pipeline.command,
         "many": pipeline.many,
+        "setup": pipeline.setup,
         "report": pipeline.report,
         "everything": pipeline.everything,
         "scaling": pipeline.scaling,

@@ -10,15 +10,16 @@ from pathlib import Path
 from benchmarks.timing import ROOT
 
 _HOME = ROOT / "benchmarks" / ".venv"
-_PINS = ROOT / "benchmarks" / "requirements.txt"
-# The first entry is what vixtail's numerical packages import.
-_INSTALLS = ("numpy scipy pandas", "aggregate", "gemact", "hawkesbook", "tick")
+PINS = ROOT / "benchmarks" / "requirements.txt"
+#: What `benchmarks.worker` imports besides the peers. A test holds it to that.
+OWN_NEEDS = ("arch", "numpy", "pandas", "scipy")
+_INSTALLS = (" ".join(OWN_NEEDS), "aggregate", "gemact", "hawkesbook", "tick")
 
 
 def prepare() -> tuple[Path, list[str]]:
     """The environment's Python, and a note on each package that could not be installed."""
     python, stamp = _HOME / "bin" / "python", _HOME / "installed"
-    digest = hashlib.sha256(_PINS.read_bytes() + os.fsencode(sys.version + str(ROOT))).hexdigest()
+    digest = hashlib.sha256(PINS.read_bytes() + os.fsencode(sys.version + str(ROOT))).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:
         return python, []
     print("Setting up benchmarks/.venv (a few minutes, once)", file=sys.stderr)
@@ -27,7 +28,7 @@ def prepare() -> tuple[Path, list[str]]:
     problems = []
     # One at a time, so that a peer with no build for this platform does not stop the others.
     for names in _INSTALLS:
-        if subprocess.call([*pip, "--constraint", str(_PINS), *names.split()], stdout=sys.stderr):
+        if subprocess.call([*pip, "--constraint", str(PINS), *names.split()], stdout=sys.stderr):
             problems.append(f"pip could not install {names}; its message is on standard error.")
     if not problems:
         stamp.write_text(digest)

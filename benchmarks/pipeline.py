@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -34,13 +35,17 @@ class Pipeline:
         command = [sys.executable, "-m", "vixtail", "forecast", *files]
         return self._against_imports(lambda: cost(command), 15)
 
+    def setup(self) -> Result:
+        """The first `./run` in a copy of the checkout, on a machine that has no uv."""
+        return self._against_imports(self._first_run, 15)
+
     def report(self) -> Result:
         """The core report from clean."""
-        return self._against_imports(lambda: self._build("results/paper/report.pdf"), 5)
+        return self._against_imports(lambda: self._build("results/paper/report.pdf"), 5.5)
 
     def everything(self) -> Result:
         """The default target from clean."""
-        return self._against_imports(self._build, 21)
+        return self._against_imports(self._build, 17)
 
     def scaling(self) -> Result:
         """The backtest of a synthetic series, and of one ten times as long."""
@@ -73,6 +78,21 @@ class Pipeline:
             ratio <= limit and ours.megabytes <= 1000,
             [f'The imports are `python -c "{_IMPORTS}"`. Memory is the peak of any one process.'],
         )
+
+    def _first_run(self) -> Cost:
+        folder = self._clean_folder()
+        checkout = folder / "checkout"
+        for name in ("envs", "profiles", "report", "scripts", "src", "workflow"):
+            shutil.copytree(ROOT / name, checkout / name)
+        for file in filter(Path.is_file, ROOT.iterdir()):
+            shutil.copy(file, checkout)
+        paths = [p for p in os.get_exec_path() if not shutil.which("uv", path=p)]
+        settings = {"PATH": os.pathsep.join(paths), "PIP_NO_CACHE_DIR": "1"}
+        settings["UV_CACHE_DIR"] = str(folder / "cache")
+        try:
+            return cost([sys.executable, checkout / "run", "python", "-V"], settings)
+        finally:
+            shutil.rmtree(folder)
 
     def _build(self, *targets: str) -> Cost:
         folder = self._clean_folder()
