@@ -1,4 +1,4 @@
-"""The library's files: a series of closes in, and fitted models in and out."""
+"""The library's files: reading closes, highs and lows, and saved models."""
 
 import os
 import warnings
@@ -12,13 +12,11 @@ import pandas as pd
 from vixtail.data.bars import check_bars
 from vixtail.data.reader.read import read_series
 from vixtail.errors import DataWarning, InputError, VixtailError
-from vixtail.model_file import FORMAT, as_table, damaged, read_model
+from vixtail.model_file import as_table, damaged, read_model
 from vixtail.types import Record
 
 if TYPE_CHECKING:
     from vixtail.forecasting.fitted import Fitted
-
-__all__ = ["FORMAT", "load", "read", "save"]
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> pd.Series:
@@ -56,76 +54,6 @@ def read(path: str | os.PathLike[str], **options: Any) -> pd.Series:
         warnings.warn(warning, DataWarning, stacklevel=2)
     closes.attrs["notes"] = reading.notes
     return closes
-
-
-def save(fitted: "Fitted", path: str | os.PathLike[str]) -> None:
-    """Write a fitted model as JSON; see `Fitted.save`."""
-    fitted.save(path)
-
-
-def load(path: str | os.PathLike[str]) -> "Fitted":
-    """Read a model that `Fitted.save` wrote. It gives the same forecasts as the one saved.
-
-    Parameters
-    ----------
-    path
-        The JSON file. Nothing in it is run as code.
-
-    Returns
-    -------
-    Fitted
-
-    Raises
-    ------
-    InputError
-        If the file is damaged, is no saved model, or comes from a newer release.
-
-    Examples
-    --------
-    >>> import vixtail
-    >>> from arch.data import vix
-    >>> vixtail.fit(vix.load()["vix"]).save("vix.json")
-    >>> vixtail.load("vix.json")
-    <adaptive model as of 2019-01-03>
-    """
-    content = read_model(path)
-    try:
-        with np.errstate(all="ignore"):
-            return _restored(content)
-    except VixtailError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
-        raise damaged(path) from None
-
-
-def _restored(content: Record) -> "Fitted":
-    """Raises a plain error if the content makes no sense, though its checksum was right."""
-    # Imported here so that reading a series does not wait for the models.
-    from vixtail.forecasting.fitted import Fitted
-    from vixtail.forecasting.options import Options
-    from vixtail.forecasting.registry import built_in_model
-
-    # Format 1 had no such option, and knew one trading week only.
-    given: Record = {"one_week_until": content["closes"]["dates"][-1], **content["options"]}
-    given["events"] = tuple(given["events"])
-    options = Options(**given)
-    closes, estimates = as_table(content["closes"])["close"], content["estimates"]
-    covariates, bars = (content.get(k) and as_table(content[k]) for k in ("covariates", "bars"))
-    if not (closes > 0).all() or not _all_given(estimates):
-        raise ValueError
-    kind, training = built_in_model(content["model"]), closes.iloc[: content["fitted_closes"]]
-    fitted = Fitted.estimate(kind, training, options, covariates, estimates, bars=bars)
-    fitted = replace(fitted, closes=closes)
-    if not np.isfinite(fitted.model.next_probability(fitted.history)):
-        raise ValueError
-    return fitted
-
-
-def _all_given(value: Any) -> bool:
-    """Whether nothing in it is null, which NumPy would read as NaN."""
-    if isinstance(value, dict | list):
-        return all(map(_all_given, value.values() if isinstance(value, dict) else value))
-    return value is not None
 
 
 def read_bars(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
@@ -177,3 +105,68 @@ def read_bars(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
         warnings.warn(warning, DataWarning, stacklevel=2)
     bars.table.attrs["notes"] = [*reading.notes, bars.note]
     return bars.table
+
+
+def load(path: str | os.PathLike[str]) -> "Fitted":
+    """Read a model that `Fitted.save` wrote. It gives the same forecasts as the one saved.
+
+    Parameters
+    ----------
+    path
+        The JSON file. Nothing in it is run as code.
+
+    Returns
+    -------
+    Fitted
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, is no saved model, or comes from a newer release.
+
+    Examples
+    --------
+    >>> import vixtail
+    >>> from arch.data import vix
+    >>> vixtail.fit(vix.load()["vix"]).save("vix.json")
+    >>> vixtail.load("vix.json")
+    <adaptive model as of 2019-01-03>
+    """
+    content = read_model(path)
+    try:
+        with np.errstate(all="ignore"):
+            return _restored(content)
+    except VixtailError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        raise damaged(path) from None
+
+
+def _restored(content: Record) -> "Fitted":
+    """The fitted model in a saved file. Content that makes no sense raises a built-in error."""
+    # Imported here so that reading a series does not wait for the models.
+    from vixtail.forecasting.fitted import Fitted
+    from vixtail.forecasting.options import Options
+    from vixtail.forecasting.registry import built_in_model
+
+    # Format 1 had no such option, and knew one trading week only.
+    given: Record = {"one_week_until": content["closes"]["dates"][-1], **content["options"]}
+    given["events"] = tuple(given["events"])
+    options = Options(**given)
+    closes, estimates = as_table(content["closes"])["close"], content["estimates"]
+    covariates, bars = (content.get(k) and as_table(content[k]) for k in ("covariates", "bars"))
+    if not (closes > 0).all() or not _all_given(estimates):
+        raise ValueError
+    kind, training = built_in_model(content["model"]), closes.iloc[: content["fitted_closes"]]
+    fitted = Fitted.estimate(kind, training, options, covariates, estimates, bars=bars)
+    fitted = replace(fitted, closes=closes)
+    if not np.isfinite(fitted.model.next_probability(fitted.history)):
+        raise ValueError
+    return fitted
+
+
+def _all_given(value: Any) -> bool:
+    """Whether a JSON value holds no null, which NumPy would read as NaN."""
+    if isinstance(value, dict | list):
+        return all(map(_all_given, value.values() if isinstance(value, dict) else value))
+    return value is not None

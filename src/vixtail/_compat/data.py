@@ -1,6 +1,8 @@
 """Functions on files, calendars and results that earlier releases offered and nothing now calls."""
 
+import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,6 +14,14 @@ from vixtail.data.reader.table import Grid
 from vixtail.errors import InputError
 from vixtail.paths import WORKFLOW
 from vixtail.results.digests import script_digest
+
+if TYPE_CHECKING:
+    from vixtail.forecasting.fitted import Fitted
+
+
+def save(fitted: "Fitted", path: str | os.PathLike[str]) -> None:
+    """Write a fitted model as JSON; see `Fitted.save`."""
+    fitted.save(path)
 
 
 def column_label(layout: Layout, column: int) -> str:

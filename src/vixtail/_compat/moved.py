@@ -144,5 +144,7 @@ NAMES = {
     "replication.audit.judge": "replication.audit.grade_claim",
     "results.digests.code_digest": "_compat.data.code_digest",
     "results.manifest.is_older": "_compat.data.is_older",
+    "storage.FORMAT": "model_file.FORMAT",
+    "storage.save": "_compat.data.save",
     "studies.config.declared_names": "_compat.data.declared_names",
 }

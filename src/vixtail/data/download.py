@@ -32,38 +32,6 @@ _MOST_LOST_IN_A_ROW = 2
 #: Corrections touch few closes. A history in which most have moved this far is another series.
 _OTHER_SERIES = 0.1
 
-
-def future_date(reading: Reading) -> str | None:
-    """Names the last date, if no market can have closed on it yet."""
-    if reading.dates[-1] <= _latest_possible():
-        return None
-    return f"a close dated {reading.dates[-1]}, though today is {date.today()} by this computer"
-
-
-def conflict(new: Reading, cached: Reading) -> str | None:
-    """How a download contradicts a cached history, worded to follow "sent", if it does."""
-    closes, latest = dict(zip(new.dates, new.closes, strict=True)), _latest_possible()
-    old = {d: close for d, close in zip(cached.dates, cached.closes, strict=True) if d <= latest}
-    if not old:
-        return None
-    if new.dates[-1] < max(old):
-        return f"data that ends on {new.dates[-1]}, before the cached {max(old)}"
-    gaps = [list(days) for kept, days in groupby(old, closes.__contains__) if not kept]
-    lost = sum(map(len, gaps))
-    if lost > _MOST_LOST_SHARE * len(old) or any(len(gap) > _MOST_LOST_IN_A_ROW for gap in gaps):
-        return f"data that lacks {lost:,} of the {len(old):,} cached days, from {gaps[0][0]}"
-    changed = sum(
-        abs(closes.get(day, close) / close - 1) > _OTHER_SERIES for day, close in old.items()
-    )
-    if changed > len(old) / 2:
-        return f"closes that are far from the cached ones on {changed:,} of {len(old):,} days"
-    return None
-
-
-def _latest_possible() -> date:
-    return date.today() + timedelta(1)  # it is already tomorrow in other time zones
-
-
 CBOE_URL = "https://cdn.cboe.com/api/global/us_indices/daily_prices"
 FRED_URL = "https://fred.stlouisfed.org/graph"
 _DEFAULT_PATIENCE = Patience()
@@ -142,7 +110,7 @@ def fetch_history(
             if symbol != "VIX" and re.search("HTTP 40[34]", str(error)):
                 fix = f"Check that Cboe has an index {symbol}"
             continue
-        faults = {c.path: fault for c, old in copies.items() if (fault := conflict(reading, old))}
+        faults = {c.path: fault for c, old in copies.items() if (fault := _conflict(reading, old))}
         if not faults:
             return _store(content, _cache_file(symbol, cache, source), source.url)
         answers.append(f"{source.name} sent {next(iter(faults.values()))}")
@@ -176,7 +144,7 @@ def _copies(symbol: str, cache: Path, sources: Sequence[Source]) -> dict[History
 
 
 def _remove_stored_secrets(cache: Path) -> None:
-    """Earlier releases stored each URL whole."""
+    """Remove passwords and tokens from the URLs that earlier releases stored in the cache."""
     for path in cache.glob("*.*.url"):
         with contextlib.suppress(OSError, ValueError):
             url = path.read_text("utf-8").strip()
@@ -186,8 +154,39 @@ def _remove_stored_secrets(cache: Path) -> None:
 
 def _best(copies: dict[History, Reading]) -> History | None:
     """The copy that ends last, but not in the future; the earlier source's on a tie."""
-    usable = [copy for copy, reading in copies.items() if not future_date(reading)]
+    usable = [copy for copy, reading in copies.items() if not _future_date(reading)]
     return max(usable, key=lambda copy: copies[copy].dates[-1], default=None)
+
+
+def _future_date(reading: Reading) -> str | None:
+    """Describe the last date of a series if it is in the future, to follow "sent" or "has"."""
+    if reading.dates[-1] <= _latest_possible():
+        return None
+    return f"a close dated {reading.dates[-1]}, though today is {date.today()} by this computer"
+
+
+def _conflict(new: Reading, cached: Reading) -> str | None:
+    """How a download contradicts a cached history, worded to follow "sent", if it does."""
+    closes, latest = dict(zip(new.dates, new.closes, strict=True)), _latest_possible()
+    old = {d: close for d, close in zip(cached.dates, cached.closes, strict=True) if d <= latest}
+    if not old:
+        return None
+    if new.dates[-1] < max(old):
+        return f"data that ends on {new.dates[-1]}, before the cached {max(old)}"
+    gaps = [list(days) for kept, days in groupby(old, closes.__contains__) if not kept]
+    lost = sum(map(len, gaps))
+    if lost > _MOST_LOST_SHARE * len(old) or any(len(gap) > _MOST_LOST_IN_A_ROW for gap in gaps):
+        return f"data that lacks {lost:,} of the {len(old):,} cached days, from {gaps[0][0]}"
+    changed = sum(
+        abs(closes.get(day, close) / close - 1) > _OTHER_SERIES for day, close in old.items()
+    )
+    if changed > len(old) / 2:
+        return f"closes that are far from the cached ones on {changed:,} of {len(old):,} days"
+    return None
+
+
+def _latest_possible() -> date:
+    return date.today() + timedelta(1)  # it is already tomorrow in other time zones
 
 
 @contextlib.contextmanager
@@ -221,7 +220,7 @@ def _download(source: Source, patience: Patience) -> tuple[bytes, Reading]:
         # The reason may quote the reply, and the reply may quote the request.
         is_public = without_secrets(source.url) == source.url
         raise TransferError(f"sent no usable data{f' ({reason})' if is_public else ''}") from None
-    if fault := future_date(reading):
+    if fault := _future_date(reading):
         raise TransferError(f"sent {fault}")
     return content, reading
 
@@ -248,7 +247,7 @@ def _unavailable(
         f"The cached {copy.path.name} is not used, since it has {fault}. A good download takes "
         "its place."
         for copy, reading in copies.items()
-        if (fault := future_date(reading))
+        if (fault := _future_date(reading))
     ]
     if _best(copies):
         sentences.append("The cached copy is kept.")

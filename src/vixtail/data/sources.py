@@ -32,7 +32,7 @@ class Obtained:
 
 
 def local_file(symbol: str) -> Path | None:
-    """The file that stands in for a download, if VIXTAIL_DATA_DIR is set."""
+    """The file that is used in place of a download, if VIXTAIL_DATA_DIR is set."""
     folder = os.environ.get("VIXTAIL_DATA_DIR")
     return Path(folder) / f"{symbol}_History.csv" if folder else None
 
@@ -106,12 +106,12 @@ def refresh(symbol: str) -> str:
 
 
 def market_name(series: SourceSettings) -> str | None:
-    """What documents and commands call the market that stands beside the series."""
+    """The name of the market index, as documents and commands print it."""
     return "S&P 500" if series["market"] == "SPX" else series["market"]
 
 
 def stamp(series: SourceSettings) -> list[str | None]:
-    """Changes whenever the study's data may have, and needs no connection to compute."""
+    """Digests of a study's data files, which change with the data and need no connection."""
     files = [[Path(series["file"])]] if series["file"] else []
     for symbol in (None if series["file"] else series["symbol"], series["market"]):
         if symbol and not series["bundled"]:

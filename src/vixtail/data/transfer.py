@@ -1,7 +1,7 @@
 """Fetching one URL completely, within a bounded time, and without showing its secrets.
 
-Those time-outs apply to each step on a socket. They do not cover a name look-up, and a reply that
-trickles in never reaches them.
+The time-outs of `requests` apply to each step on a socket. They cover neither a name look-up nor
+a reply that trickles in, so `BoundedAdapter` adds deadlines for both.
 """
 
 import http.client
@@ -34,6 +34,25 @@ from vixtail.data.reader.table import MAX_FILE_BYTES
 FRED_QUERY = "id=VIXCLS"
 _PARTS = re.compile(r"(?P<scheme>[A-Za-z][\w+.-]*://)?(?P<authority>[^/?#]*)(?P<rest>.*)", re.S)
 
+#: FRED leaves an agent unanswered unless it starts with a client that it knows.
+LIBRARY_AGENT = f"{requests.utils.default_user_agent()} vixtail"
+#: Cboe's network turns away agents that name Python. This is the usual form for a named robot.
+ROBOT_AGENT = "Mozilla/5.0 (compatible; vixtail)"
+
+_PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+_CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
+
+#: The first kind that is among a failure's causes names it.
+_ANSWERS: dict[type[BaseException], str] = {
+    faults.ProxyError: "could not be reached through the proxy (see HTTPS_PROXY and NO_PROXY)",
+    faults.NameResolutionError: "could not be reached (name not resolved)",
+    ConnectionRefusedError: "refused the connection",
+    faults.DecodeError: "sent a damaged compressed file",
+    requests.TooManyRedirects: "redirected without end",
+    http.client.IncompleteRead: "sent a truncated file",
+    ConnectionError: "dropped the connection",
+}
+
 
 def file_at(base: str, name: str, query: str = "") -> str:
     """The address of a file under `base`, which keeps any query that `base` has."""
@@ -52,6 +71,61 @@ def without_secrets(url: str) -> str:
     path = re.split("[?#;]", parts["rest"])[0]
     query = f"?{FRED_QUERY}" if FRED_QUERY in re.split("[?&#]", parts["rest"]) else ""
     return f"{parts['scheme'] or ''}{host}{path}{query}"
+
+
+@dataclass(frozen=True)
+class Patience:
+    """How long to wait, in seconds, and how often to ask.
+
+    Attributes
+    ----------
+    silence
+        For a server that has been reached to send its headers, or more of the body.
+    total
+        For one whole reply.
+    attempts
+        The most requests, counting the first. A second time-out ends them sooner.
+    first_pause
+        Before the second request. Each later pause is twice the last.
+    longest_pause
+        A server that asks for a longer wait is given up.
+    connect
+        To look the host up and reach it. This is short, so that a dead network shows at once.
+    """
+
+    silence: float = 20.0
+    total: float = 120.0
+    attempts: int = 3
+    first_pause: float = 0.5
+    longest_pause: float = 30.0
+    connect: float = 5.0
+
+
+class TransferError(Exception):
+    """What a source did instead of sending the file, worded to follow its name."""
+
+    def __init__(self, answer: str, *, may_pass: bool = False, retry_after: float = 0.0) -> None:
+        super().__init__(answer)
+        self.may_pass = may_pass
+        self.retry_after = retry_after
+
+
+class _Retry(Retry):
+    """urllib3's retries, which never shorten the wait that a server asks for."""
+
+    def increment(self, *arguments: Any, **options: Any) -> Self:
+        reply, error = options.get("response"), options.get("error")
+        if reply is not None and _seconds_to_wait(reply.headers) > self.backoff_max:
+            raise faults.MaxRetryError(options["_pool"], "")
+        if isinstance(error, faults.ReadTimeoutError) and any(
+            isinstance(earlier.error, faults.ReadTimeoutError) for earlier in self.history
+        ):
+            raise error
+        return super().increment(*arguments, **options)
+
+    def sleep(self, response: BaseHTTPResponse | None = None) -> None:
+        pause = min(self.backoff_factor * 2 ** (len(self.history) - 1), self.backoff_max)
+        time.sleep(pause if response is None else max(pause, _seconds_to_wait(response.headers)))
 
 
 class Overdue(Exception):
@@ -137,70 +211,6 @@ class _TimedStream(io.RawIOBase):
         super().close()
 
 
-#: FRED leaves an agent unanswered unless it starts with a client that it knows.
-LIBRARY_AGENT = f"{requests.utils.default_user_agent()} vixtail"
-#: Cboe's network turns away agents that name Python. This is the usual form for a named robot.
-ROBOT_AGENT = "Mozilla/5.0 (compatible; vixtail)"
-
-_PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
-_CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
-
-
-@dataclass(frozen=True)
-class Patience:
-    """How long to wait, in seconds, and how often to ask.
-
-    Attributes
-    ----------
-    silence
-        For a server that has been reached to send its headers, or more of the body.
-    total
-        For one whole reply.
-    attempts
-        The most requests, counting the first. A second time-out ends them sooner.
-    first_pause
-        Before the second request. Each later pause is twice the last.
-    longest_pause
-        A server that asks for a longer wait is given up.
-    connect
-        To look the host up and reach it. This is short, so that a dead network shows at once.
-    """
-
-    silence: float = 20.0
-    total: float = 120.0
-    attempts: int = 3
-    first_pause: float = 0.5
-    longest_pause: float = 30.0
-    connect: float = 5.0
-
-
-class TransferError(Exception):
-    """What a source did instead of sending the file, worded to follow its name."""
-
-    def __init__(self, answer: str, *, may_pass: bool = False, retry_after: float = 0.0) -> None:
-        super().__init__(answer)
-        self.may_pass = may_pass
-        self.retry_after = retry_after
-
-
-class _Retry(Retry):
-    """urllib3's retries, which never shorten the wait that a server asks for."""
-
-    def increment(self, *arguments: Any, **options: Any) -> Self:
-        reply, error = options.get("response"), options.get("error")
-        if reply is not None and _seconds_to_wait(reply.headers) > self.backoff_max:
-            raise faults.MaxRetryError(options["_pool"], "")
-        if isinstance(error, faults.ReadTimeoutError) and any(
-            isinstance(earlier.error, faults.ReadTimeoutError) for earlier in self.history
-        ):
-            raise error
-        return super().increment(*arguments, **options)
-
-    def sleep(self, response: BaseHTTPResponse | None = None) -> None:
-        pause = min(self.backoff_factor * 2 ** (len(self.history) - 1), self.backoff_max)
-        time.sleep(pause if response is None else max(pause, _seconds_to_wait(response.headers)))
-
-
 def fetch(url: str, patience: Patience, user_agent: str = LIBRARY_AGENT) -> bytes:
     """The whole body at a URL, asking again only after a fault that may pass.
 
@@ -239,7 +249,7 @@ def fetch(url: str, patience: Patience, user_agent: str = LIBRARY_AGENT) -> byte
 
 @contextmanager
 def _unlogged() -> Iterator[None]:
-    """urllib3 logs each retry with its URL, which may hold a token."""
+    """Silence urllib3, which logs each retry with a URL that may hold a token."""
     log = logging.getLogger("urllib3")
     usual, log.propagate = log.propagate, False
     try:
@@ -288,18 +298,6 @@ def _refusal(reply: requests.Response) -> TransferError:
     return TransferError(answer, may_pass=status in _PASSING_STATUSES, retry_after=wait)
 
 
-#: The first kind that is among a failure's causes names it.
-_ANSWERS: dict[type[BaseException], str] = {
-    faults.ProxyError: "could not be reached through the proxy (see HTTPS_PROXY and NO_PROXY)",
-    faults.NameResolutionError: "could not be reached (name not resolved)",
-    ConnectionRefusedError: "refused the connection",
-    faults.DecodeError: "sent a damaged compressed file",
-    requests.TooManyRedirects: "redirected without end",
-    http.client.IncompleteRead: "sent a truncated file",
-    ConnectionError: "dropped the connection",
-}
-
-
 def _described(error: BaseException) -> TransferError:
     causes = list(_causes(error))
     for kind, answer in _ANSWERS.items():
@@ -335,7 +333,7 @@ def _causes(error: BaseException) -> Iterator[BaseException]:
 
 
 def _seconds_to_wait(headers: Mapping[str, str]) -> float:
-    """Retry-After is a number of seconds, or a date on the server's own clock."""
+    """The wait that Retry-After asks for, as seconds or as a date on the server's clock."""
     asked = headers.get("Retry-After", "").strip()
     if asked.isdecimal():
         return float(asked[:12])

@@ -1,4 +1,4 @@
-"""Written numbers as closes: the decimal mark, signs of other quantities, one close a day."""
+"""Reading written numbers as closes, and checking that they are daily prices."""
 
 import math
 import re
@@ -19,6 +19,22 @@ _MISSING = frozenset(
 )
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₿元円]|USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD)"
 _CURRENCY_AT_AN_END = re.compile(rf"^([-+]?){_CURRENCY} ?| ?{_CURRENCY}$")
+_NAMES = {".": "point", ",": "comma"}
+_ENOUGH_TO_KNOW_THE_FORMAT = 20
+
+# Not 3-for-2: a fall of a third is more often a crash.
+_SPLIT_RATIOS = (2, 3, 4, 5, 7, 8, 10, 15, 20, 25, 30, 40, 50)
+# In multiples of the 95% move. The VIX's largest day, which more than doubled it, is about 5.
+_SPLIT_MULTIPLE = 7
+# A dividend parts the close from the adjusted close by less than this; a 5-for-4 split by more.
+_LARGEST_DIVIDEND = math.log(1.2)
+_FIX = "Name a column of prices with --column, or compound the returns into an index."
+
+Duplicates = Literal["first", "last"]
+
+# Friday to Tuesday, over a holiday, is the longest step that daily data takes as a rule.
+_LONGEST_DAILY_STEP = 4
+_SPARSE_RUN = 8
 
 
 def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -31,8 +47,15 @@ _PATTERNS: dict[DecimalMark, re.Pattern[str]] = {
     ".": _number_pattern(".", ","),
     ",": _number_pattern(",", "."),
 }
-_NAMES = {".": "point", ",": "comma"}
-_ENOUGH_TO_KNOW_THE_FORMAT = 20
+
+
+class Observation(NamedTuple):
+    """A close with its place in the file. The time is as written, and empty if there is none."""
+
+    line: int
+    day: date
+    time: str
+    close: float
 
 
 def is_missing(text: str) -> bool:
@@ -74,7 +97,7 @@ def read_closes(
 
 
 def read_values(rows: list[Row], column: int, given: DecimalMark | None) -> list[float]:
-    """A column that may have holes: NaN stands for each cell that is not a number."""
+    """The numbers in a column, with NaN for each cell that holds none."""
     cells = [row.cell(column) for row in rows]
     # Where 1.234 could be either, the rest of the table shows how its numbers are written.
     mark = given or _winner(_votes(cells)) or _winner(_table_votes(rows)) or "."
@@ -200,15 +223,6 @@ def _check_last_close(
         notes.append(f"The file may be cut short at line {last.line}: {doubt}.")
 
 
-# Not 3-for-2: a fall of a third is more often a crash.
-_SPLIT_RATIOS = (2, 3, 4, 5, 7, 8, 10, 15, 20, 25, 30, 40, 50)
-# In multiples of the 95% move. The VIX's largest day, which more than doubled it, is about 5.
-_SPLIT_MULTIPLE = 7
-# A dividend parts the close from the adjusted close by less than this; a 5-for-4 split by more.
-_LARGEST_DIVIDEND = math.log(1.2)
-_FIX = "Name a column of prices with --column, or compound the returns into an index."
-
-
 def as_percent(log_change: float) -> str:
     """A move with enough digits that it shows neither as 0% nor as a total loss."""
     move = 100 * math.expm1(min(log_change, 700))
@@ -219,7 +233,7 @@ def as_percent(log_change: float) -> str:
 
 
 def keeps_changing_sign(cells: list[str]) -> bool:
-    """As returns do. A price that dips below zero does not."""
+    """Whether the values change sign as often as returns do."""
     values = _signed_values(cells)
     negative = sum(value < 0 for value in values)
     sign_changes = sum(earlier * later < 0 for earlier, later in pairwise(values))
@@ -246,7 +260,7 @@ def check_not_returns(label: str, cells: list[str]) -> None:
 
 
 def gross_return_warnings(label: str, closes: list[float], fix: str = _FIX) -> list[str]:
-    """A price remembers the day before. One plus a return does not, and stays near 1."""
+    """Warn of values that look like gross returns: near 1, and with little autocorrelation."""
     if len(closes) < 50 or abs(median(closes) - 1) > 0.01:
         return []
     mean = fmean(closes)
@@ -267,7 +281,7 @@ def split_name(change: float, usual: float) -> str | None:
 
 
 def split_warnings(label: str, days: list[date], closes: list[float]) -> list[str]:
-    """Lone moves by the ratio of a common split, where nothing else in the file can tell."""
+    """Warn of isolated moves by the ratio of a common stock split."""
     changes = [math.log(later) - math.log(earlier) for earlier, later in pairwise(closes)]
     sizes = sorted(abs(change) for change in changes if change)
     if len(sizes) < 20:
@@ -285,7 +299,7 @@ def split_warnings(label: str, days: list[date], closes: list[float]) -> list[st
 def parting_warnings(
     label: str, adjusted_label: str, rows: list[tuple[date, float, float]], how: str = "--column"
 ) -> list[str]:
-    """The days on which the close jumps and the adjusted close does not. Rows hold both."""
+    """Warn of days on which the close jumps and the adjusted close does not."""
     partings = []
     for (_, close_before, adjusted_before), (day, close, adjusted) in pairwise(rows):
         change = math.log(close) - math.log(close_before)
@@ -301,22 +315,6 @@ def parting_warnings(
         f"{adjusted_move:+.0%}{more}). A split or a payout that is not adjusted for would "
         f"count as a shock. Give {how} {shown(adjusted_label)}."
     ]
-
-
-Duplicates = Literal["first", "last"]
-
-# Friday to Tuesday, over a holiday, is the longest step that daily data takes as a rule.
-_LONGEST_DAILY_STEP = 4
-_SPARSE_RUN = 8
-
-
-class Observation(NamedTuple):
-    """A close with its place in the file. The time is as written, and empty if there is none."""
-
-    line: int
-    day: date
-    time: str
-    close: float
 
 
 def one_a_day(

@@ -48,6 +48,8 @@ _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 200
 _WHOLE_NUMBER = re.compile(r"(-?\d{6,}|[12]\d{3})(\.0+)?\s*")
 
+MAX_CELLS = 5_000_000
+
 
 def read_delimited(content: bytes) -> Grid:
     """Split a CSV, TSV or space-aligned file into cells."""
@@ -199,9 +201,6 @@ def _trimmed(cell: str) -> str:
     return cell
 
 
-MAX_CELLS = 5_000_000
-
-
 def read_workbook(content: bytes, sheet: str | None) -> Grid:
     """Read the named sheet, or the only one that holds a dated table."""
     try:
@@ -284,7 +283,7 @@ def _sheet_with_data(sheets: dict[str, list[Row]]) -> str:
 
 
 def _holds_series(rows: list[Row]) -> bool:
-    """More dated rows than the first and last date that a cover sheet may give."""
+    """Whether a sheet has more dated rows than the two that a cover sheet may have."""
     if any(date_parts(row.cells) for row in rows[:20]):
         return True
     return sum(row.filled_width() > 1 and any(map(is_date, row.cells)) for row in rows[:200]) > 2

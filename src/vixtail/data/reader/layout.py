@@ -37,223 +37,161 @@ _WHOLE_NUMBER = re.compile(r"(-?\d{1,19})(?:\.\d*)?", re.ASCII)
 _TICKS_A_SECOND = (1, 10**3, 10**6, 10**9)
 _LATEST_SECOND = 10**10  # in the year 2286
 
-
-def reshape(table: Grid, date_column: str | None, notes: list[str]) -> tuple[Grid, str | None]:
-    """The table with a date in one cell of each row, and what `date_column` now stands for."""
-    rows = _with_early_unix_times(table.rows)
-    if table.delimiter is not None:
-        rows = _with_row_names_headed(rows, notes)
-    if parts := _date_parts(rows, date_column):
-        rows = [_with_joined_date(row, parts) for row in rows]
-        date_column = f"column {parts[0] + 1}"
-        notes.append("The dates were put together from columns of years, months and days.")
-    return replace(table, rows=rows), date_column
-
-
-def ticks_a_second(cells: list[str]) -> int | None:
-    """The unit of a column of Unix times, known by its steps of whole days. None if it is not."""
-    numbers = [int(match[1]) for cell in cells if (match := _WHOLE_NUMBER.fullmatch(cell))]
-    steps = [later - earlier for earlier, later in pairwise(numbers) if later != earlier]
-    if not steps:
-        return None
-    for ticks in _TICKS_A_SECOND:
-        days = [step / ticks / DAY for step in steps]
-        typical = median_low(days)
-        # Summer time and early closes move the hour.
-        whole = sum(abs(step - round(step)) < 0.05 and step * typical > 0.5 for step in days)
-        if 0.9 < abs(typical) < 32 and whole >= 0.75 * len(days):
-            return ticks
-    return None
-
-
-def _with_early_unix_times(rows: list[Row]) -> list[Row]:
-    """Before March 1973 a Unix time is negative or too short to be known by its digits."""
-    top = rows[:SEARCHED_ROWS]
-    for column in range(min(SEARCHED_COLUMNS, max((len(row.cells) for row in top), default=0))):
-        cells = [row.cell(column) for row in top]
-        ticks = ticks_a_second(cells)
-        if ticks is None or any(table.names_a_field(cell) for cell in cells[:10]):
-            continue
-        numbers = [_WHOLE_NUMBER.fullmatch(row.cell(column)) for row in rows]
-        if all(_is_plain_unix_time(number[0]) for number in numbers if number):
-            continue
-        rows = [Row(row.line, list(row.cells)) for row in rows]
-        for row, number in zip(rows, numbers, strict=True):
-            if number and abs(seconds := int(number[1]) // ticks) < _LATEST_SECOND:
-                row.cells[column] = UnixTime(number[0], seconds)
-    return rows
-
-
-def _is_plain_unix_time(text: str) -> bool:
-    form = parse_date(text)
-    return isinstance(form, Count) and form.clock == "unix"
-
-
-def _with_row_names_headed(rows: list[Row], notes: list[str]) -> list[Row]:
-    """R writes no heading over its row names, which leaves the header one cell short."""
-    top = rows[:SEARCHED_ROWS]
-    dated = [any(map(is_date, row.cells[:3])) for row in top]
-    # A title may hold a date too, but not with a header below it.
-    starts = [i for i in range(1, min(len(top), 30)) if dated[i] and not dated[i - 1]]
-    for start in starts:
-        header, body = top[start - 1], top[start : start + 20]
-        if _is_one_short(header, body) and _starts_with_row_names(header, body[0]):
-            notes.append(f"Line {header.line} has no heading for the first column, as R writes it.")
-            moved = ["", *header.cells]
-            return [Row(row.line, moved) if row.cells == header.cells else row for row in rows]
-    return rows
-
-
-def _is_one_short(header: Row, body: list[Row]) -> bool:
-    if not header.cells[0] or any(map(is_number, header.cells)):
-        return False
-    if median_low(row.filled_width() for row in body) == header.filled_width() + 1:
-        return True
-    # The last column may be empty. yfinance writes Price over its dates, and is not one short.
-    starts_with_field = table.names_a_field(header.cells[0]) and header.cells[0] != "Price"
-    return starts_with_field and all(len(row.cells) == len(header.cells) + 1 for row in body)
-
-
-def _starts_with_row_names(header: Row, first: Row) -> bool:
-    """Whether the first cell is the one too many, and not a note or half of 21,5 at the end."""
-    for column, name in enumerate(header.cells):
-        if table.DATE.search(folded(name)):
-            return isinstance(parse_date(first.cell(column + 1)), Calendar) and (
-                first.cell(column) == first.cell(column + 1) or not is_date(first.cell(column))
-            )
-    if not is_date(first.cells[0]):
-        return False
-    if table.names_a_field(header.cells[0]):
-        return True
-    may_be_split = any(
-        re.fullmatch(r"-?\d+", left) and re.fullmatch(r"\d+|\d{3}\.\d+", right)
-        for left, right in pairwise(first.cells[1:])
-    )
-    last = first.cells[first.filled_width() - 1]
-    return header.filled_width() > 1 and is_number(last) and not may_be_split
-
-
-def _date_parts(rows: list[Row], date_column: str | None) -> list[int] | None:
-    """The columns of the year, the month and the day, if named or if there is no whole date."""
-    top = rows[:SEARCHED_ROWS]
-    if date_column is not None:
-        names = [folded(name) for name in date_column.split(",")]
-        is_heading = any(folded(date_column) in map(folded, row.cells) for row in top)
-        return _named_parts(top, names) if len(names) == 3 and not is_heading else None
-    for header, first in pairwise(top):
-        if any(map(is_date, header.cells[:3])):
-            continue
-        if not (parts := table.date_parts(header.cells[:SEARCHED_COLUMNS])):
-            continue
-        has_whole_date = any(
-            isinstance(form := parse_date(cell), Calendar)
-            or (form and (column == 0 or table.DATE.search(folded(header.cell(column)))))
-            for column, cell in enumerate(first.cells)
-            if not (is_number(cell) and _heads_numbers(header.cell(column)))
-        )
-        return None if has_whole_date else parts
-    return None
-
-
-def _heads_numbers(heading: str) -> bool:
-    return table.names_a_field(heading) or table.is_identifier(heading)
-
-
-def _named_parts(rows: list[Row], names: list[str]) -> list[int]:
-    if all(name.isdecimal() and 0 < int(name) <= SEARCHED_COLUMNS for name in names):
-        return [int(name) - 1 for name in names]
-    for row in rows:
-        headings = [folded(cell) for cell in row.cells]
-        if set(names) <= set(headings):
-            return [headings.index(name) for name in names]
-    raise InputError(
-        f"it has no columns {shown(','.join(names))}. Give --date-column the headings or "
-        "positions of the year, the month and the day."
-    )
-
-
-def _with_joined_date(row: Row, parts: list[int]) -> Row:
-    """The date takes the year's cell and the other two are emptied, so no column moves."""
-    if len(row.cells) <= max(parts):
-        return row
-    year, month, day = (row.cells[column].removesuffix(".0") for column in parts)
-    month = str(table.MONTHS.get(folded(month).rstrip("."), month))
-    if any(part.isdecimal() for part in (year, month, day)) and not year.isalpha():
-        joined = f"{year}-{month:0>2}-{day:0>2}"
-    else:
-        joined = "Date" if year and month and day and not day.isdecimal() else year
-    cells = ["" if column in parts else cell for column, cell in enumerate(row.cells)]
-    cells[parts[0]] = joined
-    return Row(row.line, cells)
-
-
 # Central banks put a title, a description, units, a source and a code above each series.
 _STACK_DEPTH = 15
-
-
-def find_header(above: list[Row], date_column: int) -> Row | None:
-    """The row that names the columns: not a title above it, nor tickers or units below."""
-    candidates = [
-        row
-        for row in reversed(above[-HEADER_DEPTH:])
-        if not is_date(row.cell(date_column))
-        and any(c and not is_number(c) for i, c in enumerate(row.cells) if i != date_column)
-    ]
-
-    def heads_dates(row: Row) -> bool:
-        return bool(table.DATE.fullmatch(folded(row.cell(date_column)).strip("<>#: ")))
-
-    def merit(row: Row) -> tuple[bool, bool]:
-        names_a_close = any(table.CLOSE.fullmatch(folded(cell)) for cell in row.cells)
-        return heads_dates(row), names_a_close
-
-    if candidates:
-        return max(candidates, key=merit)
-    # Some series are named by a number, as Asian tickers are.
-    return next((row for row in above[-1:] if heads_dates(row) and row.filled_width() > 1), None)
-
-
-def column_names(above: list[Row], header: Row, date_column: int) -> list[str]:
-    """The headings. Where they repeat, the nearest rows that tell them apart are added."""
-    names = [" ".join(cell.split()) for cell in header.cells]
-    named = [i for i, name in enumerate(names) if name and i != date_column]
-    position = above.index(header)
-    neighbours = above[position + 1 :] + above[:position][::-1]
-    for row in neighbours[:_STACK_DEPTH]:
-        cells = _spread(row, len(names), date_column)
-        distinct = len({names[i] for i in named})
-        adds_to_all = distinct < len(named) and all(cells[i] for i in named)
-        if adds_to_all and len({(names[i], cells[i]) for i in named}) > distinct:
-            names = [f"{name} {cells[i]}" if i in named else name for i, name in enumerate(names)]
-    return names
-
-
-def stacked_headings(above: list[Row], width: int, date_column: int) -> list[list[str]]:
-    """For each column, all that is written above it, from the top down."""
-    rows = [row for row in above[-_STACK_DEPTH:] if row.filled_width() > 1]
-    if not rows:
-        return [[] for _ in range(width)]
-    # The lowest row has no merged cells: an empty one there is a column without a name.
-    stack = [_spread(row, width, date_column) for row in rows[:-1]]
-    stack.append([rows[-1].cell(column) for column in range(width)])
-    return [[cells[column] for cells in stack if cells[column]] for column in range(width)]
-
-
-def _spread(row: Row, width: int, date_column: int) -> list[str]:
-    """A merged cell is saved as its text and then empty cells. Give each of them the text."""
-    cells = [row.cell(column) for column in range(width)]
-    if row.cell(date_column + 1):
-        cells[date_column] = ""  # the row's own label, such as Ticker
-    if len(row.cells) < width - 1 or sum(map(bool, cells)) < 2:
-        return cells
-    for column in range(1, width):
-        cells[column] = cells[column] or cells[column - 1]
-    return cells
-
 
 _PERIOD = re.compile(
     r"[12]\d{3}[01]\d|\d{4}[-/ MQW]+\d\d?|\d\d?[-/.]\d{4}|[a-z]{3,9}(-\d\d|[- ]\d{4})", re.I
 )
+
+_STARTS_LIKE_A_DATE = re.compile(r"-?\d+$|\d{1,4}[-/.]\w+([-/.]|$)")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The dated rows of a table. A column without a heading has an empty name.
+
+    ``stacks`` has all that is written above each column, where a header takes several rows.
+    """
+
+    names: list[str]
+    date_column: int
+    rows: list[Row]
+    dates: list[DateCell]
+    stacks: list[list[str]] = field(default_factory=list)
+
+    def label(self, column: int) -> str:
+        return self.names[column] or f"column {column + 1}"
+
+    def value_columns(self) -> list[int]:
+        return [column for column in range(len(self.names)) if column != self.date_column]
+
+    def keeping(self, kept: list[bool]) -> "Layout":
+        """The same table with only the rows that are marked."""
+        rows, dates = list(compress(self.rows, kept)), list(compress(self.dates, kept))
+        return replace(self, rows=rows, dates=dates)
+
+
+def layout_and_faults(
+    table: Grid, date_column: str | None, notes: list[str]
+) -> tuple[Layout, list[Fault]]:
+    """Separate the observations from the rest, and list each row that might be a damaged one."""
+    start, column = find_dates(table.rows[:SEARCHED_ROWS], date_column)
+    above = table.rows[:start]
+    header = find_header(above, column)
+    faults = list(_preamble_faults(above, header, column))
+
+    rows, dates, undated = [], [], []
+    for row in table.rows[start:]:
+        text = row.cell(column)
+        form = parse_date(text)
+        if form is None:
+            undated.append(row)
+        elif is_possible(form):
+            rows.append(row)
+            dates.append(DateCell(row.line, text, form))
+        else:
+            faults.append(Fault(row.line, f"line {row.line}: {shown(text)} is not a date."))
+    if not rows:
+        raise InputError(faults[0].message)
+    faults += _undated_faults(undated, above, column, rows[-1].line)
+    if undated:
+        notes.append(
+            f"Lines without a date were ignored: {len(undated)}, from line {undated[0].line}."
+        )
+    if table.delimiter is not None:
+        faults += _width_faults(rows, header, table)
+    names = column_names(above, header, column) if header else []
+    names += [""] * (max(len(row.cells) for row in rows) - len(names))
+    return Layout(names, column, rows, dates, stacked_headings(above, len(names), column)), faults
+
+
+def _resembles_observation(row: Row, column: int) -> bool:
+    text = row.cell(column)
+    has_number = any(is_number(cell) for i, cell in enumerate(row.cells) if i != column)
+    return has_number and len(re.findall(r"\d", text)) >= 3 and not text.startswith("#")
+
+
+def _lost_its_date(row: Row, column: int) -> bool:
+    """Whether a row has only numbers, and no date or the #### of a narrow column."""
+    cells = [cell for cell in row.cells if not is_missing(cell) and cell.strip("#")]
+    return bool(cells) and row.cell(column) not in cells and all(map(is_number, cells))
+
+
+def _unreadable_date(row: Row, column: int) -> Fault:
+    text = row.cell(column)
+    if is_date(text):
+        message = f"line {row.line} has a date, but lies outside the table. Remove it."
+        return Fault(row.line, message)
+    problem = f"{shown(text)} is not a date" if text else "the date is missing"
+    return Fault(row.line, f"line {row.line}: {problem}. Correct or remove the line.")
+
+
+def _preamble_faults(above: list[Row], header: Row | None, column: int) -> Iterator[Fault]:
+    """A fault for each row above the table that looks like an observation and not a title."""
+    datelike = [row for row in above if _STARTS_LIKE_A_DATE.match(row.cell(column))]
+    for row in above:
+        text = row.cell(column)
+        in_table = header is None or row.line > header.line
+        if (
+            (_resembles_observation(row, column) and (in_table or is_date(text)))
+            or (in_table and _lost_its_date(row, column))
+            # A title or two may start with a date.
+            or (
+                row in datelike
+                and (len(datelike) > 2 or (header and in_table and not is_date(text)))
+            )
+        ):
+            yield _unreadable_date(row, column)
+
+
+def _undated_faults(
+    undated: list[Row], above: list[Row], column: int, last_line: int
+) -> Iterator[Fault]:
+    # One number without a date may be a total; more are observations.
+    orphans = [row for row in undated if _lost_its_date(row, column)]
+    if len(orphans) > 1 or any(row.cell(column) for row in orphans):
+        yield from (_unreadable_date(row, column) for row in orphans)
+    repeatable = {tuple(row.cells) for row in above}
+    for row in undated:
+        if tuple(row.cells) in repeatable or all(map(is_missing, row.cells)):
+            continue
+        is_comment = row.cells[0].startswith("#") and not any(map(is_number, row.cells))
+        is_remark = row.filled_width() == 1 and not re.search(r"\d", row.cells[0])
+        if (
+            _resembles_observation(row, column)
+            or _STARTS_LIKE_A_DATE.match(row.cell(column))
+            or (row.line < last_line and not (is_comment or is_remark))
+        ):
+            yield _unreadable_date(row, column)
+
+
+def _width_faults(rows: list[Row], header: Row | None, table: Grid) -> Iterator[Fault]:
+    """A fault for each row whose cells may have moved to another column."""
+    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    filled = Counter(row.filled_width() for row in rows).most_common(1)[0][0]
+    expected = len(header.cells) if header else usual
+    if header and table.delimiter in (" ", "  ") and header.filled_width() > filled:
+        raise InputError(
+            f"line {header.line} has more headings than the rows have cells. "
+            "Separate the columns with commas or tabs."
+        )
+    for row in rows:
+        width = len(row.cells)
+        if width == expected == usual:
+            continue
+        spilled = any(map(is_number, row.cells[expected:]))
+        pushed = width > max(expected, usual) and any(map(is_number, row.cells[filled:]))
+        if spilled or pushed:
+            yield Fault(
+                row.line,
+                f"line {row.line} has {width} cells where {expected} are expected. "
+                "A number with a comma in it needs quotes, and each column a heading.",
+            )
+        cut = row.line == table.unterminated_line
+        if width < filled and (cut or row.filled_width() > 1):
+            cause = "the file seems cut short" if row is rows[-1] else "correct or remove it"
+            yield Fault(row.line, f"line {row.line} has only {width} of {usual} cells: {cause}.")
 
 
 def find_dates(rows: list[Row], wanted: str | None) -> tuple[int, int]:
@@ -424,151 +362,213 @@ def _no_dates(rows: list[Row]) -> InputError:
     )
 
 
-_STARTS_LIKE_A_DATE = re.compile(r"-?\d+$|\d{1,4}[-/.]\w+([-/.]|$)")
+def find_header(above: list[Row], date_column: int) -> Row | None:
+    """The row that names the columns: not a title above it, nor tickers or units below."""
+    candidates = [
+        row
+        for row in reversed(above[-HEADER_DEPTH:])
+        if not is_date(row.cell(date_column))
+        and any(c and not is_number(c) for i, c in enumerate(row.cells) if i != date_column)
+    ]
+
+    def heads_dates(row: Row) -> bool:
+        return bool(table.DATE.fullmatch(folded(row.cell(date_column)).strip("<>#: ")))
+
+    def merit(row: Row) -> tuple[bool, bool]:
+        names_a_close = any(table.CLOSE.fullmatch(folded(cell)) for cell in row.cells)
+        return heads_dates(row), names_a_close
+
+    if candidates:
+        return max(candidates, key=merit)
+    # Some series are named by a number, as Asian tickers are.
+    return next((row for row in above[-1:] if heads_dates(row) and row.filled_width() > 1), None)
 
 
-@dataclass(frozen=True)
-class Layout:
-    """The dated rows of a table. A column without a heading has an empty name.
-
-    ``stacks`` has all that is written above each column, where a header takes several rows.
-    """
-
-    names: list[str]
-    date_column: int
-    rows: list[Row]
-    dates: list[DateCell]
-    stacks: list[list[str]] = field(default_factory=list)
-
-    def label(self, column: int) -> str:
-        return self.names[column] or f"column {column + 1}"
-
-    def value_columns(self) -> list[int]:
-        return [column for column in range(len(self.names)) if column != self.date_column]
-
-    def keeping(self, kept: list[bool]) -> "Layout":
-        """The same table with only the rows that are marked."""
-        rows, dates = list(compress(self.rows, kept)), list(compress(self.dates, kept))
-        return replace(self, rows=rows, dates=dates)
+def column_names(above: list[Row], header: Row, date_column: int) -> list[str]:
+    """The heading of each column, extended from nearby rows where headings repeat."""
+    names = [" ".join(cell.split()) for cell in header.cells]
+    named = [i for i, name in enumerate(names) if name and i != date_column]
+    position = above.index(header)
+    neighbours = above[position + 1 :] + above[:position][::-1]
+    for row in neighbours[:_STACK_DEPTH]:
+        cells = _spread(row, len(names), date_column)
+        distinct = len({names[i] for i in named})
+        adds_to_all = distinct < len(named) and all(cells[i] for i in named)
+        if adds_to_all and len({(names[i], cells[i]) for i in named}) > distinct:
+            names = [f"{name} {cells[i]}" if i in named else name for i, name in enumerate(names)]
+    return names
 
 
-def layout_and_faults(
-    table: Grid, date_column: str | None, notes: list[str]
-) -> tuple[Layout, list[Fault]]:
-    """Separate the observations from the rest, and list each row that might be a damaged one."""
-    start, column = find_dates(table.rows[:SEARCHED_ROWS], date_column)
-    above = table.rows[:start]
-    header = find_header(above, column)
-    faults = list(_preamble_faults(above, header, column))
-
-    rows, dates, undated = [], [], []
-    for row in table.rows[start:]:
-        text = row.cell(column)
-        form = parse_date(text)
-        if form is None:
-            undated.append(row)
-        elif is_possible(form):
-            rows.append(row)
-            dates.append(DateCell(row.line, text, form))
-        else:
-            faults.append(Fault(row.line, f"line {row.line}: {shown(text)} is not a date."))
+def stacked_headings(above: list[Row], width: int, date_column: int) -> list[list[str]]:
+    """For each column, all that is written above it, from the top down."""
+    rows = [row for row in above[-_STACK_DEPTH:] if row.filled_width() > 1]
     if not rows:
-        raise InputError(faults[0].message)
-    faults += _undated_faults(undated, above, column, rows[-1].line)
-    if undated:
-        notes.append(
-            f"Lines without a date were ignored: {len(undated)}, from line {undated[0].line}."
-        )
+        return [[] for _ in range(width)]
+    # The lowest row has no merged cells: an empty one there is a column without a name.
+    stack = [_spread(row, width, date_column) for row in rows[:-1]]
+    stack.append([rows[-1].cell(column) for column in range(width)])
+    return [[cells[column] for cells in stack if cells[column]] for column in range(width)]
+
+
+def _spread(row: Row, width: int, date_column: int) -> list[str]:
+    """A row's cells, with the text of each merged cell repeated across its columns."""
+    cells = [row.cell(column) for column in range(width)]
+    if row.cell(date_column + 1):
+        cells[date_column] = ""  # the row's own label, such as Ticker
+    if len(row.cells) < width - 1 or sum(map(bool, cells)) < 2:
+        return cells
+    for column in range(1, width):
+        cells[column] = cells[column] or cells[column - 1]
+    return cells
+
+
+def reshape(table: Grid, date_column: str | None, notes: list[str]) -> tuple[Grid, str | None]:
+    """The grid with each date in a single cell, and the name of the column that holds them."""
+    rows = _with_early_unix_times(table.rows)
     if table.delimiter is not None:
-        faults += _width_faults(rows, header, table)
-    names = column_names(above, header, column) if header else []
-    names += [""] * (max(len(row.cells) for row in rows) - len(names))
-    return Layout(names, column, rows, dates, stacked_headings(above, len(names), column)), faults
+        rows = _with_row_names_headed(rows, notes)
+    if parts := _date_parts(rows, date_column):
+        rows = [_with_joined_date(row, parts) for row in rows]
+        date_column = f"column {parts[0] + 1}"
+        notes.append("The dates were put together from columns of years, months and days.")
+    return replace(table, rows=rows), date_column
 
 
-def _resembles_observation(row: Row, column: int) -> bool:
-    text = row.cell(column)
-    has_number = any(is_number(cell) for i, cell in enumerate(row.cells) if i != column)
-    return has_number and len(re.findall(r"\d", text)) >= 3 and not text.startswith("#")
+def ticks_a_second(cells: list[str]) -> int | None:
+    """The unit of a column of Unix times, known by its steps of whole days. None if it is not."""
+    numbers = [int(match[1]) for cell in cells if (match := _WHOLE_NUMBER.fullmatch(cell))]
+    steps = [later - earlier for earlier, later in pairwise(numbers) if later != earlier]
+    if not steps:
+        return None
+    for ticks in _TICKS_A_SECOND:
+        days = [step / ticks / DAY for step in steps]
+        typical = median_low(days)
+        # Summer time and early closes move the hour.
+        whole = sum(abs(step - round(step)) < 0.05 and step * typical > 0.5 for step in days)
+        if 0.9 < abs(typical) < 32 and whole >= 0.75 * len(days):
+            return ticks
+    return None
 
 
-def _lost_its_date(row: Row, column: int) -> bool:
-    """Whether a row has only numbers, and no date or the #### of a narrow column."""
-    cells = [cell for cell in row.cells if not is_missing(cell) and cell.strip("#")]
-    return bool(cells) and row.cell(column) not in cells and all(map(is_number, cells))
+def _with_early_unix_times(rows: list[Row]) -> list[Row]:
+    """The rows with the cells of any column of Unix times marked as such.
 
-
-def _unreadable_date(row: Row, column: int) -> Fault:
-    text = row.cell(column)
-    if is_date(text):
-        message = f"line {row.line} has a date, but lies outside the table. Remove it."
-        return Fault(row.line, message)
-    problem = f"{shown(text)} is not a date" if text else "the date is missing"
-    return Fault(row.line, f"line {row.line}: {problem}. Correct or remove the line.")
-
-
-def _preamble_faults(above: list[Row], header: Row | None, column: int) -> Iterator[Fault]:
-    """Observations that would otherwise pass for titles."""
-    datelike = [row for row in above if _STARTS_LIKE_A_DATE.match(row.cell(column))]
-    for row in above:
-        text = row.cell(column)
-        in_table = header is None or row.line > header.line
-        if (
-            (_resembles_observation(row, column) and (in_table or is_date(text)))
-            or (in_table and _lost_its_date(row, column))
-            # A title or two may start with a date.
-            or (
-                row in datelike
-                and (len(datelike) > 2 or (header and in_table and not is_date(text)))
-            )
-        ):
-            yield _unreadable_date(row, column)
-
-
-def _undated_faults(
-    undated: list[Row], above: list[Row], column: int, last_line: int
-) -> Iterator[Fault]:
-    # One number without a date may be a total; more are observations.
-    orphans = [row for row in undated if _lost_its_date(row, column)]
-    if len(orphans) > 1 or any(row.cell(column) for row in orphans):
-        yield from (_unreadable_date(row, column) for row in orphans)
-    repeatable = {tuple(row.cells) for row in above}
-    for row in undated:
-        if tuple(row.cells) in repeatable or all(map(is_missing, row.cells)):
+    Before March 1973 a Unix time is negative or too short to be known by its digits.
+    """
+    top = rows[:SEARCHED_ROWS]
+    for column in range(min(SEARCHED_COLUMNS, max((len(row.cells) for row in top), default=0))):
+        cells = [row.cell(column) for row in top]
+        ticks = ticks_a_second(cells)
+        if ticks is None or any(table.names_a_field(cell) for cell in cells[:10]):
             continue
-        is_comment = row.cells[0].startswith("#") and not any(map(is_number, row.cells))
-        is_remark = row.filled_width() == 1 and not re.search(r"\d", row.cells[0])
-        if (
-            _resembles_observation(row, column)
-            or _STARTS_LIKE_A_DATE.match(row.cell(column))
-            or (row.line < last_line and not (is_comment or is_remark))
-        ):
-            yield _unreadable_date(row, column)
+        numbers = [_WHOLE_NUMBER.fullmatch(row.cell(column)) for row in rows]
+        if all(_is_plain_unix_time(number[0]) for number in numbers if number):
+            continue
+        rows = [Row(row.line, list(row.cells)) for row in rows]
+        for row, number in zip(rows, numbers, strict=True):
+            if number and abs(seconds := int(number[1]) // ticks) < _LATEST_SECOND:
+                row.cells[column] = UnixTime(number[0], seconds)
+    return rows
 
 
-def _width_faults(rows: list[Row], header: Row | None, table: Grid) -> Iterator[Fault]:
-    """Rows whose cells may have moved to another column."""
-    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    filled = Counter(row.filled_width() for row in rows).most_common(1)[0][0]
-    expected = len(header.cells) if header else usual
-    if header and table.delimiter in (" ", "  ") and header.filled_width() > filled:
-        raise InputError(
-            f"line {header.line} has more headings than the rows have cells. "
-            "Separate the columns with commas or tabs."
+def _is_plain_unix_time(text: str) -> bool:
+    form = parse_date(text)
+    return isinstance(form, Count) and form.clock == "unix"
+
+
+def _with_row_names_headed(rows: list[Row], notes: list[str]) -> list[Row]:
+    """The rows with an empty heading over R's row names, for which R writes none."""
+    top = rows[:SEARCHED_ROWS]
+    dated = [any(map(is_date, row.cells[:3])) for row in top]
+    # A title may hold a date too, but not with a header below it.
+    starts = [i for i in range(1, min(len(top), 30)) if dated[i] and not dated[i - 1]]
+    for start in starts:
+        header, body = top[start - 1], top[start : start + 20]
+        if _is_one_short(header, body) and _starts_with_row_names(header, body[0]):
+            notes.append(f"Line {header.line} has no heading for the first column, as R writes it.")
+            moved = ["", *header.cells]
+            return [Row(row.line, moved) if row.cells == header.cells else row for row in rows]
+    return rows
+
+
+def _is_one_short(header: Row, body: list[Row]) -> bool:
+    if not header.cells[0] or any(map(is_number, header.cells)):
+        return False
+    if median_low(row.filled_width() for row in body) == header.filled_width() + 1:
+        return True
+    # The last column may be empty. yfinance writes Price over its dates, and is not one short.
+    starts_with_field = table.names_a_field(header.cells[0]) and header.cells[0] != "Price"
+    return starts_with_field and all(len(row.cells) == len(header.cells) + 1 for row in body)
+
+
+def _starts_with_row_names(header: Row, first: Row) -> bool:
+    """Whether the first cell is the one too many, and not a note or half of 21,5 at the end."""
+    for column, name in enumerate(header.cells):
+        if table.DATE.search(folded(name)):
+            return isinstance(parse_date(first.cell(column + 1)), Calendar) and (
+                first.cell(column) == first.cell(column + 1) or not is_date(first.cell(column))
+            )
+    if not is_date(first.cells[0]):
+        return False
+    if table.names_a_field(header.cells[0]):
+        return True
+    may_be_split = any(
+        re.fullmatch(r"-?\d+", left) and re.fullmatch(r"\d+|\d{3}\.\d+", right)
+        for left, right in pairwise(first.cells[1:])
+    )
+    last = first.cells[first.filled_width() - 1]
+    return header.filled_width() > 1 and is_number(last) and not may_be_split
+
+
+def _date_parts(rows: list[Row], date_column: str | None) -> list[int] | None:
+    """The columns of the year, the month and the day, if named or if there is no whole date."""
+    top = rows[:SEARCHED_ROWS]
+    if date_column is not None:
+        names = [folded(name) for name in date_column.split(",")]
+        is_heading = any(folded(date_column) in map(folded, row.cells) for row in top)
+        return _named_parts(top, names) if len(names) == 3 and not is_heading else None
+    for header, first in pairwise(top):
+        if any(map(is_date, header.cells[:3])):
+            continue
+        if not (parts := table.date_parts(header.cells[:SEARCHED_COLUMNS])):
+            continue
+        has_whole_date = any(
+            isinstance(form := parse_date(cell), Calendar)
+            or (form and (column == 0 or table.DATE.search(folded(header.cell(column)))))
+            for column, cell in enumerate(first.cells)
+            if not (is_number(cell) and _heads_numbers(header.cell(column)))
         )
+        return None if has_whole_date else parts
+    return None
+
+
+def _heads_numbers(heading: str) -> bool:
+    return table.names_a_field(heading) or table.is_identifier(heading)
+
+
+def _named_parts(rows: list[Row], names: list[str]) -> list[int]:
+    if all(name.isdecimal() and 0 < int(name) <= SEARCHED_COLUMNS for name in names):
+        return [int(name) - 1 for name in names]
     for row in rows:
-        width = len(row.cells)
-        if width == expected == usual:
-            continue
-        spilled = any(map(is_number, row.cells[expected:]))
-        pushed = width > max(expected, usual) and any(map(is_number, row.cells[filled:]))
-        if spilled or pushed:
-            yield Fault(
-                row.line,
-                f"line {row.line} has {width} cells where {expected} are expected. "
-                "A number with a comma in it needs quotes, and each column a heading.",
-            )
-        cut = row.line == table.unterminated_line
-        if width < filled and (cut or row.filled_width() > 1):
-            cause = "the file seems cut short" if row is rows[-1] else "correct or remove it"
-            yield Fault(row.line, f"line {row.line} has only {width} of {usual} cells: {cause}.")
+        headings = [folded(cell) for cell in row.cells]
+        if set(names) <= set(headings):
+            return [headings.index(name) for name in names]
+    raise InputError(
+        f"it has no columns {shown(','.join(names))}. Give --date-column the headings or "
+        "positions of the year, the month and the day."
+    )
+
+
+def _with_joined_date(row: Row, parts: list[int]) -> Row:
+    """The row with its whole date in the year's cell, and the month and day emptied."""
+    if len(row.cells) <= max(parts):
+        return row
+    year, month, day = (row.cells[column].removesuffix(".0") for column in parts)
+    month = str(table.MONTHS.get(folded(month).rstrip("."), month))
+    if any(part.isdecimal() for part in (year, month, day)) and not year.isalpha():
+        joined = f"{year}-{month:0>2}-{day:0>2}"
+    else:
+        joined = "Date" if year and month and day and not day.isdecimal() else year
+    cells = ["" if column in parts else cell for column, cell in enumerate(row.cells)]
+    cells[parts[0]] = joined
+    return Row(row.line, cells)

@@ -107,14 +107,14 @@ def read_series(
     window = window_between(start, end)
     options = _Options(column, date_column, date_order, zone, decimal, duplicates, window)
     try:
-        return _interpret(_table(_content(path), sheet), options)
+        return _interpret(_grid(_content(path), sheet), options)
     except InputError as error:
         raise InputError(f"{visible(path)}: {error}") from error.__cause__
 
 
 def read_content(content: bytes) -> Reading:
     """Read a series that is not in a file yet, such as a download."""
-    return _interpret(_table(content, None), _Options())
+    return _interpret(_grid(content, None), _Options())
 
 
 def _content(path: Path) -> bytes:
@@ -131,7 +131,7 @@ def _content(path: Path) -> bytes:
     return content
 
 
-def _table(content: bytes, sheet: str | None) -> Grid:
+def _grid(content: bytes, sheet: str | None) -> Grid:
     if content.startswith(b"PK\x03\x04"):
         return read_workbook(content, sheet)
     if sheet is not None:

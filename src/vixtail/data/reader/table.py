@@ -104,8 +104,8 @@ _LOWS = (
     "mínima laag laagste lägst alin najniższy düşük terendah χαμηλό мин минимум"
 )
 # The short forms are tickers too, so unlike the others they never rule a column out as the close.
-HIGH = _terms(f"{_HIGHS} plus.haut hi max maximum 高", "最高[价價]? 高値 고가")
-LOW = _terms(f"{_LOWS} plus.bas lo min minimum 低", "最低[价價]? 安値 저가")
+_HIGH = _terms(f"{_HIGHS} plus.haut hi max maximum 高", "最高[价價]? 高値 고가")
+_LOW = _terms(f"{_LOWS} plus.bas lo min minimum 低", "最低[价價]? 安値 저가")
 ADJUSTED = _terms("adj adjusted adjclose adjhigh adjlow ajusté ajustado bereinigt", "复权 調整")
 # These rule a column out even beside "close", as in "Prev. Close" or "Close Time".
 DERIVED = _terms(
@@ -136,27 +136,8 @@ _DATE_PARTS = (
     _terms("month mon mo mm m monat mois mes mese maand miesiąc месяц 月 월"),
     _terms("day da dy dd d dom tag jour día giorno dag dzień день 日 일"),
 )
-
-
-def names_a_field(heading: str) -> bool:
-    """Whether a heading is that of a price or a volume, and not of their date or time."""
-    name = folded(heading)
-    return any(field.search(name) for field in (CLOSE, PRICE, OTHER_FIELD)) and not DATE.search(
-        name
-    )
-
-
-def is_identifier(heading: str) -> bool:
-    """Whether a heading is that of a code, which may be written in digits."""
-    return bool(_IDENTIFIER.search(folded(heading)) or SYMBOL.search(folded(heading)))
-
-
-def date_parts(headings: list[str]) -> list[int] | None:
-    """The positions of the year, the month and the day, if the headings name all three."""
-    names = [folded(heading).strip("<>#: ") for heading in headings]
-    found = [[i for i, name in enumerate(names) if part.fullmatch(name)] for part in _DATE_PARTS]
-    return [columns[0] for columns in found] if all(found) else None
-
+# Alpha Vantage numbers its headings, as in "2. high".
+_NUMBERING = re.compile(r"^\d[a-z]?\. ")
 
 _MONTH_NAMES = (
     "january januar jänner janvier enero janeiro gennaio januari январь января",
@@ -197,8 +178,24 @@ DATE_FILLERS = {name[:end] for name in _WEEKDAY_NAMES for end in range(2, len(na
 }
 
 
-# Alpha Vantage numbers its headings, as in "2. high".
-_NUMBERING = re.compile(r"^\d[a-z]?\. ")
+def names_a_field(heading: str) -> bool:
+    """Whether a heading is that of a price or a volume, and not of their date or time."""
+    name = folded(heading)
+    return any(field.search(name) for field in (CLOSE, PRICE, OTHER_FIELD)) and not DATE.search(
+        name
+    )
+
+
+def is_identifier(heading: str) -> bool:
+    """Whether a heading is that of a code, which may be written in digits."""
+    return bool(_IDENTIFIER.search(folded(heading)) or SYMBOL.search(folded(heading)))
+
+
+def date_parts(headings: list[str]) -> list[int] | None:
+    """The positions of the year, the month and the day, if the headings name all three."""
+    names = [folded(heading).strip("<>#: ") for heading in headings]
+    found = [[i for i, name in enumerate(names) if part.fullmatch(name)] for part in _DATE_PARTS]
+    return [columns[0] for columns in found] if all(found) else None
 
 
 def high_low_columns(headings: dict[int, str], close: int) -> dict[str, int]:
@@ -225,7 +222,7 @@ def high_low_columns(headings: dict[int, str], close: int) -> dict[str, int]:
         winners = [column for column, rank in ranks.items() if rank == max(ranks.values())]
         return winners[0] if len(winners) == 1 else None
 
-    high, low = best(HIGH), best(LOW)
+    high, low = best(_HIGH), best(_LOW)
     if high is None or low is None:
         return {}
     found = {"high": high, "low": low}
