@@ -38,7 +38,10 @@ def main(job: Job) -> None:
 def unit_jump_densities(count: int) -> pd.DataFrame:
     spread = 4 * np.sqrt(2 * count)
     x = np.linspace(max(count - spread, 1e-6), count + spread, 150)
-    exact, normal = approximations.density(x, count, 1), approximations.normal_density(x, count, 1)
+    exact, normal = (
+        approximations.exponential_density(x, count, 1),
+        approximations.exponential_normal_density(x, count, 1),
+    )
     return pd.DataFrame({"expected_count": count, "x": x, "exact": exact, "normal": normal})
 
 

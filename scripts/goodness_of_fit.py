@@ -1,4 +1,4 @@
-"""Bootstrap p-values for every fitted jump law."""
+"""Bootstrap p-values for every fitted jump distribution."""
 
 from vixtail.jumps.goodness import bootstrap_p_values
 from vixtail.jumps.selection import compare_laws

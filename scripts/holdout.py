@@ -1,4 +1,4 @@
-"""One forecast of the test period."""
+"""Forecast the test period once, from the data before it."""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""Each family fitted to the shock sizes."""
+"""Fit each family of distributions to the shock sizes, and choose one."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Expected payoffs by regime, on terms that are the same for all."""
+"""Expected payoffs of contracts on the shocks in each period, on the same terms for all."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""What a study was built from."""
+"""Record the data, settings and library versions that a study was built from."""
 
 from typing import Final
 

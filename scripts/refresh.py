@@ -1,4 +1,4 @@
-"""Today's data into the cache."""
+"""Download today's data into the cache."""
 
 from vixtail.data.sources import refresh
 from vixtail.errors import DataUnavailable

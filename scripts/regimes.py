@@ -1,4 +1,4 @@
-"""The model within each period."""
+"""Refit the compound Poisson model within each period, and test whether the periods differ."""
 
 from vixtail.pipeline.job import Job, run
 from vixtail.risk.regimes import derive_periods, fit_regimes, homogeneity

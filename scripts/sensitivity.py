@@ -1,4 +1,4 @@
-"""The headline under one changed choice at a time."""
+"""Recompute the headline figures with one setting changed at a time."""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""Days on which the series moved by at least the threshold."""
+"""Find the shocks: the days on which the series moved by at least the threshold."""
 
 from vixtail.errors import TooFewData
 from vixtail.pipeline.job import Job, run

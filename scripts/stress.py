@@ -1,4 +1,4 @@
-"""Capital by scenario, and the reverse test."""
+"""The capital needed under each stress scenario, and the reverse stress test."""
 
 import pandas as pd
 

@@ -17,6 +17,7 @@ from vixtail.evaluation.backtest.benchmarks import FilteredHistorical, Historica
 from vixtail.evaluation.backtest.forecasts import entrant_labels
 
 from vixtail._compat import moved
+from vixtail.applications import hedging_study, options_study, portfolio_study, swaps_study
 from vixtail.errors import InputError
 from vixtail.forecasting.history import History
 from vixtail.paths import PACKAGE
@@ -137,3 +138,10 @@ def test_the_tables_name_only_homes_that_exist():
         pkgutil.resolve_name(f"vixtail.{new}")
     for old in moved.MODULES:
         assert not PACKAGE.joinpath(*old.split(".")).with_suffix(".py").exists()
+
+
+def test_the_released_name_of_each_applications_settings_still_works():
+    assert portfolio_study.Design(cost=0) == portfolio_study.PortfolioRules(cost=0)
+    assert hedging_study.Design(most=2) == hedging_study.HedgeRules(most=2)
+    assert options_study.Design(paths=9) == options_study.OptionTerms(paths=9)
+    assert swaps_study.Design(days=5) == swaps_study.SwapTerms(days=5)

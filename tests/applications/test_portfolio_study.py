@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vixtail.applications import hedging_study, options_study, portfolio_study, swaps_study
 from vixtail.applications.portfolio_study import (
     PortfolioRules,
     Strategies,
@@ -118,10 +117,3 @@ def test_the_robust_shortfall_takes_no_more_risk_than_equal_weights():
 def test_assets_that_share_few_days_are_refused(closes):
     with pytest.raises(TooFewData, match="share only 20 days"):
         studied(closes.assign(Fund=closes["Fund"][:20]))
-
-
-def test_the_released_name_of_each_applications_settings_still_works():
-    assert portfolio_study.Design(cost=0) == PortfolioRules(cost=0)
-    assert hedging_study.Design(most=2) == hedging_study.HedgeRules(most=2)
-    assert options_study.Design(paths=9) == options_study.OptionTerms(paths=9)
-    assert swaps_study.Design(days=5) == swaps_study.SwapTerms(days=5)

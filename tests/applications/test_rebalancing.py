@@ -2,7 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vixtail.applications.portfolio_study import CASH, Design, Strategies, performance, walk_all
+from vixtail.applications.portfolio_study import (
+    CASH,
+    PortfolioRules,
+    Strategies,
+    performance,
+    walk_all,
+)
 from vixtail.applications.rebalancing import largest_drawdown, walk_forward
 from vixtail.errors import InputError, TooFewData
 
@@ -25,7 +31,10 @@ def test_the_walk_agrees_with_a_ledger_of_holdings():
 
 
 def test_no_weight_depends_on_a_later_day():
-    returns, strategies = daily([1e-3, 5e-4], 600), Strategies(Design(training_years=1), (0, 1), 4)
+    returns, strategies = (
+        daily([1e-3, 5e-4], 600),
+        Strategies(PortfolioRules(training_years=1), (0, 1), 4),
+    )
     changed = returns.copy()
     changed.iloc[313:, 0] += 0.02
     before, after = (walk_all(sample, strategies, 250) for sample in (returns, changed))
@@ -47,7 +56,7 @@ def test_a_drawdown_may_start_on_the_first_day():
 
 
 def test_a_real_difference_in_means_is_found():
-    strategies = Strategies(Design(training_years=1), (0, 1), 4)
+    strategies = Strategies(PortfolioRules(training_years=1), (0, 1), 4)
     walks = walk_all(daily([3e-3, -3e-3]), strategies, 250)
     equal, *robust = performance(walks, strategies, 250, np.random.default_rng(0))
     assert equal["gain"] == 0
@@ -55,7 +64,7 @@ def test_a_real_difference_in_means_is_found():
 
 
 def test_a_limit_out_of_reach_is_counted_and_the_safest_weights_held():
-    strategies = Strategies(Design(training_years=3, cvar_limit=1e-5), (0, 0.5), 4)
+    strategies = Strategies(PortfolioRules(training_years=3, cvar_limit=1e-5), (0, 0.5), 4)
     weights = walk_all(daily([0, 0]), strategies, 250)["worst-cvar"].weights
     assert strategies.limits_missed == len(weights)
     assert weights[CASH].tolist() == pytest.approx([0.5] * len(weights))
@@ -63,6 +72,6 @@ def test_a_limit_out_of_reach_is_counted_and_the_safest_weights_held():
 
 def test_bad_input_is_refused():
     with pytest.raises(TooFewData, match="training_years"):
-        walk_all(daily([0], 900), Strategies(Design(), (0, 1), 4), 250)
+        walk_all(daily([0], 900), Strategies(PortfolioRules(), (0, 1), 4), 250)
     with pytest.raises(InputError, match="summing to one"):
         walk_forward(daily([0]), lambda past: [1, 1], 10)

@@ -1,9 +1,20 @@
 import math
 
+import pandas as pd
 import pytest
 
 from vixtail.errors import InputError
-from vixtail.replication.audit import audit, further_findings, grade_claim, tally, topic_of
+from vixtail.paths import WORKFLOW
+from vixtail.replication.audit import (
+    audit,
+    departures,
+    further_findings,
+    grade_claim,
+    start_with_count,
+    tally,
+    topic_of,
+)
+from vixtail.studies.config import load_yaml, merged, resolve_studies
 
 RESULTS = {"year": {"var": 4.31, "se": 0.03, "law": "pareto", "count": 0, "alpha": None}}
 
@@ -76,3 +87,32 @@ def test_the_longest_whole_part_of_an_id_gives_its_topic():
     assert [topic_of(claim, topics) for claim in ids] == ["choice", "table", "table"]
     with pytest.raises(InputError, match="has no topic"):
         topic_of("regime.covid", topics)
+
+
+RECIPE = load_yaml(WORKFLOW / "report" / "claims.yaml")["recipe"]
+PAPER = resolve_studies(load_yaml(WORKFLOW / "config.yaml"))["paper"]
+PAPER["data"] = {"fingerprint": PAPER["series"]["fingerprint"]}
+RELABELLED = [period | {"label": "Other"} for period in PAPER["regimes"]["periods"]]
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({}, []),
+        ({"seed": 2, "regimes": {"periods": RELABELLED}}, []),
+        ({"regimes": {"periods": RELABELLED[:3]}}, ["regimes.periods"]),
+        ({"regimes": {"periods": None}}, ["regimes.periods"]),
+        ({"data": {"fingerprint": "0"}}, ["data.fingerprint"]),
+        ({"cleaning": {"clip": 0}, "shocks": {"side": "both"}}, ["cleaning.clip", "shocks.side"]),
+    ],
+)
+def test_only_settings_that_bear_on_the_claims_are_departures(change, named):
+    assert departures(RECIPE, merged(PAPER, change)) == named
+
+
+def test_a_count_is_explained_only_by_a_regimes_start():
+    sizes = pd.Series([1.0, 2, 4, 8], pd.date_range("2020-12-30", periods=4))
+    starts = {"early": "2020-01-01", "late": "2021-01-01"}
+    found = start_with_count(sizes, starts, 2)
+    assert found == {"regime": "late", "start": "2021-01-01", "count": 2, "impact": 12}
+    assert start_with_count(sizes, starts, 3) is None

@@ -115,7 +115,9 @@ def test_no_arrivals_means_no_risk():
 def test_cdf_matches_the_closed_form_over_many_scales():
     x = np.geomspace(1e-6, 1e6, 200)
     found = total(5, stats.expon(scale=0.5)).cdf(x)
-    assert found == pytest.approx(approximations.cdf(np.minimum(x, 100), 5, 0.5), abs=2e-5)
+    assert found == pytest.approx(
+        approximations.exponential_cdf(np.minimum(x, 100), 5, 0.5), abs=2e-5
+    )
     assert np.all(np.diff(found) >= 0)
 
 

@@ -70,7 +70,7 @@ def test_no_shocks_still_bound_the_rate():
 
 def test_the_density_leaves_out_the_atom():
     table = density_table(MODEL.year)
-    expected = approximations.density(table["x"], 5, 0.5)
+    expected = approximations.exponential_density(table["x"], 5, 0.5)
     assert table["density"].to_numpy() == pytest.approx(expected, abs=1e-3)
 
 

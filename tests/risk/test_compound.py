@@ -54,8 +54,10 @@ def test_heavy_tails_have_a_characteristic_function_but_no_mgf():
 @pytest.mark.parametrize("count", [0.5, 20, 1e5])
 def test_bessel_density_integrates_to_the_exact_cdf(count):
     low, high = max(0, count - 12 * count**0.5) * 2, 2 * count + 1
-    mass, _ = integrate.quad(approximations.density, low, high, args=(count, 2))
-    assert mass + math.exp(-count) == pytest.approx(approximations.cdf(high, count, 2), abs=1e-7)
+    mass, _ = integrate.quad(approximations.exponential_density, low, high, args=(count, 2))
+    assert mass + math.exp(-count) == pytest.approx(
+        approximations.exponential_cdf(high, count, 2), abs=1e-7
+    )
 
 
 def test_approximations_become_exact_in_their_limits():

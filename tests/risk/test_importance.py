@@ -12,9 +12,9 @@ def test_repeats_centre_on_the_closed_form_with_the_stated_error(x, count):
     rng, jumps = np.random.default_rng(0), stats.expon()
     runs = [tail_probability(x, count, jumps, 1000, rng) for _ in range(40)]
     estimates = [run.probability for run in runs]
-    assert abs(np.mean(estimates) - (1 - approximations.cdf(x, count, 1))) < 4 * stats.sem(
-        estimates
-    )
+    assert abs(
+        np.mean(estimates) - (1 - approximations.exponential_cdf(x, count, 1))
+    ) < 4 * stats.sem(estimates)
     stated = np.sqrt(np.mean([run.standard_error**2 for run in runs]))
     assert stated == pytest.approx(np.std(estimates), rel=0.35)
 

@@ -135,8 +135,8 @@ def test_the_exponential_density_is_the_bessel_form(page, fitted, mean_size, day
     page.run(MOVE, {"law": "exponential", "days": days})
     drawn, count = curves(page, "density"), fitted["rate"] * days / 252
     for name, form in (
-        ("Exact", approximations.density),
-        ("Normal", approximations.normal_density),
+        ("Exact", approximations.exponential_density),
+        ("Normal", approximations.exponential_normal_density),
     ):
         expected = form(drawn[name]["x"], count, mean_size)
         assert drawn[name]["y"] == pytest.approx(expected, TOLERANCE, abs=1e-4 * expected.max())

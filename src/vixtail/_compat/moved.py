@@ -100,6 +100,10 @@ MODULES = {
 
 #: Each name that was renamed, or that moved apart from the rest of its module.
 NAMES = {
+    "applications.hedging_study.Design": "applications.hedging_study.HedgeRules",
+    "applications.options_study.Design": "applications.options_study.OptionTerms",
+    "applications.portfolio_study.Design": "applications.portfolio_study.PortfolioRules",
+    "applications.swaps_study.Design": "applications.swaps_study.SwapTerms",
     "backtest.design.Design": "backtest.design.WalkForward",
     "backtest.engine.Questions": "backtest.engine.Targets",
     "backtest.forecasts.Questions": "backtest.engine.Targets",
@@ -128,6 +132,7 @@ NAMES = {
     "data.reader.table.Table": "data.reader.table.Grid",
     "evaluation.backtest.entrants.stand_in_note": "backtest.refit.fallback_note",
     "evaluation.backtest.forecasts.entrant_labels": "_compat.backtest.labels_without_market",
+    "figures.page.Entrant": "figures.page.ModelForecasts",
     "forecasting.path_models.adaptive.HALF_LIFE": "forecasting.path_models.equation.HALF_LIFE",
     "forecasting.path_models.own_past.FEATURES": "forecasting.path_models.state.MEMORY_FEATURES",
     "forecasting.schedule.CALENDARS": "_compat.data.CALENDARS",
@@ -143,9 +148,13 @@ NAMES = {
     "pipeline.forecast.series_design": "studies.series.series_design",
     "pipeline.forecast.warn": "studies.series.warn",
     "pipeline.messages.failure": "pipeline.job.failure",
+    "replication.audit.Judged": "replication.audit.GradedClaim",
     "replication.audit.judge": "replication.audit.grade_claim",
     "results.digests.code_digest": "_compat.data.code_digest",
     "results.manifest.is_older": "_compat.data.is_older",
+    "risk.exponential.cdf": "risk.approximations.exponential_cdf",
+    "risk.exponential.density": "risk.approximations.exponential_density",
+    "risk.exponential.normal_density": "risk.approximations.exponential_normal_density",
     "storage.FORMAT": "model_file.FORMAT",
     "storage.save": "_compat.data.save",
     "studies.config.declared_names": "_compat.data.declared_names",

@@ -45,9 +45,6 @@ class HedgeRules:
     cost: float = 0.0005
 
 
-Design = HedgeRules  # the released name
-
-
 class Link(NamedTuple):
     """The move of the series that hurt the holding most closely before the first scored day."""
 
@@ -71,7 +68,7 @@ class WorstDay(TypedDict):
 
 
 class HedgeVerdicts(TypedDict):
-    """Verdicts on the rule that trades a day late, since a forecast needs the close it uses."""
+    """The verdicts on the hedge that trades a day late, since a forecast needs its close."""
 
     #: The strategies that lost all their capital. No comparison with one is significant.
     ruined: list[str]
@@ -180,7 +177,9 @@ def exposures(
 def walk_hedges(
     holding: pd.Series, decided: pd.DataFrame, cost: float, cash_rate: float
 ) -> dict[str, pd.DataFrame]:
-    """`hedged_returns` of each strategy. The benchmarks are scaled to the forecast's mean exposure.
+    """The daily returns of each hedging strategy.
+
+    The benchmarks are scaled to the forecast's mean exposure.
 
     That scaling uses hindsight. It serves only to compare like with like.
     """
@@ -246,7 +245,7 @@ def performance(
 
 
 def hedge_verdicts(rows: Sequence[Record]) -> HedgeVerdicts:
-    """From one holding's `performance`."""
+    """Decide the verdicts on one holding's hedges from its `performance` table."""
     benchmarks = [row for row in rows if row["strategy"] in _BENCHMARKS]
 
     def against(gap: str) -> dict[str, Difference]:
@@ -266,7 +265,7 @@ def hedge_verdicts(rows: Sequence[Record]) -> HedgeVerdicts:
 
 
 def worst_day(holding: pd.Series, decided: pd.DataFrame) -> WorstDay:
-    """From the exposures as they were decided, without any scaling."""
+    """The holding's worst day, with the exposures as they were decided, before any scaling."""
     changes = holding[decided.index].pct_change()
     day = int(changes.argmin())
     return WorstDay(

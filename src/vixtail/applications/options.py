@@ -67,7 +67,10 @@ def option_prices(
     by_shift = np.exp(-(special.ndtri(np.cumsum(weights)[:-1].clip(0, 1)) ** 2) / 2)
 
     def error(payoffs: Floats) -> float:
-        """By the delta method. A given forward takes away the part that moves with the close."""
+        """The standard error of a simulated price.
+
+        This is the delta method. A given forward removes the part that moves with the close.
+        """
         if np.ptp(close.weights):
             return math.nan
         steps, gaps = np.diff(payoffs), np.diff(values)

@@ -43,9 +43,6 @@ class OptionTerms:
     paths: int = 50_000
 
 
-Design = OptionTerms  # the released name
-
-
 class FarOption(TypedDict):
     """An option that pays on 1% of the paths, against Black's at the at-the-money volatility."""
 
@@ -96,7 +93,7 @@ def study_options(
 def _study_far_option(
     fitted: Fitted, forecast: Forecast, years: float, seed: int, paths: int
 ) -> Record:
-    """Under the model's own distribution, whatever forward is quoted."""
+    """Price the far option under the model's own distribution, whatever forward is quoted."""
     kind = "put" if fitted.options.side == "down" else "call"
     far, tails = far_option(forecast.close, years, kind), {}
     for name, factor in _STRETCHES.items():
@@ -152,7 +149,7 @@ def quiet_closes(close: Sample, impact: Sample) -> Sample | None:
 def smile(
     close: Sample, years: float, strikes: Sequence[float] | None, forward: float | None = None
 ) -> pd.DataFrame:
-    """`option_prices`, by default at strikes that span the middle 99% of the closes."""
+    """The option prices by strike; by default the strikes span the middle 99% of the closes."""
     if strikes is None:
         low, high = close.quantile([_OUTERMOST, 1 - _OUTERMOST])
         # Rounded to a digit or two below their spacing, as a listed strike would be.

@@ -273,7 +273,10 @@ def _solve_cvar(
     box: Floats,
     limit: float | None,
 ) -> optimize.OptimizeResult:
-    """The variables are the weights, the VaR, max εᵢ|wᵢ|, and each included day's excess loss."""
+    """Solve the linear program for the portfolio's worst expected shortfall.
+
+    The variables are the weights, the VaR, max εᵢ|wᵢ|, and each included day's excess loss.
+    """
     (days, assets), tail = sample.shape, int(included.sum())
     cvar = np.concatenate([np.zeros(assets), [1 - level, 1], np.full(tail, 1 / days)]) / (1 - level)
     moves = np.vstack([np.diag(radii), -np.diag(radii)])
@@ -302,7 +305,10 @@ def _solve_cvar(
 def _is_optimal(
     weights: Floats, slope: Floats, doubt: Floats, lower: Floats, upper: Floats
 ) -> bool:
-    """The problem is convex, so weights are best if no move from one asset to another gains."""
+    """Whether the weights are optimal.
+
+    The problem is convex, so weights are best if no move from one asset to another gains.
+    """
     near = 1e-8
     gains = (slope - np.where(weights < -near, -doubt, doubt))[weights < upper - near]
     losses = (slope - np.where(weights > near, doubt, -doubt))[weights > lower + near]

@@ -50,9 +50,6 @@ class PortfolioRules:
     cost: float = 0.001
 
 
-Design = PortfolioRules  # the released name
-
-
 class Performance(TypedDict):
     """A row of `portfolio/performance.csv`. Rates are yearly, and `cvar` is of a day."""
 
@@ -103,7 +100,7 @@ class Strategies:
         self.limits_missed = 0
 
     def by_name(self) -> dict[str, Strategy]:
-        """Equal weights come first, and the market alone last."""
+        """The strategies by name, with equal weights first and the market alone last."""
         named = dict(
             zip(LABELS, (self._equal, self._uncertain_mean, self._worst_cvar), strict=True)
         )
@@ -186,7 +183,7 @@ def study_portfolios(
 def walk_all(
     returns: pd.DataFrame, strategies: Strategies, days_per_year: float
 ) -> dict[str, Walk]:
-    """Each strategy on the same days."""
+    """Backtest every strategy on the same days."""
     design = strategies.design
     training_days = round(design.training_years * days_per_year)
     needed = training_days + round(days_per_year)

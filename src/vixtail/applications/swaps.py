@@ -13,8 +13,6 @@ from vixtail.forecasting.history import History, impacts_of
 from vixtail.forecasting.sample import Sample
 from vixtail.types import Floats, Seed
 
-__all__ = ["Swap", "variance_swap"]
-
 #: The lowest and highest close after which a day counts, in the series' units. None is no limit.
 Corridor = Sequence[float | None]
 
@@ -120,7 +118,10 @@ def variance_swap(
 
 
 def log_contract_volatility(close: Sample, years: float) -> float:
-    """100 √(−2 E log(S/F) / T) for a close S with mean F, `years` from now."""
+    """The volatility that the price of a log contract implies, in points.
+
+    100 √(−2 E log(S/F) / T) for a close S with mean F, `years` from now.
+    """
     variance = -2 * float(close.weights @ np.log(close.values / close.mean())) / years
     return 100 * math.sqrt(max(variance, 0))
 
@@ -128,7 +129,7 @@ def log_contract_volatility(close: Sample, years: float) -> float:
 def path_variances(
     changes: Floats, history: History, corridor: Corridor | None, days_per_year: float
 ) -> Variances:
-    """Of paths that follow `history`, given as Δlog with a row for each path."""
+    """The variances of paths that follow `history`, given as a row of log changes each."""
     start = history.levels[-1]
     low, high = (start, None) if corridor is None else corridor
     low, high = low or 0, math.inf if high is None else high

@@ -34,9 +34,6 @@ class SwapTerms:
     implied: str | None = None
 
 
-Design = SwapTerms  # the released name
-
-
 class SwapTest(TypedDict):
     """Whether the strikes were right on average, and better than the past year's volatility."""
 
@@ -55,7 +52,10 @@ class SwapTest(TypedDict):
 
 
 class QuoteGap(TypedDict):
-    """Root mean squares, in volatility points, over the swaps on whose date there is a quote."""
+    """How far the quoted volatility lies from the strikes and the outcomes.
+
+    Root mean squares, in volatility points, over the swaps on whose date there is a quote.
+    """
 
     swaps: int
     quote: float
@@ -97,7 +97,7 @@ def walk_swaps(
 
 
 def pooled(swaps: pd.DataFrame) -> dict[str, float]:
-    """The swaps as one. It is variances that add, so each figure is a root mean square."""
+    """Pool several swaps. It is variances that add, so each figure is a root mean square."""
     names = ("strike", "realised", "corridor_strike", "corridor_realised")
     row = {"swaps": len(swaps), **{name: _root_mean_square(swaps[name]) for name in names}}
     for share, whole in ("shock_share", "strike"), ("shock_share_realised", "realised"):
@@ -107,7 +107,7 @@ def pooled(swaps: pd.DataFrame) -> dict[str, float]:
 
 
 def by_regime(swaps: pd.DataFrame, periods: pd.DataFrame) -> list[Record]:
-    """`pooled` for each period in which a swap starts, and then for all swaps."""
+    """The pooled swaps of each period in which one starts, and then of all periods."""
     rows = []
     for period in periods.dropna(subset="start").itertuples():
         if len(own := swaps[swaps["start"].between(period.start, period.end)]):
@@ -116,7 +116,10 @@ def by_regime(swaps: pd.DataFrame, periods: pd.DataFrame) -> list[Record]:
 
 
 def score_swaps(swaps: pd.DataFrame, rng: np.random.Generator) -> SwapTest | None:
-    """None if there are too few swaps, or a strike of 0, which the loss cannot score."""
+    """Test the strikes against the realised variances.
+
+    None if there are too few swaps, or a strike of 0, which the loss cannot score.
+    """
     from arch.bootstrap import StationaryBootstrap
 
     realised, strike, benchmark = swaps[["realised", "strike", "past_year"]].to_numpy().T ** 2
@@ -143,7 +146,7 @@ def score_swaps(swaps: pd.DataFrame, rng: np.random.Generator) -> SwapTest | Non
 
 
 def quote_gap(swaps: pd.DataFrame) -> QuoteGap | None:
-    """The column `quote` beside the strikes and the outcomes. None if it is empty."""
+    """Compare the column `quote` with the strikes and the outcomes. None if it is empty."""
     quoted = swaps.dropna(subset="quote")
     if quoted.empty:
         return None
@@ -157,7 +160,7 @@ def quote_gap(swaps: pd.DataFrame) -> QuoteGap | None:
 
 
 def _bias(low: float, high: float) -> Bias:
-    """From the interval of the realised variance over the expected."""
+    """The direction of the strikes' bias, from the interval of realised over expected variance."""
     if (realised := difference(low - 1, high - 1)) != "not significant":
         return "too low" if realised == "higher" else "too high"
     return "uncertain" if high > _WIDE * low else "not significant"

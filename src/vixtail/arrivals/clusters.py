@@ -22,7 +22,7 @@ _ABSCISSAE = np.linspace(-3.2, 3.2, 65)
 
 
 class IntensityJumps:
-    """Moments, draws and the Laplace transform of a number or a frozen scipy distribution."""
+    """The jumps of an intensity: a constant, or a frozen scipy distribution."""
 
     def __init__(self, law: Law) -> None:
         self.is_constant = isinstance(law, Real)
@@ -37,18 +37,18 @@ class IntensityJumps:
 
     @cached_property
     def mean_square(self) -> float:
-        """E[Y²]."""
+        """The second moment of a jump, E[Y²]."""
         variance = 0.0 if self.is_constant else float(self._law.var())
         return math.inf if math.isnan(variance) else variance + self.mean**2
 
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
-        """Independent jumps."""
+        """Draw `size` independent jumps."""
         if self.is_constant:
             return np.broadcast_to(self.mean, size)
         return self._law.rvs(size=size, random_state=rng)
 
     def laplace(self, s: Complexes) -> Complexes:
-        """E[exp(−sY)] for Re s ≥ 0."""
+        """The Laplace transform E[exp(−sY)] of a jump, for Re s ≥ 0."""
         if self.is_constant or self._law.dist.name == "expon":
             values: NDArray[Any] = np.exp(-s * self._lowest) / (1 + s * (self.mean - self._lowest))
         else:
@@ -154,6 +154,6 @@ def whole_cluster_counts(
 
 
 def merged(*points: tuple[Integers, Floats]) -> tuple[Integers, Floats]:
-    """Several sets of paths and times as one."""
+    """Join several sets of paths and times into one."""
     paths, times = zip(*points, strict=True)
     return np.concatenate(paths), np.concatenate(times)

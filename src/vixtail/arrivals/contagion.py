@@ -157,7 +157,9 @@ class Contagion(TabulatedProcess):
         return replace(self, intensity=mean, intensity_variance=variance)
 
     def mean_count(self, horizon: float) -> float:
-        """λ₀ g + (aδ + ρE[X]) (t − g) / κ, with g = (1 − exp(−κt)) / κ, or its limit at κ = 0.
+        """The expected number of shocks, in closed form.
+
+        λ₀ g + (aδ + ρE[X]) (t − g) / κ, with g = (1 − exp(−κt)) / κ, or its limit at κ = 0.
 
         Parameters
         ----------
@@ -180,7 +182,9 @@ class Contagion(TabulatedProcess):
         return from_start + self._inflow * horizon**2 * inflow_weight
 
     def count_variance(self, horizon: float) -> float:
-        """From the linear equations for (1, E[λ], Var λ, Cov(λ, N), Var N).
+        """The variance of the number of shocks.
+
+        It solves the linear equations for (1, E[λ], Var λ, Cov(λ, N), Var N).
 
         Parameters
         ----------
@@ -208,7 +212,9 @@ class Contagion(TabulatedProcess):
         return float(expm(drift * horizon)[-1] @ [1, self._start, self.intensity_variance, 0, 0])
 
     def transform(self, z: Complexes, v: float, horizon: float) -> Complexes:
-        """E[z^N exp(−v λ(t))] = E[exp(−B λ₀)] exp(−C).
+        """The joint transform of the count and the final intensity.
+
+        E[z^N exp(−v λ(t))] = E[exp(−B λ₀)] exp(−C).
 
         B′ = 1 − δB − z ĝ(B) from B(0) = v, and C′ = aδB + ρ(1 − f̂(B)) from C(0) = 0, where ĝ and
         f̂ are the Laplace transforms of Y and X. With z = E[exp(−νJ)] and v = 0 this is the
@@ -316,7 +322,7 @@ class Contagion(TabulatedProcess):
         return Paths(path, time, jump, order >= len(external.path), before, start)
 
     def _draw_start(self, paths: int, rng: np.random.Generator) -> Floats:
-        """λ₀ on each path."""
+        """Draw the starting intensity λ₀ of each path."""
         if self.intensity_variance == 0:
             return np.full(paths, float(self._start))
         scale = self.intensity_variance / self._start

@@ -20,7 +20,7 @@ class TabulatedProcess(ArrivalProcess):
 
     @abstractmethod
     def solve_pgf(self, z: Complexes, horizon: float) -> Complexes:
-        """E[z^N] from the equations of the process."""
+        """The probability generating function E[z^N], from the equations of the process."""
 
     def count_probabilities(self, horizon: float) -> Floats:
         """P(N = k) for k = 0, 1, …, the discrete Fourier inverse of E[z^N] on roots of unity."""
@@ -60,7 +60,10 @@ class TabulatedProcess(ArrivalProcess):
 
 
 class CountTable(ArrivalProcess):
-    """A subclass gives only `_tabulate`, which is called once for each horizon."""
+    """A process whose count has tabulated probabilities, from which all else follows.
+
+    A subclass gives only `_tabulate`, which is called once for each horizon.
+    """
 
     @abstractmethod
     def _tabulate(self, horizon: float) -> Floats: ...

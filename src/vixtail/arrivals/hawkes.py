@@ -88,7 +88,7 @@ class Hawkes(ArrivalProcess):
 
     @property
     def branching_ratio(self) -> float:
-        """excitation / decay; the process is stable below 1."""
+        """The mean number of events that one causes directly; the process is stable below 1."""
         return self.excitation / self.decay
 
     def stationary(self) -> Self:

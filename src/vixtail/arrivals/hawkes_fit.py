@@ -111,7 +111,9 @@ def _failure(optimum: Optimum, events: int, rate: float) -> str | None:
 def log_likelihood(
     times: Floats, horizon: float, baseline: float, branching_ratio: float, decay: float
 ) -> tuple[float, Floats]:
-    """Σ log(μ + nβAᵢ) − μT − n Σ (1 − exp(−β(T − tᵢ))), and its gradient in (μ, n, β).
+    """The log-likelihood of the event times, and its gradient.
+
+    Σ log(μ + nβAᵢ) − μT − n Σ (1 − exp(−β(T − tᵢ))), and its gradient in (μ, n, β).
 
     Aᵢ = Σ exp(−β(tᵢ − tⱼ)) over j < i follows Ozaki's recursion Aᵢ = exp(−βΔᵢ)(Aᵢ₋₁ + 1).
     """

@@ -166,7 +166,10 @@ class MutuallyExciting:
 
 
 def memory(weights: Floats, decay: float) -> Floats:
-    """(1 − d) Σ dᵗ⁻ˢ⁻¹ weights[s] over s < t, for every day t and the day after the last."""
+    """The exponentially weighted average of the past, for each day.
+
+    (1 − d) Σ dᵗ⁻ˢ⁻¹ weights[s] over s < t, for every day t and the day after the last.
+    """
     return decayed_sum(math.exp(-decay), np.append(0, -math.expm1(-decay) * weights))
 
 

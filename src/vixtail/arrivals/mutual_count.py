@@ -70,7 +70,7 @@ class MutualCount(CountTable):
         return float(chances[:, 0].sum()), float(variance)
 
     def _covariances(self, chances: Floats) -> Floats:
-        """Of the two series' shocks on each day."""
+        """The covariance of the two series' shocks on each day."""
         rows, columns = chances[:, :, None], chances[:, None, :]
         common = self.process.common
         return (np.minimum(rows, columns) - rows * columns) * [[1, common], [common, 1]]

@@ -6,7 +6,9 @@ from vixtail.types import Floats
 
 
 def decayed_sum(factors: Floats | float, inputs: Floats, start: float = 0.0) -> Floats:
-    """x[i] = factors[i] · x[i − 1] + inputs[i] from x[−1] = start, in O(n).
+    """A running sum in which earlier inputs decay.
+
+    x[i] = factors[i] · x[i − 1] + inputs[i] from x[−1] = start, in O(n).
 
     The recursion is a bidiagonal system, so BLAS runs the loop. Unlike a cumulative sum of
     growing exponentials it cannot overflow.

@@ -103,7 +103,10 @@ class RegimeSwitching(TabulatedProcess):
         return totals
 
     def _counts_by_state(self, horizon: float, paths: int, rng: np.random.Generator) -> Integers:
-        """Given the time that a path spends in each state, its two counts are Poisson."""
+        """Draw the number of shocks in each state.
+
+        Given the time that a path spends in each state, its two counts are Poisson.
+        """
         time_in = np.zeros((2, paths))
         path, left = np.arange(paths), np.full(paths, float(horizon))
         state = (rng.random(paths) < self._start[1]).astype(np.int64)

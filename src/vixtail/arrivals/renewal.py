@@ -22,7 +22,9 @@ _NEGLIGIBLE = 1e-12
 
 @dataclass(frozen=True)
 class Renewal(CountTable):
-    """Each event restarts the clock: P(N ≥ k) = P(W₁ + … + Wₖ ≤ t), with independent waits W.
+    """A renewal process: shocks whose waiting times are independent.
+
+    Each event restarts the clock: P(N ≥ k) = P(W₁ + … + Wₖ ≤ t), with independent waits W.
 
     Parameters
     ----------
@@ -84,7 +86,7 @@ class Renewal(CountTable):
 
     @cached_property
     def mean_wait(self) -> float:
-        """E[W], with any rounding."""
+        """The mean waiting time, allowing for any rounding."""
         if not self.whole_days:
             return float(self._excess(np.zeros(1))[0])
         # The midpoint rule stands in for the far, smooth part of Σ P(W > d).
@@ -96,7 +98,7 @@ class Renewal(CountTable):
         return at_least[:-1] - at_least[1:]
 
     def _survival(self, time: Floats | float) -> Floats:
-        """P(W > time)."""
+        """The chance that a wait is longer than `time`."""
         from scipy import special
 
         if self.family == "gamma":
@@ -104,7 +106,7 @@ class Renewal(CountTable):
         return np.exp(-((time / self.scale) ** self.shape))
 
     def _excess(self, time: Floats) -> Floats:
-        """E(W − time)⁺, without rounding."""
+        """The mean excess of an unrounded wait over `time`, E(W − time)⁺."""
         from scipy import special
 
         shape, scaled = self.shape, time / self.scale

@@ -64,7 +64,7 @@ _OUTCOMES = {True: "passes", False: "fails"}
 
 
 def draw_result(forecasts: pd.DataFrame, scores: pd.DataFrame, side: str) -> Figure:
-    """The shortest horizon, with a row for each model of the close or, if none, of the shocks."""
+    """Draw a backtest at its shortest horizon, with a row for each model."""
     shortest = forecasts[forecasts["horizon"] == forecasts["horizon"].min()]
     held = shortest[shortest["quantity"] == POSITIONS[side][0]]
     rows = held if len(held) else shortest
@@ -75,7 +75,7 @@ def draw_result(forecasts: pd.DataFrame, scores: pd.DataFrame, side: str) -> Fig
 
 
 def draw_check(table: pd.DataFrame, level: float, verdict: str) -> Figure:
-    """The columns loss and var of a check, under its verdict."""
+    """Draw the losses and the VaR of a check, under its verdict."""
     figure, axes = panels(2.8)
     _draw_breaches(axes, table["loss"], table["var"], f"{100 * level:g}% VaR")
     axes.set(title=wrapped(verdict, 110), ylabel="Loss")

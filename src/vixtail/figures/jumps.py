@@ -7,10 +7,17 @@ from matplotlib.figure import Figure
 from vixtail.figures.style import BLACK, BLUE, GREY, PALE, RED, log_axis, panels, wrapped
 
 SIZE = "Shock size (log change)"
+_EXTREME_MODELS = (
+    ("episodes", "Cluster peaks (GPD)", BLUE, "o-"),
+    ("gpd", "Single days (GPD)", BLACK, "x:"),
+    ("gev", "Block maxima (GEV)", RED, "s--"),
+)
+# An interval far above every estimate is cut off, so that the estimates can still be told apart.
+_HEADROOM = 2.5
 
 
 def sizes(observed: pd.Series, density: pd.DataFrame, law: str) -> Figure:
-    """A histogram with the fitted density."""
+    """A histogram of the shocks' sizes, with the fitted density."""
     figure, axes = panels(1.8)
     bins = max(10, min(40, len(observed) // 4))
     axes.hist(observed, bins, density=True, color=PALE, edgecolor="white", label="Observed")
@@ -61,15 +68,6 @@ def threshold_plots(curves: pd.DataFrame, threshold: float, count: int) -> Figur
     return figure
 
 
-_MODELS = (
-    ("episodes", "Cluster peaks (GPD)", BLUE, "o-"),
-    ("gpd", "Single days (GPD)", BLACK, "x:"),
-    ("gev", "Block maxima (GEV)", RED, "s--"),
-)
-# An interval far above every estimate is cut off, so that the estimates can still be told apart.
-_HEADROOM = 2.5
-
-
 def return_levels(table: pd.DataFrame, stability: pd.DataFrame | None = None) -> Figure:
     """The return level by period under each model and, given `stability`, by threshold."""
     if stability is None or stability["level"].isna().all():
@@ -83,7 +81,7 @@ def return_levels(table: pd.DataFrame, stability: pd.DataFrame | None = None) ->
         by_threshold.plot(100 * stability["quantile"], stability["independent_level"], "x:k")
         _by_threshold(index, stability, "index")
         index.set(title="Extremal index", ylim=(0, 1.04))
-    models = [model for model in _MODELS if model[0] in table]
+    models = [model for model in _EXTREME_MODELS if model[0] in table]
     top = 0.0
     for name, label, colour, shape in models:
         axes.plot(table["years"], table[name], shape, color=colour, label=label)

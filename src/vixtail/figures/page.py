@@ -21,7 +21,7 @@ class Closes(TypedDict):
     shocks: list[int]
 
 
-class Entrant(TypedDict):
+class ModelForecasts(TypedDict):
     """One model's forecasts of a quantity."""
 
     lines: dict[str, Numbers]
@@ -42,7 +42,7 @@ class View(TypedDict):
     observed: Numbers
     #: The number of earlier forecasts that are left out.
     cut: int
-    models: dict[str, Entrant]
+    models: dict[str, ModelForecasts]
 
 
 class Forecasts(NamedTuple):
@@ -64,7 +64,7 @@ def closes_chart(closes: pd.Series, shock_dates: pd.Index) -> Closes:
 
 
 def shock_forecasts(days: pd.DataFrame) -> Forecasts:
-    """From the table of next-day chances, indexed by date."""
+    """The forecasts of a shock, from the table of next-day chances indexed by date."""
     table = (
         days.reset_index().assign(observed=days["shock"].array).rename(columns={"date": "start"})
     )
@@ -72,12 +72,12 @@ def shock_forecasts(days: pd.DataFrame) -> Forecasts:
 
 
 def impact_forecasts(windows: pd.DataFrame) -> Forecasts:
-    """From the table of the impact over windows."""
+    """The forecasts of the total impact, from the table of windows."""
     return Forecasts(windows.assign(quantity="impact"), ["mean", "var"], 1)
 
 
 def holding_forecasts(holdings: pd.DataFrame) -> Forecasts:
-    """From the table of positions, peaks and troughs."""
+    """The forecasts of positions, peaks and troughs, from their table."""
     return Forecasts(holdings, ["var_95", "var_99"], 100)
 
 
@@ -107,11 +107,11 @@ def _view(part: Forecasts, kept: int) -> View:
         gaps=_gaps(shown["start"]),
         observed=[] if quantity == "shock" else _rounded(part.scale * shown["observed"]),
         cut=len(outcomes) - len(shown),
-        models=dict(_entrants(part._replace(table=table), shown["start"])),
+        models=dict(_by_model(part._replace(table=table), shown["start"])),
     )
 
 
-def _entrants(part: Forecasts, starts: pd.Series) -> Iterator[tuple[str, Entrant]]:
+def _by_model(part: Forecasts, starts: pd.Series) -> Iterator[tuple[str, ModelForecasts]]:
     for name, own in part.table.groupby("model"):
         shown = own.set_index("start").reindex(starts)
         calibration: Reliability | list[int]
@@ -125,7 +125,10 @@ def _entrants(part: Forecasts, starts: pd.Series) -> Iterator[tuple[str, Entrant
             bound = 0 if line == "probability" else shown[line]
             marks[line] = np.flatnonzero(shown["observed"] > bound).tolist()
         last = marks[part.lines[-1]]
-        yield name, Entrant(lines=lines, marks=last, marks_by_line=marks, calibration=calibration)
+        yield (
+            name,
+            ModelForecasts(lines=lines, marks=last, marks_by_line=marks, calibration=calibration),
+        )
 
 
 def _gaps(dates: Iterable[object]) -> list[int]:

@@ -26,7 +26,7 @@ def levels(
 
 
 def autocorrelations(table: pd.DataFrame) -> Figure:
-    """Of the level and of the log change, with the band for white noise."""
+    """The autocorrelations of the level and the log change, with the band for white noise."""
     figure, pair = panels(1.7, 1, 2)
     band = table["band"].iloc[0]
     for axes, column, title in zip(

@@ -9,7 +9,7 @@ _CURVES = {"all": ("All paths", BLUE, "o-"), "quiet": ("Paths with no shock", RE
 
 
 def smiles(prices: pd.DataFrame) -> Figure:
-    """A panel for each expiry, with a band of two standard errors."""
+    """The volatility smile at each expiry, with a band of two standard errors."""
     expiries = prices.groupby("days")
     figure, grid = panels(1.9, columns=len(expiries), sharey=True, squeeze=False)
     for axes, (days, table) in zip(grid[0], expiries, strict=True):

@@ -17,7 +17,10 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def gamma_shape(sizes: Floats) -> Floats:
-    """The root of log a − ψ(a) = log mean − mean log, by Newton's method in 1 / a."""
+    """The maximum likelihood estimate of a gamma distribution's shape.
+
+    The root of log a − ψ(a) = log mean − mean log, by Newton's method in 1 / a.
+    """
     gap = -np.log(sizes / sizes.mean(axis=-1, keepdims=True)).mean(axis=-1)
     shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
     for _ in range(4):  # the start is within 1.5%
@@ -27,7 +30,7 @@ def gamma_shape(sizes: Floats) -> Floats:
 
 
 def weibull(sizes: Floats) -> tuple[Floats, Floats]:
-    """The shape and the scale, by Newton's method on the profile score in log shape."""
+    """The Weibull shape and scale, by Newton's method on the profile score in log shape."""
     largest = sizes.max(axis=-1)
     logs = np.log(sizes / largest[..., None])
     shape = math.pi / math.sqrt(6) / logs.std(axis=-1)
@@ -44,7 +47,9 @@ def weibull(sizes: Floats) -> tuple[Floats, Floats]:
 
 
 def generalised_pareto(excesses: Floats) -> tuple[Floats, Floats]:
-    """The shape ξ ≥ −1 and the scale σ. Zeros only pad a row, so that samples may differ in size.
+    """Fit a generalised Pareto distribution to each row of samples.
+
+    Returns the shape ξ ≥ −1 and the scale σ. Zeros pad a row, so that samples may differ in size.
 
     Given θ = ξ / σ the best ξ is mean log(1 + θx), which leaves a search over one number.
     """
@@ -78,7 +83,7 @@ def _golden_section(loss: Callable[[Floats], Floats], near: Floats, far: Floats)
 
 
 def generalised_extreme_value(values: Floats) -> tuple[float, float, float]:
-    """The shape ξ > −1, the location and the scale of one sample."""
+    """The GEV distribution's shape ξ > −1, location and scale for one sample."""
     if not np.ptp(values):
         raise TooFewData("A generalised extreme value fit needs values that differ.")
     centre, spread = float(np.median(values)), float(values.std())

@@ -17,6 +17,10 @@ FEWEST_BLOCKS = 15
 # The level for ten times the series' span may be this many times the range of its values.
 _MOST_OVERSHOOT = 5
 _BATCH = 500
+_STABILITY_COLUMNS = [
+    *("quantile", "threshold", "days", "index", "index_low", "index_high", "longest_gap"),
+    *("episodes", "shape", "level", "level_low", "level_high", "independent_level", "note"),
+]
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class ExtremeModel:
 
     @property
     def shape(self) -> float:
-        """ξ; positive for a power-law tail."""
+        """The shape parameter ξ, which is positive for a power-law tail."""
         return -self.fit.parameters["c"] if self.of_maxima else self.fit.parameters["c"]
 
     def return_level(self, years: Floats) -> Floats:
@@ -146,31 +150,6 @@ def fit_episodes(moves: Floats, threshold: float, days_per_year: float) -> Extre
     return _fit_over(peaks, threshold, len(moves) / days_per_year)
 
 
-def _fit_over(peaks: Floats, threshold: float, years: float) -> ExtremeModel:
-    model = ExtremeModel(fit_law("gpd", peaks, threshold), len(peaks) / years, len(peaks))
-    return _checked(model, peaks)
-
-
-def _checked(model: ExtremeModel, values: Floats) -> ExtremeModel:
-    """Refuse a fit whose return levels would be absurd."""
-    law = f"The fitted {model.fit.family.label} distribution"
-    if model.shape >= 1:
-        raise FitError(
-            f"{law} has a shape of {model.shape:.1f}, and so no finite mean. "
-            "Tied moves or a wrong close can cause this."
-        )
-    expected = model.return_level(np.array([10 * model.size / model.per_year]))[0]
-    if not expected - values.min() <= _MOST_OVERSHOOT * np.ptp(values):
-        raise FitError(f"{law} expects far larger moves than any in the series.")
-    return model
-
-
-_COLUMNS = [
-    *("quantile", "threshold", "days", "index", "index_low", "index_high", "longest_gap"),
-    *("episodes", "shape", "level", "level_low", "level_high", "independent_level", "note"),
-]
-
-
 def threshold_stability(
     moves: Floats,
     quantiles: Sequence[float],
@@ -180,7 +159,7 @@ def threshold_stability(
     resamples: int,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
-    """A row for each quantile: its episodes, and the move that comes once in `years`.
+    """The episodes, and the return level for `years`, at each of several thresholds.
 
     What cannot be estimated at a threshold is missing, with the reason in `note`.
     """
@@ -204,4 +183,23 @@ def threshold_stability(
         except (TooFewData, FitError) as error:
             row["note"] = str(error)
         rows.append(row)
-    return pd.DataFrame(rows).reindex(columns=_COLUMNS)
+    return pd.DataFrame(rows).reindex(columns=_STABILITY_COLUMNS)
+
+
+def _fit_over(peaks: Floats, threshold: float, years: float) -> ExtremeModel:
+    model = ExtremeModel(fit_law("gpd", peaks, threshold), len(peaks) / years, len(peaks))
+    return _checked(model, peaks)
+
+
+def _checked(model: ExtremeModel, values: Floats) -> ExtremeModel:
+    """Refuse a fit whose return levels would be absurd."""
+    law = f"The fitted {model.fit.family.label} distribution"
+    if model.shape >= 1:
+        raise FitError(
+            f"{law} has a shape of {model.shape:.1f}, and so no finite mean. "
+            "Tied moves or a wrong close can cause this."
+        )
+    expected = model.return_level(np.array([10 * model.size / model.per_year]))[0]
+    if not expected - values.min() <= _MOST_OVERSHOOT * np.ptp(values):
+        raise FitError(f"{law} expects far larger moves than any in the series.")
+    return model

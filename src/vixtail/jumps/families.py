@@ -88,7 +88,10 @@ class Lognormal(Family):
 
 
 class Pareto(Family):
-    """P(J > x) = (x_min / x)^α, with x_min the smallest jump."""
+    """The Pareto family of jump distributions.
+
+    P(J > x) = (x_min / x)^α, with x_min the smallest jump.
+    """
 
     name, label, distribution = "pareto", "Pareto", stats.pareto
     takes_rows = sets_own_minimum = True
@@ -108,7 +111,10 @@ class Weibull(Family):
 
 
 class GeneralisedPareto(Family):
-    """P(J > x) = (1 + ξx / σ)^(−1/ξ), with ξ ≥ −1 since the likelihood is unbounded below that."""
+    """The generalised Pareto family of jump distributions.
+
+    P(J > x) = (1 + ξx / σ)^(−1/ξ), with ξ ≥ −1 since the likelihood is unbounded below that.
+    """
 
     name, label, distribution = "gpd", "generalised Pareto", stats.genpareto
     takes_rows = contains_exponential = True
@@ -143,7 +149,7 @@ class Fit:
 
     @property
     def arguments(self) -> dict[str, float]:
-        """What scipy needs for the distribution of a whole jump."""
+        """The scipy arguments for the distribution of a whole jump."""
         return {**self.parameters, "loc": self.parameters.get("loc", 0.0) + self.shift}
 
     @cached_property
@@ -158,7 +164,7 @@ class Fit:
 
     @classmethod
     def from_record(cls, record: LawRecord) -> "Fit":
-        """The inverse of `to_record`."""
+        """Rebuild a fit from the JSON object that `to_record` wrote."""
         return cls(family_named(record["family"]), record["parameters"], record["shift"])
 
 

@@ -16,7 +16,7 @@ def distances(fit: Fit, sizes: Floats) -> Floats:
 
 
 def _distances(uniform: Floats) -> Floats:
-    """Both statistics, from the distribution's CDF at the sorted sizes along the last axis."""
+    """The KS and AD statistics, from the CDF at the sorted sizes along the last axis."""
     count = uniform.shape[-1]
     ranks = np.arange(1, count + 1)
     ks = np.maximum(ranks / count - uniform, uniform - (ranks - 1) / count).max(axis=-1)
@@ -27,7 +27,7 @@ def _distances(uniform: Floats) -> Floats:
 
 
 def bootstrap_p_values(fit: Fit, sizes: Floats, resamples: int, rng: np.random.Generator) -> Record:
-    """Both statistics, with p-values from refitting the distribution to samples drawn from it."""
+    """The KS and AD statistics, with p-values from a parametric bootstrap that refits."""
     observed, family = distances(fit, sizes), fit.family
     as_large, refitted = np.zeros(2), 0
     batch = max(_BATCH_SIZES // len(sizes), 1)

@@ -16,7 +16,7 @@ from vixtail.types import Floats, Record
 
 @dataclass(frozen=True)
 class Comparison:
-    """A row for each family, and the fits that succeeded."""
+    """A comparison of jump distributions: a row for each family, and the successful fits."""
 
     table: pd.DataFrame
     fits: dict[str, Fit]

@@ -11,7 +11,7 @@ _FEWEST_IN_TAIL = 5
 
 
 def tail_index(sizes: Floats) -> float:
-    """α of the Pareto distribution that starts at the smallest size, whether or not it fits."""
+    """The tail index α of a Pareto distribution fitted from the smallest size upwards."""
     return float(family_named("pareto").estimate(positive_excesses(sizes))["b"])
 
 

@@ -28,7 +28,7 @@ class CalendarEffect(TypedDict):
 
 
 def check_assumptions(impacts: Floats, window: int, rng: np.random.Generator) -> pd.DataFrame:
-    """A row for each test, with its statistic and p-value.
+    """Test the model's assumptions, and return each test's statistic and p-value.
 
     The timing tests compare the shock days with the same number of days placed at random. That is
     exact for a constant daily chance, where textbook p-values would be upset by whole-day gaps.

@@ -1,4 +1,7 @@
-"""A verdict on each published claim, by rules that are the same for all of them."""
+"""A verdict on each published claim, by rules that are the same for all of them.
+
+It also finds what may explain a difference: other settings, or shocks counted from a later date.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,7 +20,7 @@ NOT_COMPUTED = "not computed"
 VERDICTS = ("matches", "close", "differs", NOT_COMPUTED)
 
 
-class Judged(TypedDict):
+class GradedClaim(TypedDict):
     """A claim, our value for it, the verdict, and the rule that gave the verdict."""
 
     id: str
@@ -39,10 +42,19 @@ class Finding(TypedDict):
     decimals: int | None
 
 
+class LaterShocks(TypedDict):
+    """The shocks from the first day of a regime to the end of the data."""
+
+    regime: str
+    start: str
+    count: int
+    impact: float
+
+
 def grade_claim(
     published: str, computed: Any, standard_error: float | None = None
 ) -> tuple[str, str]:
-    """The verdict, and the rule that gave it. `published` keeps the digits as printed."""
+    """Compare a published value, as printed, with ours. Returns the verdict and its reason."""
     if computed == NOT_COMPUTED:
         return NOT_COMPUTED, NOT_COMPUTED
     if isinstance(computed, str):
@@ -58,7 +70,7 @@ def grade_claim(
     return "differs", "beyond tolerance"
 
 
-def audit(claims: Sequence[Record], results: Record) -> list[Judged]:
+def audit(claims: Sequence[Record], results: Record) -> list[GradedClaim]:
     """Evaluate each claim's `computed` and `standard_error` expressions on the results."""
     rows = []
     for claim in claims:
@@ -68,7 +80,7 @@ def audit(claims: Sequence[Record], results: Record) -> list[Judged]:
             claim["published"], computed, None if isinstance(error, str) else error
         )
         rows.append(
-            Judged(
+            GradedClaim(
                 id=claim["id"],
                 location=claim["location"],
                 claim=claim["claim"],
@@ -106,10 +118,32 @@ def topic_of(claim_id: str, topics: Mapping[str, Sequence[str]]) -> str:
     return listed[prefix]
 
 
-def tally(rows: Sequence[Judged]) -> dict[str, int]:
+def tally(rows: Sequence[GradedClaim]) -> dict[str, int]:
     """The number of claims with each verdict."""
     verdicts = [row["verdict"] for row in rows]
     return {verdict.replace(" ", "_"): verdicts.count(verdict) for verdict in VERDICTS}
+
+
+def departures(recipe: Record, settings: Record) -> list[str]:
+    """The dotted names of the settings that are not as in the recipe. Others are not compared."""
+    return [
+        f"{section}.{key}"
+        for section, expected in recipe.items()
+        for key in expected
+        if not _agrees(expected[key], settings[section][key])
+    ]
+
+
+def start_with_count(sizes: pd.Series, starts: Mapping[str, str], count: int) -> LaterShocks | None:
+    """The first regime from whose start there are exactly `count` shocks, if there is one.
+
+    Some day gives any count, so only the regimes' starts, which were fixed beforehand, are tried.
+    """
+    for regime, start in starts.items():
+        later = sizes[sizes.index >= start]
+        if len(later) == count:
+            return LaterShocks(regime=regime, start=start, count=count, impact=float(later.sum()))
+    return None
 
 
 def _evaluate(expression: str, results: Record) -> float | str:
@@ -124,40 +158,9 @@ def _evaluate(expression: str, results: Record) -> float | str:
         return NOT_COMPUTED
 
 
-class LaterShocks(TypedDict):
-    """The shocks from the first day of a regime to the end of the data."""
-
-    regime: str
-    start: str
-    count: int
-    impact: float
-
-
-def departures(recipe: Record, settings: Record) -> list[str]:
-    """The dotted names of the settings that are not as in the recipe. Others are not compared."""
-    return [
-        f"{section}.{key}"
-        for section, expected in recipe.items()
-        for key in expected
-        if not _agrees(expected[key], settings[section][key])
-    ]
-
-
 def _agrees(expected: Any, found: Any) -> bool:
     if isinstance(expected, dict) and isinstance(found, dict):
         return all(_agrees(value, found.get(key)) for key, value in expected.items())
     if isinstance(expected, list) and isinstance(found, list):
         return len(expected) == len(found) and all(map(_agrees, expected, found))
     return bool(expected == found)
-
-
-def start_with_count(sizes: pd.Series, starts: Mapping[str, str], count: int) -> LaterShocks | None:
-    """The first regime from whose start there are exactly `count` shocks, if there is one.
-
-    Some day gives any count, so only the regimes' starts, which were fixed beforehand, are tried.
-    """
-    for regime, start in starts.items():
-        later = sizes[sizes.index >= start]
-        if len(later) == count:
-            return LaterShocks(regime=regime, start=start, count=count, impact=float(later.sum()))
-    return None

@@ -55,12 +55,12 @@ class _LogGamma(stats.rv_continuous):  # type: ignore[misc]
 
 
 def jump_law() -> Law:
-    """Their "Pareto" distribution with ω = 3, ζ = 4 and k = 6."""
+    """Jang and Oh's "Pareto" jump distribution, with ω = 3, ζ = 4 and k = 6."""
     return stats.betaprime(6, 3, scale=4)
 
 
 def contagion_processes() -> dict[str, Contagion]:
-    """Their dynamic contagion process and its three special cases."""
+    """Jang and Oh's dynamic contagion process and its three special cases."""
     contagion = Contagion(
         baseline=1.0,
         decay=2.5,
@@ -78,7 +78,7 @@ def contagion_processes() -> dict[str, Contagion]:
 
 
 def evaluate_example() -> Example:
-    """Their Tables 1 and 2 and Figure 3, from the count's probabilities and a transform."""
+    """Compute Jang and Oh's Tables 1 and 2 and Figure 3 without simulation."""
     processes: dict[str, ArrivalProcess] = {"poisson": Poisson(0.24), **contagion_processes()}
     measures, densities = [], []
     for name, process in processes.items():
@@ -95,7 +95,7 @@ def evaluate_example() -> Example:
 
 
 def sample_paths(rng: np.random.Generator) -> pd.DataFrame:
-    """One path each for their Figures 1 (contagion) and 2 (cox): process, then as `sample_path`."""
+    """Simulate one path each for Jang and Oh's Figures 1 (contagion) and 2 (Cox)."""
     processes = contagion_processes()
     paths = {
         name: sample_path(processes[name], jump_law(), HORIZON, rng)
@@ -107,7 +107,7 @@ def sample_paths(rng: np.random.Generator) -> pd.DataFrame:
 def sample_path(
     process: Contagion, jumps: Law, horizon: float, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """time, intensity, count and total along one path, to be joined by straight lines.
+    """The time, intensity, count and total along one path, to be joined by straight lines.
 
     Each jump has two rows, one just before it and one after, whose `kind` is "event" or "external".
     """

@@ -14,7 +14,7 @@ _MONTHS = (
 
 
 def num(value: float | None, decimals: int = 2, pad: int = 0, sign: bool = False) -> Tex:
-    """Fixed decimals; `pad` adds blank ones, so that points line up in a column."""
+    """A number to fixed decimals; `pad` adds blank ones, so that points line up in a column."""
     if value is None:
         return _MISSING
     prefix = "$-$" if value < 0 else "$+$" if sign and value > 0 else ""
@@ -38,7 +38,7 @@ def places(value: float, significant: int = 3) -> int:
 
 
 def sig(value: float | None, significant: int = 3) -> Tex:
-    """So many significant digits."""
+    """A number to so many significant digits."""
     return _MISSING if value is None else num(value, places(value, significant))
 
 
@@ -49,7 +49,7 @@ def span(bounds: Mapping[str, float], decimals: int = 2) -> Tex:
 
 
 def rounded(value: float, significant: int) -> Tex:
-    """So many significant digits, with zeros for the rest of a large number."""
+    """A number to so many significant digits, with zeros for the rest of a large one."""
     return sig(float(f"{value:.{significant}g}"), significant)
 
 
@@ -59,7 +59,7 @@ def exact(value: float) -> Tex:
 
 
 def scientific(value: float | None) -> Tex:
-    """One significant digit and a power of ten."""
+    """A number as one significant digit and a power of ten."""
     if not value or math.isinf(value):
         return num(value, 0)
     mantissa, exponent = f"{value:.0e}".split("e")
@@ -105,7 +105,7 @@ def day(iso: str) -> Tex:
 
 
 def listing(items: Iterable[str], last: str = "and") -> Tex:
-    """a, b and c."""
+    """Items joined as in a sentence: "a, b and c"."""
     *others, final = [escape(str(item) if isinstance(item, int) else item) for item in items]
     return Tex(f"{', '.join(others)} {last} {final}" if others else final)
 
@@ -123,7 +123,7 @@ def ordinal(value: float) -> Tex:
 
 
 def upper_first(text: str) -> str:
-    """With a capital first letter, and the rest as it is."""
+    """The text with a capital first letter, and the rest as it is."""
     return type(text)(text[:1].upper() + text[1:])
 
 

@@ -69,7 +69,7 @@ def compile_pdf(source: Path, engine: str) -> bytes:
 
 
 def _check(source: Path, transcript: str) -> None:
-    """LaTeX only warns of these, and writes a PDF with a part missing."""
+    """Refuse a PDF with a part missing, of which LaTeX itself only warns."""
     if undefined := re.findall(r"(?:Reference|Citation) `(.*?)' .*undefined", transcript):
         raise VixtailError(f"{source.name} refers to undefined {', '.join(undefined)}.")
     if missing := re.search(r"^Missing character: (.*?)!?$", transcript, re.M):

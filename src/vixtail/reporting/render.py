@@ -18,26 +18,6 @@ from vixtail.types import Record
 _CITATION = re.compile(r"\\cite(?:\[[^]]*\])?\{([^}]*)\}")
 _LIST = re.compile(r"(\\begin\{thebibliography\}.*?)(\\bibitem.*?)(\\end\{thebibliography\})", re.S)
 _ENTRY = re.compile(r"(\\bibitem\{([^}]*)\}.*?)(?=\\bibitem|\Z)", re.S)
-
-
-def keep_cited(source: str) -> str:
-    """The LaTeX source with only the cited entries in its list, in order of first citation.
-
-    A list with no cited entry goes altogether. A key with no entry is left for LaTeX to refuse.
-    """
-    cited = dict.fromkeys(
-        key.strip() for keys in _CITATION.findall(source) for key in keys.split(",")
-    )
-
-    def shortened(found: re.Match[str]) -> str:
-        opening, listed, closing = found.groups()
-        entries = {key: entry for entry, key in _ENTRY.findall(listed)}
-        kept = "".join(entries[key] for key in cited if key in entries)
-        return opening + kept + closing if kept else ""
-
-    return _LIST.sub(shortened, source)
-
-
 # A blank line ends a paragraph in LaTeX. The template's own are marked so that they alone survive:
 # Jinja swallows one after a statement, and leaves a new one where a condition prints nothing.
 _PARAGRAPH = "\N{PILCROW SIGN}"
@@ -58,7 +38,7 @@ class _Templates(Environment):
 
 
 def render(folder: Path, template: str, context: Record) -> str:
-    """The LaTeX source. An undefined name or an unformatted number is an error."""
+    """Fill a template and return its LaTeX. An undefined name or a bare float is an error."""
     environment = _Templates(
         loader=_Loader(folder),
         undefined=StrictUndefined,
@@ -80,6 +60,24 @@ def render(folder: Path, template: str, context: Record) -> str:
         raise InputError(f"Template {error.name}, line {error.lineno}: {error.message}") from None
     lines = "".join(f"{line}\n" for line in source.splitlines() if line.strip())
     return keep_cited(re.sub(f"({_PARAGRAPH}\n)+", "\n", lines))
+
+
+def keep_cited(source: str) -> str:
+    """The LaTeX source with only the cited entries in its list, in order of first citation.
+
+    A list with no cited entry goes altogether. A key with no entry is left for LaTeX to refuse.
+    """
+    cited = dict.fromkeys(
+        key.strip() for keys in _CITATION.findall(source) for key in keys.split(",")
+    )
+
+    def shortened(found: re.Match[str]) -> str:
+        opening, listed, closing = found.groups()
+        entries = {key: entry for entry, key in _ENTRY.findall(listed)}
+        kept = "".join(entries[key] for key in cited if key in entries)
+        return opening + kept + closing if kept else ""
+
+    return _LIST.sub(shortened, source)
 
 
 def _printed(value: Any) -> str:

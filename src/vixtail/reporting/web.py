@@ -21,23 +21,6 @@ from vixtail.types import Record
 
 _SIGNS = {r"\infty": "∞", r"\times": "×", r"\%": "%", "--": "–", "$-$": "−", "~": "\xa0", "$": ""}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-def as_plain(format_: Callable[..., Any]) -> Callable[..., Any]:
-    """A format of numbers or dates, with Unicode in place of its LaTeX."""
-
-    def formatted(*arguments: Any, **options: Any) -> Any:
-        value = format_(*arguments, **options)
-        if not isinstance(value, Tex):
-            return value
-        text = re.sub(r"\^\{(-?\d+)\}", lambda power: power[1].translate(_RAISED), value)
-        for latex, sign in _SIGNS.items():
-            text = text.replace(latex, sign)
-        return re.sub(r"^p([<=])", "p\xa0\\1\xa0", text)
-
-    return formatted
-
-
 #: A page stays below this size, so that it can be mailed.
 MOST_BYTES = 8_000_000
 #: In the order in which they run.
@@ -70,6 +53,21 @@ def render_page(folder: Path, context: Record, charts: Record) -> str:
     )
 
 
+def as_plain(format_: Callable[..., Any]) -> Callable[..., Any]:
+    """A format of numbers or dates, with Unicode in place of its LaTeX."""
+
+    def formatted(*arguments: Any, **options: Any) -> Any:
+        value = format_(*arguments, **options)
+        if not isinstance(value, Tex):
+            return value
+        text = re.sub(r"\^\{(-?\d+)\}", lambda power: power[1].translate(_RAISED), value)
+        for latex, sign in _SIGNS.items():
+            text = text.replace(latex, sign)
+        return re.sub(r"^p([<=])", "p\xa0\\1\xa0", text)
+
+    return formatted
+
+
 def embedded_json(record: Record) -> Markup:
     """JSON without a `<`, so that no text in it can end its script element or open a comment."""
     text = json.dumps(record, separators=(",", ":"), allow_nan=False)
@@ -87,5 +85,5 @@ def _plotly() -> tuple[str, str]:
 
 
 def _hash(script: str) -> str:
-    """By which the page's security policy allows this script, and so no other."""
+    """The digest by which the page's security policy allows this script, and no other."""
     return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -77,7 +77,7 @@ class Aggregate(Distribution):
 
     @cached_property
     def atom(self) -> float:
-        """P(S = 0)."""
+        """The chance that the total is zero."""
         empty_jump = self._severity.law.cdf(0) if self._severity.whole_numbers else 0
         return max(0.0, float(self._pgf(np.array([empty_jump], dtype=complex))[0].real))
 
@@ -85,7 +85,7 @@ class Aggregate(Distribution):
         return self._count * self._severity.mean if self._count else 0.0
 
     def std(self) -> float:
-        """√(E[N] E[J²] + (Var(N) − E[N]) E[J]²)."""
+        """The standard deviation of the total, √(E[N] E[J²] + (Var(N) − E[N]) E[J]²)."""
         if not self._count:
             return 0.0
         if math.isinf(self._severity.second_moment):

@@ -11,7 +11,10 @@ from vixtail.types import Floats, Law
 
 
 def normal_value_at_risk(total: Distribution, level: float) -> float:
-    """E[S] + sd(S) Φ⁻¹(level); infinite where the variance is."""
+    """The VaR of a normal distribution with the total's mean and variance.
+
+    E[S] + sd(S) Φ⁻¹(level); infinite where the variance is.
+    """
     check_level(level)
     if math.isinf(total.std()):
         return math.inf
@@ -19,15 +22,18 @@ def normal_value_at_risk(total: Distribution, level: float) -> float:
 
 
 def one_big_jump_probability(x: float, count: float, jumps: Law) -> float:
-    """P(S > x) ≈ E[N] P(J > x). It becomes exact as x grows for subexponential jumps only."""
+    """The chance of a total above x, if a single jump must carry it there.
+
+    P(S > x) ≈ E[N] P(J > x). It becomes exact as x grows for subexponential jumps only.
+    """
     return count * float(jumps.sf(x))
 
 
-def density(x: ArrayLike, count: float, mean_jump: float) -> Floats:
-    """The density at x > 0 beside the atom e^−m: e^(−m−y) √(m/y) I₁(2√(my)) / E[J].
+def exponential_density(x: ArrayLike, count: float, mean_jump: float) -> Floats:
+    """The exact density of a compound Poisson sum of exponential jumps, at x > 0.
 
-    Here m is the expected count and y = x / E[J]. The scaled Bessel function absorbs e^(2√(my)),
-    so nothing overflows at large m.
+    Beside an atom e^−m at zero, it is e^(−m−y) √(m/y) I₁(2√(my)) / E[J], where m is the expected
+    count and y = x / E[J]. The scaled Bessel function absorbs e^(2√(my)), so nothing overflows.
     """
     y = np.asarray(x, dtype=float) / mean_jump
     scaled_bessel = special.ive(1, 2 * np.sqrt(count * y))
@@ -35,14 +41,17 @@ def density(x: ArrayLike, count: float, mean_jump: float) -> Floats:
     return decay * np.sqrt(count / y) * scaled_bessel / mean_jump
 
 
-def cdf(x: ArrayLike, count: float, mean_jump: float) -> Floats:
-    """P(S ≤ x) = P(N ≤ M), where M ~ Poisson(x / E[J]) counts the jumps that fit below x."""
+def exponential_cdf(x: ArrayLike, count: float, mean_jump: float) -> Floats:
+    """The exact CDF of a compound Poisson sum of exponential jumps.
+
+    P(S ≤ x) = P(N ≤ M), where M ~ Poisson(x / E[J]) counts the jumps that fit below x.
+    """
     x = np.asarray(x, dtype=float)
     # The CDF is 1 to the last digit well before this cap, and scipy gives NaN far beyond it.
     fitting = np.clip(x / mean_jump, 0, 4 * count + 200)
     return np.where(x < 0, 0.0, stats.ncx2.sf(2 * count, 2, 2 * fitting))
 
 
-def normal_density(x: ArrayLike, count: float, mean_jump: float) -> Floats:
-    """The normal density with the same mean, m E[J], and variance, 2m E[J]²."""
+def exponential_normal_density(x: ArrayLike, count: float, mean_jump: float) -> Floats:
+    """The normal approximation to `exponential_density`: mean m E[J], variance 2m E[J]²."""
     return stats.norm.pdf(x, count * mean_jump, np.sqrt(2 * count) * mean_jump)

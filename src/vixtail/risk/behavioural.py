@@ -10,12 +10,15 @@ SMALLEST_DELTA = 0.28
 
 
 def weight(probability: float, delta: float) -> float:
-    """w(p) = p^δ / (p^δ + (1 − p)^δ)^(1/δ)."""
+    """The weight that is given to a probability p.
+
+    w(p) = p^δ / (p^δ + (1 − p)^δ)^(1/δ).
+    """
     return probability**delta / (probability**delta + (1 - probability) ** delta) ** (1 / delta)
 
 
 def effective_level(level: float, delta: float) -> float:
-    """w⁻¹(level): the true probability that feels like `level`."""
+    """The true probability that feels like `level`, w⁻¹(level)."""
     check_level(level)
     if not delta >= SMALLEST_DELTA:
         raise InputError(

@@ -50,7 +50,7 @@ class Compound:
         self._severity = Severity(jumps)
 
     def aggregate(self, horizon: float = 1.0) -> Distribution:
-        """The distribution of S(horizon).
+        """The distribution of the total up to the horizon.
 
         Parameters
         ----------
@@ -88,7 +88,7 @@ class Compound:
         return _Simulated(totals, self._severity)
 
     def simulate(self, horizon: float = 1.0, paths: int = 10_000, rng: Seed = None) -> Floats:
-        """S(horizon) on independent paths.
+        """Draw the total up to the horizon on independent paths.
 
         Parameters
         ----------
@@ -126,7 +126,9 @@ class Compound:
         return self.arrivals.simulate_totals(self.jumps, horizon, int(paths), generator)
 
     def mgf(self, theta: float, horizon: float = 1.0) -> float:
-        """E[exp(θS)], which for Poisson arrivals is exp(λt (E[exp(θJ)] − 1)).
+        """The moment generating function of the total.
+
+        E[exp(θS)], which for Poisson arrivals is exp(λt (E[exp(θJ)] − 1)).
 
         Parameters
         ----------

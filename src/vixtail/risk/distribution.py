@@ -33,7 +33,7 @@ class Distribution(ABC):
 
     @abstractmethod
     def mean(self) -> float:
-        """E[S], which may be infinite."""
+        """The mean of the total, which may be infinite."""
 
     @abstractmethod
     def std(self) -> float:

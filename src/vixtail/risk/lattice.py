@@ -46,7 +46,7 @@ class Lattice:
         return Lattice(paired, self.span, self._pgf, self._atom)
 
     def cdf(self, x: Floats) -> Floats:
-        """P(S ≤ x)."""
+        """The chance that the total is at most x."""
         points = np.maximum(self._nodes - self._step / 2, 0)
         values = np.maximum.accumulate(np.concatenate([[self._atom], self._cumulative]))
         return np.interp(x, points, np.minimum(values, 1))
@@ -65,7 +65,7 @@ class Lattice:
         return self._step * (node - 0.5 + (level - below) / (above - below))
 
     def limited_mean(self, x: Floats | float) -> Floats:
-        """E[min(S, x)]."""
+        """The mean of the total when it is capped at x."""
         at_nodes = np.concatenate([[0.0], np.cumsum(1 - self._cumulative) * self._step])
         return np.asarray(np.interp(x, self._nodes, at_nodes))
 

@@ -105,7 +105,10 @@ def worst_value_at_risk(
 
 
 def wasserstein_distance(first: Distribution, second: Distribution) -> float:
-    """W₁ = ∫ |F − G|. Beyond the 99.9% quantile of `first` the CDFs are taken not to cross."""
+    """The first Wasserstein distance between two distributions.
+
+    W₁ = ∫ |F − G|. Beyond the 99.9% quantile of `first` the CDFs are taken not to cross.
+    """
     if math.isinf(first.mean()) or math.isinf(second.mean()):
         return math.inf
     x = np.linspace(0, first.value_at_risk(0.999), _POINTS)

@@ -59,7 +59,7 @@ def fit_regimes(
     draws: int,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
-    """A row for each period.
+    """Fit the model within each period, and return a row for each.
 
     `rate_p` and `size_p` compare it with the first period that has shocks. The standard errors are
     those of a simulation with `draws` years; the VaR and expected shortfall themselves are exact.

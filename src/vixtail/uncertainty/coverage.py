@@ -68,7 +68,7 @@ class CoverageCheck:
     def period(
         self, days: int, min_shocks: int, draws: int, rng: np.random.Generator
     ) -> dict[str, float]:
-        """The same for a random period in each series, among those with `min_shocks` shocks."""
+        """The coverage for a random period in each series, among those with `min_shocks` shocks."""
         hits = defaultdict(list)
         for sample in self._series:
             shocks = sample.moves >= sample.threshold

@@ -1,6 +1,6 @@
 """Intervals for the model of a year that keep their level with few and clustered shocks.
 
-Each function inverts a pivot: a quantity whose distribution is known whatever the true values. A
+Each interval inverts a pivot: a quantity whose distribution is known whatever the true values. A
 `dispersion` of d counts d clustered shocks as one independent shock.
 """
 
@@ -17,6 +17,9 @@ from vixtail.risk.regimes import refit
 from vixtail.types import Floats
 from vixtail.uncertainty.many_years import yearly_risk
 
+CONFIDENCE = 0.95
+QUANTITIES = ("rate", "alpha", "mean", "var95", "cvar95")
+_JACKKNIFE_GROUPS = 20
 # The grid is also the prior: even in the logarithms of the memory and of the variance it adds.
 _ADDED_VARIANCES = np.geomspace(0.02, 300, 24)
 _MEMORIES = 16
@@ -24,6 +27,19 @@ _MEMORIES = 16
 _FEWEST_MEMORIES = 4
 _LARGEST_SHARE = 0.9
 _FREQUENCY_BANDS = 48
+
+
+class Bounds(NamedTuple):
+    """The ends of a 95% interval. The upper one may be infinite."""
+
+    low: float
+    high: float
+
+
+class _Draws(NamedTuple):
+    counts: Floats
+    alphas: Floats
+    parameters: dict[str, Floats]
 
 
 class Dispersion:
@@ -52,93 +68,6 @@ class Dispersion:
         order = np.argsort(multiples)
         cumulative = np.cumsum(self._weights[order])
         return multiples[order][np.searchsorted(cumulative, levels * cumulative[-1])]
-
-
-def _whittle(values: Floats, share: Floats, decay: Floats) -> Floats:
-    """The log-likelihood of the cosine transform, whose terms are nearly independent normals."""
-    count = len(values)
-    power = fft.dct(values, norm="ortho")[1:] ** 2 / (values.var(ddof=1) or 1.0)
-    edges = np.unique(np.geomspace(1, count, _FREQUENCY_BANDS).round().astype(int))
-    cosines = np.cos(np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count))
-    spectrum = 1 - share + share * (1 - decay**2) / (1 - 2 * decay * cosines + decay**2)
-    band_power = np.add.reduceat(power, edges[:-1] - 1)
-    return -(np.log(spectrum) @ np.diff(edges) + (1 / spectrum) @ band_power) / 2
-
-
-_JACKKNIFE_GROUPS = 20
-
-
-def expected_counts(count: int, dispersion: Floats, levels: Floats) -> Floats:
-    """Quantiles of the expected number of shocks. With no dispersion they are Garwood's bounds.
-
-    The variance that clustering adds grows with the square of the mean. A series that was calm by
-    chance understates it, so a larger mean is tested with the dispersion that it would have, up to
-    twice as much.
-    """
-
-    def quantiles(dispersion: Floats) -> Floats:
-        return dispersion * special.gammaincinv(count / dispersion + (levels > 0.5), levels)
-
-    return quantiles(1 + (dispersion - 1) * np.clip(quantiles(dispersion) / count, 1, 2))
-
-
-def tail_indices(sizes: Floats, dispersion: Floats, levels: Floats) -> Floats:
-    """Quantiles of the Pareto α, from α Σ log(Jᵢ / min J) ~ Gamma(n − 1).
-
-    They widen if those logarithms vary more than a Pareto distribution allows.
-    """
-    logs = np.log(sizes / sizes.min())
-    dispersion = dispersion * max(logs.var() / logs.mean() ** 2, 1)
-    return dispersion * special.gammaincinv((len(sizes) - 1) / dispersion, levels) / logs.sum()
-
-
-def pareto_parameters(sizes: Floats, alphas: Floats, levels: Floats) -> dict[str, Floats]:
-    """Each α with a starting point, from nα log(min J / x_min) ~ Exponential(1)."""
-    starts = sizes.min() * levels ** (1 / (len(sizes) * alphas))
-    # With an α near 0 the starting point underflows.
-    return {"b": alphas, "scale": np.maximum(starts, np.finfo(float).tiny)}
-
-
-def jackknife_parameters(
-    fit: Fit, sizes: Floats, dispersion: Floats, rng: np.random.Generator
-) -> dict[str, Floats]:
-    """Student-t draws about any family's estimate, with the jackknife's covariance.
-
-    The jackknife stays valid where the family is the wrong one. Parameters that must be positive
-    are drawn in logarithms.
-    """
-    names, groups = list(fit.parameters), min(len(sizes), _JACKKNIFE_GROUPS)
-    group = np.arange(len(sizes)) % groups
-    fits = [fit, *(fit_law(fit.family.name, sizes[group != out]) for out in range(groups))]
-    values = np.array([[each.parameters[name] for name in names] for each in fits])
-    positive = [_must_be_positive(fit, name) for name in names]
-    values[:, positive] = np.log(values[:, positive])
-    deviations = (values[1:] - values[1:].mean(axis=0)) * np.sqrt((groups - 1) / groups)
-    spread = np.sqrt(dispersion * (groups - 1) / rng.chisquare(groups - 1, len(dispersion)))
-    draws = values[0] + spread[:, None] * (rng.normal(size=(len(spread), groups)) @ deviations)
-    draws[:, positive] = np.exp(draws[:, positive])
-    return dict(zip(names, draws.T, strict=True))
-
-
-def _must_be_positive(fit: Fit, name: str) -> bool:
-    return bool(np.isnan(fit.family.distribution.support(**{**fit.parameters, name: -1.0})).any())
-
-
-CONFIDENCE = 0.95
-QUANTITIES = ("rate", "alpha", "mean", "var95", "cvar95")
-
-
-class Bounds(NamedTuple):
-    """The ends of a 95% interval. The upper one may be infinite."""
-
-    low: float
-    high: float
-
-
-class _Draws(NamedTuple):
-    counts: Floats
-    alphas: Floats
-    parameters: dict[str, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -272,7 +201,7 @@ class ShockSample:
         else:
             parameters = jackknife_parameters(fit, sizes, of_sizes, rng)
 
-        # A stormy spell brings both more shocks and larger ones, so the parts of the two errors
+        # A stormy period brings both more shocks and larger ones, so the parts of the two errors
         # that come from clustering are taken to move together.
         correlation = np.sqrt(np.mean(1 - 1 / of_count) * np.mean(1 - 1 / of_sizes))
         noise = np.sqrt(1 - correlation**2) * special.ndtri(levels())
@@ -296,3 +225,70 @@ def _middle(values: Floats) -> Bounds:
     rank = max(int((len(values) + 1) * (1 - CONFIDENCE) / 2 + 1e-9), 1)
     ordered = np.sort(values)
     return Bounds(float(ordered[rank - 1]), float(ordered[-rank]))
+
+
+def _whittle(values: Floats, share: Floats, decay: Floats) -> Floats:
+    """The log-likelihood of the cosine transform, whose terms are nearly independent normals."""
+    count = len(values)
+    power = fft.dct(values, norm="ortho")[1:] ** 2 / (values.var(ddof=1) or 1.0)
+    edges = np.unique(np.geomspace(1, count, _FREQUENCY_BANDS).round().astype(int))
+    cosines = np.cos(np.pi * (edges[:-1] + edges[1:] - 1) / (2 * count))
+    spectrum = 1 - share + share * (1 - decay**2) / (1 - 2 * decay * cosines + decay**2)
+    band_power = np.add.reduceat(power, edges[:-1] - 1)
+    return -(np.log(spectrum) @ np.diff(edges) + (1 / spectrum) @ band_power) / 2
+
+
+def expected_counts(count: int, dispersion: Floats, levels: Floats) -> Floats:
+    """Quantiles of the expected number of shocks. With no dispersion they are Garwood's bounds.
+
+    The variance that clustering adds grows with the square of the mean. A series that was calm by
+    chance understates it, so a larger mean is tested with the dispersion that it would have, up to
+    twice as much.
+    """
+
+    def quantiles(dispersion: Floats) -> Floats:
+        return dispersion * special.gammaincinv(count / dispersion + (levels > 0.5), levels)
+
+    return quantiles(1 + (dispersion - 1) * np.clip(quantiles(dispersion) / count, 1, 2))
+
+
+def tail_indices(sizes: Floats, dispersion: Floats, levels: Floats) -> Floats:
+    """Quantiles of the Pareto α, from α Σ log(Jᵢ / min J) ~ Gamma(n − 1).
+
+    They widen if those logarithms vary more than a Pareto distribution allows.
+    """
+    logs = np.log(sizes / sizes.min())
+    dispersion = dispersion * max(logs.var() / logs.mean() ** 2, 1)
+    return dispersion * special.gammaincinv((len(sizes) - 1) / dispersion, levels) / logs.sum()
+
+
+def pareto_parameters(sizes: Floats, alphas: Floats, levels: Floats) -> dict[str, Floats]:
+    """Each α with a starting point, from nα log(min J / x_min) ~ Exponential(1)."""
+    starts = sizes.min() * levels ** (1 / (len(sizes) * alphas))
+    # With an α near 0 the starting point underflows.
+    return {"b": alphas, "scale": np.maximum(starts, np.finfo(float).tiny)}
+
+
+def jackknife_parameters(
+    fit: Fit, sizes: Floats, dispersion: Floats, rng: np.random.Generator
+) -> dict[str, Floats]:
+    """Student-t draws about any family's estimate, with the jackknife's covariance.
+
+    The jackknife stays valid where the family is the wrong one. Parameters that must be positive
+    are drawn in logarithms.
+    """
+    names, groups = list(fit.parameters), min(len(sizes), _JACKKNIFE_GROUPS)
+    group = np.arange(len(sizes)) % groups
+    fits = [fit, *(fit_law(fit.family.name, sizes[group != out]) for out in range(groups))]
+    values = np.array([[each.parameters[name] for name in names] for each in fits])
+    positive = [_must_be_positive(fit, name) for name in names]
+    values[:, positive] = np.log(values[:, positive])
+    deviations = (values[1:] - values[1:].mean(axis=0)) * np.sqrt((groups - 1) / groups)
+    spread = np.sqrt(dispersion * (groups - 1) / rng.chisquare(groups - 1, len(dispersion)))
+    draws = values[0] + spread[:, None] * (rng.normal(size=(len(spread), groups)) @ deviations)
+    draws[:, positive] = np.exp(draws[:, positive])
+    return dict(zip(names, draws.T, strict=True))
+
+
+def _must_be_positive(fit: Fit, name: str) -> bool:
+    return bool(np.isnan(fit.family.distribution.support(**{**fit.parameters, name: -1.0})).any())

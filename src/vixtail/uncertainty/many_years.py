@@ -20,7 +20,7 @@ _SIZES = (1e-100, 1e100)
 
 
 class YearlyRisk(NamedTuple):
-    """One value for each model."""
+    """The mean, VaR and expected shortfall of a year, with one value for each model."""
 
     mean: Floats
     var95: Floats

@@ -19,7 +19,7 @@ from vixtail.types import Record
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """Everything between the levels and the model of a year."""
+    """The choices that lead from the closes to the model of a year."""
 
     levels: pd.Series
     clip: float

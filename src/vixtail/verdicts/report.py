@@ -58,7 +58,10 @@ def _volatility(results: Record) -> Record | None:
 
 
 def _sizes(results: Record) -> Record:
-    """A fit is rejected by either bootstrap test or, where it has none, by the tabulated one."""
+    """The verdicts on the fitted jump distributions.
+
+    A fit is rejected by either bootstrap test or, where it has none, by the tabulated one.
+    """
     rejected = {
         "sizes": {
             row["family"]: is_significant(row["ks_p"])

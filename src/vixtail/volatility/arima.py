@@ -22,7 +22,7 @@ _SLACK = 0.01
 
 @dataclass(frozen=True)
 class MeanModel:
-    """Every candidate, the chosen one's coefficients, and its residuals."""
+    """The candidate ARIMA models, and the chosen one's coefficients and residuals."""
 
     grid: pd.DataFrame
     chosen: Record

@@ -37,7 +37,7 @@ _MOST_RATIO = 3
 
 @dataclass(frozen=True)
 class VarianceModels:
-    """A row for each model, and a column of conditional volatility for each."""
+    """The fitted variance models: a row for each, and a column of its volatility."""
 
     table: pd.DataFrame
     volatility: pd.DataFrame
@@ -175,7 +175,10 @@ def _estimates(fit: ARCHModelResult, family: str) -> Record:
 
 
 def _asymmetry_t(fit: ARCHModelResult) -> float | None:
-    """None where the likelihood is flat in some direction, as on a series with many still days."""
+    """The t statistic of the asymmetry term.
+
+    None where the likelihood is flat in some direction, as on a series with many still days.
+    """
     try:
         with np.errstate(invalid="ignore", divide="ignore"):
             return float(fit.tvalues["gamma[1]"])

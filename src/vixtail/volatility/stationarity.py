@@ -69,7 +69,7 @@ def unit_root_tests(series: pd.Series) -> Record:
 
 
 def autocorrelations(series: dict[str, pd.Series], lags: int) -> pd.DataFrame:
-    """A column for each series from lag 1, and the 95% band for white noise."""
+    """The autocorrelations of each series from lag 1, and the 95% band for white noise."""
     for values in series.values():
         require_variation(values)
     shortest = min(map(len, series.values()))
