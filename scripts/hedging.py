@@ -1,8 +1,8 @@
 """A backtest of a hedge of each holding that follows the series' forecast."""
 
 from vixtail.applications.hedging_study import HedgeRules, forecast_risks, study_hedges
+from vixtail.data.sources import asset_name, read_holdings
 from vixtail.errors import InputError
-from vixtail.pipeline.assets import asset_name, read_holdings
 from vixtail.pipeline.backtesting import stored_refits
 from vixtail.pipeline.job import Job, run
 from vixtail.settings import Asset
@@ -20,7 +20,8 @@ def main(job: Job) -> None:
         ):
             raise InputError(f"Two holdings are called {name}. Give each of hedging.assets a name.")
         named[name] = asset
-    holdings, left_out = read_holdings(job, named, with_market)
+    market = job.params.market if with_market else None
+    holdings, left_out = read_holdings(named, market, job.series("market"))
     choices: Record = {k: v for k, v in settings.items() if k not in ("assets", "market")}
     study = study_hedges(
         holdings,

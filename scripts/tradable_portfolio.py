@@ -3,8 +3,8 @@
 import pandas as pd
 
 from vixtail.applications.portfolio_study import CASH, PortfolioRules, study_portfolios
+from vixtail.data.sources import asset_name, read_holdings
 from vixtail.errors import InputError, TooFewData
-from vixtail.pipeline.assets import asset_name, read_holdings
 from vixtail.pipeline.job import Job, run
 from vixtail.types import Record
 
@@ -19,7 +19,7 @@ def main(job: Job) -> None:
         raise InputError(
             f"Give each of tradable.assets a name of its own, other than {sorted(reserved)}."
         )
-    holdings, left_out = read_holdings(job, named, bool(market))
+    holdings, left_out = read_holdings(named, market, job.series("market"))
     for reason in left_out:
         job.log.warning("%s", reason)
     if len(holdings) + with_cash < 2:

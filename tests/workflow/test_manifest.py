@@ -69,6 +69,12 @@ def test_a_copy_is_not_rebuilt_and_a_new_build_elsewhere_has_the_same_bytes(firs
     assert files(sent.results) == files(first.results)
 
 
+def test_snakemake_itself_imports_no_numerical_library(sample_copy):
+    output = sample_copy.snakemake(*QUICK, PYTHONPROFILEIMPORTTIME="1")
+    imported = set(re.findall(r"import time:.*\| +(\w+)", output))
+    assert imported & {"vixtail", "numpy", "pandas"} == {"vixtail"}
+
+
 def test_other_data_is_seen_without_snakemakes_notes(first, sent):
     write_series(sent.root / "a.csv", 1)
     assert build(sent) == ALL

@@ -73,6 +73,7 @@ MODULES = {
     "outlook.records": "_compat.outlook",
     "outlook.trials": "_compat.backtest",
     "pipeline.age": "studies.age",
+    "pipeline.assets": "_compat.pipeline data.sources",
     "pipeline.captions": "pipeline.plan",
     "pipeline.command": "pipeline.launch",
     "pipeline.config": "studies.config",

@@ -4,12 +4,15 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vixtail.data import sources
 from vixtail.paths import RESULTS
 from vixtail.pipeline.job import Job
 from vixtail.results import manifest
+from vixtail.settings import Asset
 from vixtail.types import Record
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 
@@ -18,6 +21,16 @@ def draw(job: Job, **figures: "Callable[[], Figure]") -> None:
     from vixtail.figures.style import to_pdfs
 
     job.write(**to_pdfs(**figures))
+
+
+def read_holdings(
+    job: Job, assets: Mapping[str, Asset], with_market: bool
+) -> "tuple[dict[str, pd.Series], list[str]]":
+    """The closes of the job's market and of each asset by name, and why any is missing."""
+    import pandas as pd
+
+    name = job.params.market if with_market else None
+    return sources.read_holdings(assets, name, job.series("market") if name else pd.Series())
 
 
 def outdated(config: Record, built: Mapping[str, Collection[str]]) -> dict[str, list[str]]:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from importlib import import_module
@@ -133,6 +134,28 @@ def find_asset(file: str) -> Path | None:
     """The file as given or else in VIXTAIL_DATA_DIR, or None if it is in neither place."""
     folders = ["", os.environ.get("VIXTAIL_DATA_DIR", "")]
     return next((Path(folder, file) for folder in folders if Path(folder, file).is_file()), None)
+
+
+def asset_name(asset: Asset) -> str:
+    """The name that the config gives an asset, or else that of its file."""
+    return asset.get("name") or Path(asset["file"]).stem
+
+
+def read_holdings(
+    assets: Mapping[str, Asset], market_name: str | None, market: "pd.Series"
+) -> "tuple[dict[str, pd.Series], list[str]]":
+    """The closes of the market, if it is named, and of each asset, and why any is left out."""
+    holdings, left_out = {}, []
+    if market_name and len(market):
+        holdings[market_name] = market
+    elif market_name:
+        left_out.append(f"The {market_name} could not be had for the study's dates.")
+    for name, asset in assets.items():
+        try:
+            holdings[name] = read_asset(asset)
+        except DataUnavailable as error:
+            left_out.append(f"{name} is left out. {error}")
+    return holdings, left_out
 
 
 def read_asset(asset: Asset) -> "pd.Series":

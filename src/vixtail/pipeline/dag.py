@@ -7,6 +7,7 @@ results folder. It has no setting for another test, and its `onstart` hook is sk
 `--no-hooks` and in a module. So this extends its `DAG`, in the methods that `install` checks for.
 """
 
+import contextlib
 import json
 import os
 import sys
@@ -153,6 +154,15 @@ def install() -> None:
     snakemake.workflow.DAG = ManifestDAG
 
 
+def _spare_import_of_pandas(persistence: Any) -> None:
+    """Keep Snakemake from importing pandas only to ask whether a parameter is a DataFrame."""
+    with contextlib.suppress(AttributeError):  # without this, a run is only slower
+        full, plain = persistence._serialize_param_pandas, persistence._serialize_param_builtin
+        persistence._serialize_param_pandas = lambda value: (
+            full(value) if "pandas" in sys.modules else plain(value)
+        )
+
+
 class _ManifestReason(Reason):  # type: ignore[misc]
     """Why a job runs. File times and Snakemake's own notes do not count."""
 
@@ -195,6 +205,7 @@ class ManifestDAG(DAG):  # type: ignore[misc]
         """Lock the folder, find the jobs, and mark what is out of date before any of them runs."""
         plans = [rule.module_globals.get("plan") for rule in self.workflow.rules]
         plan = next((plan for plan in plans if isinstance(plan, Plan)), None)
+        _spare_import_of_pandas(self.workflow.persistence)
         if plan and self._is_build:
             plan.lock()
         await super().init(*arguments, **options)

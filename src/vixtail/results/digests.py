@@ -37,6 +37,7 @@ _COMMENT_OR_STRING = re.compile(
 )
 _STRING_PLACE = "\0"  # no Python source holds this character
 _DOCSTRING = re.compile(r" *[rR]?\0")
+_BRACKET = re.compile(r"[][(){}]")
 _TYPE_CHECKING = re.compile(r"^if TYPE_CHECKING:\n(?: .*\n)+", re.MULTILINE)
 _IMPORT = re.compile(r"^ *from vixtail([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _TEMPLATE_NAME = re.compile(r"""["']([\w/.-]+\.(?:j2|js|css))["']""")
@@ -128,10 +129,14 @@ def without_comments(source: str) -> str:
         if not (open_brackets or is_continued) and _DOCSTRING.fullmatch(line):
             next(waiting)
             continue
-        open_brackets += sum(map(line.count, "([{")) - sum(map(line.count, ")]}"))
-        is_continued = line.endswith("\\")
-        lines.append(re.sub(_STRING_PLACE, lambda _: next(waiting), line) + "\n")
-    return "".join(lines)
+        for bracket in _BRACKET.findall(line):
+            open_brackets += 1 if bracket in "([{" else -1
+        is_continued = line[-1] == "\\"
+        if _STRING_PLACE in line:
+            first, *others = line.split(_STRING_PLACE)
+            line = first + "".join([next(waiting) + code for code in others])
+        lines.append(line)
+    return "\n".join([*lines, ""])
 
 
 def _ends_inside_braces(f_string: str) -> bool:
