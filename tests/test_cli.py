@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from vixtail.cli import main
@@ -35,3 +38,8 @@ def test_help_and_version(capsys, arguments):
     with pytest.raises(SystemExit, match="0"):
         main(arguments)
     assert "vixtail" in capsys.readouterr().out
+
+
+def test_the_command_starts_without_the_numerical_libraries():
+    code = "import sys, vixtail.cli; sys.exit('numpy' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)

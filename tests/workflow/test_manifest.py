@@ -69,8 +69,11 @@ def test_a_copy_is_not_rebuilt_and_a_new_build_elsewhere_has_the_same_bytes(firs
     assert files(sent.results) == files(first.results)
 
 
-def test_snakemake_itself_imports_no_numerical_library(sample_copy):
-    output = sample_copy.snakemake(*QUICK, PYTHONPROFILEIMPORTTIME="1")
+def test_a_run_with_nothing_to_do_imports_no_numerical_library(sent):
+    build(sent)
+    # Snakemake imports numpy to read any profile.
+    options = ("--workflow-profile", "none", "--configfile", "own.json")
+    output = sent.snakemake(TARGET, *options, PYTHONPROFILEIMPORTTIME="1")
     imported = set(re.findall(r"import time:.*\| +(\w+)", output))
     assert imported & {"vixtail", "numpy", "pandas"} == {"vixtail"}
 
