@@ -137,7 +137,7 @@ def forecast_risks(refits: Iterable[Refit]) -> pd.DataFrame:
     Each is in `percent` and in `points` of the series, and dated by the close before that day.
     """
     refits = list(refits)
-    last = refits[-1].spells[-1][0]
+    last = refits[-1].segments[-1].fitted
     parts = []
     for changes in [*(refit.next_day_changes() for refit in refits), last.forecast(1).changes.T]:
         mean = changes @ NODE_WEIGHTS

@@ -26,10 +26,14 @@ from vixtail.types import Floats, Record
 
 # Windows shorter than a month are many, and those longer than a quarter are costly.
 _FULL_PATH_DAYS, _FEWER_PATHS = range(11, 127), 5000
+# A model of shocks alone is tested only at 95%. These paths put as many beyond that VaR as the
+# usual number put beyond the 99% VaR of a position.
+_SHOCK_PATHS = PATHS // 5
 # The 95% and 99% quantiles of 499 draws are exceeded by a 500th with exactly 5% and 1%.
 _QUICK_PATHS = 499
 # Sets the random numbers that break ties apart from those of the paths.
 _TIES = 1
+_KEPT_BYTES = 30 * 2**20
 
 #: The estimates of each refit, by its first date and then by model.
 Estimates = Mapping[str, Mapping[str, Record | None]]
@@ -220,6 +224,9 @@ def _walk_fold(
     first: int,
     fold: Fold,
 ) -> tuple[list[pd.DataFrame], list[Record], dict[str, Record | None]]:
+    # Freeing one large block teaches glibc to keep freed memory. Otherwise the paths of every
+    # forecast come fresh from the system, which takes a quarter of their time.
+    np.empty(_KEPT_BYTES, np.uint8)
     stored = targets.estimates.get(fold.key, {})
     refits = [Refit.of(kind, fold, stored.get(kind.name)) for kind in kinds]
     tables = []
@@ -259,11 +266,12 @@ def _forecasts(
 
     With a `spacing`, the windows that begin on one day share the paths of the longest.
     """
-    spacing, model = targets.spacing, refit.spells[0].fitted.model
+    spacing, model = targets.spacing, refit.segments[0].fitted.model
 
     @lru_cache(maxsize=1)
     def forecast(start: int, days: int) -> Forecast:
-        paths = targets.paths or (PATHS if days in _FULL_PATH_DAYS else _FEWER_PATHS)
+        usual = PATHS if model.has_paths else _SHOCK_PATHS
+        paths = targets.paths or (usual if days in _FULL_PATH_DAYS else _FEWER_PATHS)
         return refit.forecast(start, days, _stream(targets.seed, refit, days, start), paths)
 
     # Historical simulation has other paths for each length, and so has a fit that falls back.

@@ -122,8 +122,9 @@ def pit(ordered: Floats, weights: Floats, observed: Floats, draws: Floats) -> Fl
     uniform under a true forecast, even one with few paths or an atom (Brockwell, 2007).
     """
     cumulative, own = np.append(0, np.cumsum(weights)), weights.min()
-    below = cumulative[np.count_nonzero(ordered < observed[:, None], axis=1)]
-    up_to = cumulative[np.count_nonzero(ordered <= observed[:, None], axis=1)]
+    pairs = zip(ordered, observed, strict=True)
+    ranks = [(row.searchsorted(y), row.searchsorted(y, "right")) for row, y in pairs]
+    below, up_to = cumulative[ranks].T
     return (below + draws * (up_to - below + own)) / (cumulative[-1] + own)
 
 
@@ -152,7 +153,9 @@ def class_log_score(totals: Floats, observed: float, threshold: float) -> float:
     Half a draw is added to each class.
     """
     ends = threshold * _CLASS_ENDS
-    same = np.count_nonzero(np.searchsorted(ends, totals) == np.searchsorted(ends, observed))
+    low = max(ends[ends < observed], default=-np.inf)
+    high = min(ends[ends >= observed], default=np.inf)
+    same = np.count_nonzero((low < totals) & (totals <= high))
     return -math.log((same + 0.5) / (len(totals) + 0.5 * (len(ends) + 1)))
 
 

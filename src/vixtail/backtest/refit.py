@@ -27,6 +27,7 @@ class Refit:
 
     name: str
     fold: Fold
+    #: Read it as `segments`. The field keeps the name under which it was released.
     spells: list[Segment]
     #: Why the fallback model took over; empty if it did not.
     note: str = ""
@@ -39,17 +40,22 @@ class Refit:
         fitted, cause = with_fallback(
             kind, lambda each: fold.fit(each, estimates if each is kind else None)
         )
-        spells = [Segment(fitted, fold.start, fold.stop)]
+        segments = [Segment(fitted, fold.start, fold.stop)]
         lost = None if cause else fitted.model.lost_from(fitted.history)
         if lost is not None:
             # A fitted model may leave out the oldest days, so positions are counted from the end.
             day = fold.stop - len(fitted.history) + lost
             if day < fold.stop:
                 cause = f"The filter had lost the series by {fold.dates[day]:%F}."
-                spells = [Segment(fitted, fold.start, day)] if day > fold.start else []
-                spells.append(Segment(fold.fit(kind.fallback_model), day, fold.stop))
+                segments = [Segment(fitted, fold.start, day)] if day > fold.start else []
+                segments.append(Segment(fold.fit(kind.fallback_model), day, fold.stop))
         note = cause and fallback_note(cause, kind.fallback_model)
-        return cls(kind.name, fold, spells, note, kind.label)
+        return cls(kind.name, fold, segments, note, kind.label)
+
+    @property
+    def segments(self) -> list[Segment]:
+        """The model's own days and then its fallback model's, if it has any of each."""
+        return self.spells
 
     def row(self) -> Record:
         """A row of the table of refits."""
@@ -63,26 +69,26 @@ class Refit:
             "converged": not self.note,
             "note": self.note,
             "label": self.label,
-            "uses_bars": self.spells[0].fitted.uses_bars,
+            "uses_bars": self.segments[0].fitted.uses_bars,
         }
 
     def estimates(self) -> Record | None:
         """The estimates from which `of` restores the model; None if the fit failed."""
-        return None if self.note else self.spells[0].fitted.model.estimates()
+        return None if self.note else self.segments[0].fitted.model.estimates()
 
     def probabilities(self) -> Floats:
         """The chance of a shock on each day of the fold."""
         return np.concatenate(
             [
                 fitted.model.probabilities(fitted.as_of(stop + 1).history)[start - stop :]
-                for fitted, start, stop in self.spells
+                for fitted, start, stop in self.segments
             ]
         )
 
     def next_day_changes(self) -> Floats:
         """For each day of the fold, Δlog at each of the `NODES` of a one-day forecast."""
         parts = []
-        for fitted, start, stop in self.spells:
+        for fitted, start, stop in self.segments:
             assert isinstance(fitted.model, PathModel)
             history = fitted.as_of(stop).history
             first = len(history) + 1 + start - stop
@@ -95,11 +101,11 @@ class Refit:
 
     def before(self, start: int) -> Fitted:
         """The model in force, as it stood at the close before position `start`."""
-        return next(fitted for fitted, _, stop in self.spells if start < stop).as_of(start + 1)
+        return next(fitted for fitted, _, stop in self.segments if start < stop).as_of(start + 1)
 
     def falls_back(self, starts: Integers) -> Booleans:
         """For each position, whether its forecast is the fallback model's."""
-        return starts >= (self.spells[-1].start if self.note else self.fold.stop)
+        return starts >= (self.segments[-1].start if self.note else self.fold.stop)
 
 
 def fallback_note(error: Exception | str, stand_in: str = "poisson") -> str:

@@ -213,6 +213,8 @@ class Sample:
 
     @cached_property
     def _ordered(self) -> tuple[Floats, Floats]:
-        order = np.argsort(self.values)
-        cumulative = np.append(0, np.cumsum(self.weights[order]))
-        return self.values[order], cumulative / cumulative[-1]
+        # Sorting the values alone is several times quicker than finding their order.
+        is_equal = (self.weights == self.weights[0]).all()
+        weights = self.weights if is_equal else self.weights[np.argsort(self.values)]
+        cumulative = np.append(0, np.cumsum(weights))
+        return np.sort(self.values), cumulative / cumulative[-1]

@@ -62,7 +62,7 @@ class ResidualLaw:
         """Residuals in single precision, which halves the time of a simulation."""
         # Four cells from each 64 random bits.
         cells = rng.integers(2**64, size=size // 4 + 1, dtype=np.uint64).view(np.uint16)[:size]
-        draws = self._table[cells]
+        draws = self._table.take(cells)
         # The two outer cells are drawn exactly, so that paths reach as far as the law does.
         outer = np.flatnonzero((cells == 0) | (cells == _TABLE_SIZE - 1))
         draws[outer] = self.quantile((cells[outer] + rng.random(len(outer))) / _TABLE_SIZE)

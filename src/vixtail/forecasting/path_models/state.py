@@ -157,7 +157,10 @@ class Squares(ByDay):
     def advance(self, changes: Floats) -> None:
         """Take in one more day on each path. It adds no excess, which would let paths run away."""
         sizes = np.minimum(np.abs(changes), move_limit(self.recent_size))
-        self.means += _GAINS * (_by_direction(sizes * sizes, changes) - self.means)
+        steps = _by_direction(sizes * sizes, changes)
+        steps -= self.means
+        steps *= _GAINS
+        self.means += steps
         self.recent_size += (1 - retention(RECENT_HALF_LIFE)) * (sizes - self.recent_size)
         self.excess *= retention(_FAST)
 
