@@ -40,6 +40,6 @@ def test_help_and_version(capsys, arguments):
     assert "vixtail" in capsys.readouterr().out
 
 
-def test_the_command_starts_without_the_numerical_libraries():
-    code = "import sys, vixtail.cli; sys.exit('numpy' in sys.modules)"
+def test_the_command_and_the_snakefile_start_without_the_numerical_libraries():
+    code = "import sys, vixtail.cli, vixtail.pipeline.plan; sys.exit('numpy' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -69,13 +69,12 @@ def test_a_copy_is_not_rebuilt_and_a_new_build_elsewhere_has_the_same_bytes(firs
     assert files(sent.results) == files(first.results)
 
 
-def test_a_run_with_nothing_to_do_imports_no_numerical_library(sent):
-    build(sent)
-    # Snakemake imports numpy to read any profile.
-    options = ("--workflow-profile", "none", "--configfile", "own.json")
-    output = sent.snakemake(TARGET, *options, PYTHONPROFILEIMPORTTIME="1")
+def test_a_run_with_nothing_to_do_imports_neither_pandas_nor_scipy(sent):
+    build(sent, "--forcerun", "shocks")
+    # Snakemake itself imports numpy, to read a config.
+    output = sent.snakemake(TARGET, "--configfile", "own.json", PYTHONPROFILEIMPORTTIME="1")
     imported = set(re.findall(r"import time:.*\| +(\w+)", output))
-    assert imported & {"vixtail", "numpy", "pandas"} == {"vixtail"}
+    assert imported & {"vixtail", "pandas", "scipy"} == {"vixtail"}
 
 
 def test_other_data_is_seen_without_snakemakes_notes(first, sent):
