@@ -12,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateSynta
 
 from vixtail.errors import InputError
 from vixtail.reporting.formats import FILTERS, TESTS
+from vixtail.reporting.places import body_start, exhibits
 from vixtail.reporting.text import Tex, escape
 from vixtail.types import Record
 
@@ -58,8 +59,24 @@ def render(folder: Path, template: str, context: Record) -> str:
         source = environment.get_template(template).render(context)
     except TemplateSyntaxError as error:
         raise InputError(f"Template {error.name}, line {error.lineno}: {error.message}") from None
+    source = _with_rules(source)
     lines = "".join(f"{line}\n" for line in source.splitlines() if line.strip())
     return keep_cited(re.sub(f"({_PARAGRAPH}\n)+", "\n", lines))
+
+
+def _with_rules(source: str) -> str:
+    """The source with the argument that templates leave out of each exhibit and `\\madeby`."""
+    slots = [
+        match.end()
+        for match in re.finditer(r"\\madeby\b(?!\{)", source)
+        if match.start() > body_start(source) > 0
+    ]
+    for exhibit in exhibits(source):
+        if len(exhibit.arguments) == {"Figure": 2, "Table": 4}[exhibit.kind]:
+            slots.append(exhibit.arguments[0][1] + 1)
+    for slot in sorted(slots, reverse=True):
+        source = f"{source[:slot]}{{}}{source[slot:]}"
+    return source
 
 
 def keep_cited(source: str) -> str:
