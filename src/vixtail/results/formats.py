@@ -108,6 +108,22 @@ def read_result(path: Path) -> Record | list[Record]:
     return rows[0] if rows and SKIPPED in rows[0] else rows
 
 
+def row_names(rows: Sequence[Record]) -> tuple[list[str], int]:
+    """A name for each row, and the number of columns that it joins.
+
+    These are the first columns that tell the rows apart, such as a date and a model. If there are
+    none, the rows are numbered from 1. A cell's key is its row's name, a dot and its column.
+    """
+    cells = [list(row.values()) for row in rows]
+    for width in range(1, min(map(len, cells), default=0)):
+        if any(isinstance(row[width - 1], float) for row in cells):
+            break
+        names = [".".join(map(str, row[:width])) for row in cells]
+        if len(set(names)) == len(cells):
+            return names, width
+    return [f"row {number + 1}" for number in range(len(cells))], 0
+
+
 def flatten(record: Record, prefix: str = "") -> Record:
     """Nested objects as one, with dotted keys."""
     flat: Record = {}

@@ -7,7 +7,7 @@ from typing import Any
 
 from vixtail.errors import InputError
 from vixtail.paths import RESULTS
-from vixtail.results.formats import flatten, read_json, read_rows
+from vixtail.results.formats import flatten, read_json, read_rows, row_names
 from vixtail.results.manifest import HEADLINE_FILES, MANIFEST, Manifest, faults, outdated_comparison
 from vixtail.types import Record
 
@@ -130,21 +130,10 @@ def is_within(found: Any, expected: Any, tolerance: float) -> bool:
 
 
 def _cells(rows: list[Record]) -> Record:
-    names, width = _row_names([list(row.values()) for row in rows])
+    names, width = row_names(rows)
     columns = list(rows[0])[width:] if rows else []
     return {
         f"{name}.{column}": row[column]
         for name, row in zip(names, rows, strict=True)
         for column in columns
     }
-
-
-def _row_names(rows: list[list[Any]]) -> tuple[list[str], int]:
-    """The first cells that tell the rows apart, such as a date and a model, and their number."""
-    for width in range(1, min(map(len, rows), default=0)):
-        if any(isinstance(row[width - 1], float) for row in rows):
-            break
-        names = [".".join(map(str, row[:width])) for row in rows]
-        if len(set(names)) == len(rows):
-            return names, width
-    return [f"row {number + 1}" for number in range(len(rows))], 0
