@@ -1,1 +1,1 @@
-"""The file reader. `read` is its interface, and it imports the other modules."""
+"""The file reader. `read` reads closes and `records` other tables; the rest are their parts."""

@@ -20,6 +20,8 @@ _MISSING = frozenset(
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₿元円]|USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD)"
 _CURRENCY_AT_AN_END = re.compile(rf"^([-+]?){_CURRENCY} ?| ?{_CURRENCY}$")
 _NAMES = {".": "point", ",": "comma"}
+_COMMA_NOTE = "The numbers were read with a decimal comma."
+_POINT_NOTE = "The point was taken as the decimal mark, since commas separate the cells."
 _ENOUGH_TO_KNOW_THE_FORMAT = 20
 
 # Not 3-for-2: a fall of a third is more often a crash.
@@ -90,7 +92,7 @@ def read_closes(
     if given is None:
         _check_stray_mark(rows, column, closes, mark)
         if mark == ",":
-            notes.append("The numbers were read with a decimal comma.")
+            notes.append(_COMMA_NOTE)
     if rows[-1] is whole[-1]:
         _check_last_close(table, whole, column, mark, notes)
     return closes
@@ -102,6 +104,50 @@ def read_values(rows: list[Row], column: int, given: DecimalMark | None) -> list
     # Where 1.234 could be either, the rest of the table shows how its numbers are written.
     mark = given or _winner(_votes(cells)) or _winner(_table_votes(rows)) or "."
     return [math.nan if (value := _value(cell, mark)) is None else value for cell in cells]
+
+
+def read_numbers(
+    table: Grid, rows: list[Row], columns: list[int], given: DecimalMark | None, notes: list[str]
+) -> dict[int, list[float | None]]:
+    """The amounts in some columns, with None for an empty cell and NaN for an unreadable one.
+
+    Unlike closes, they may be per cents, or have their minus sign at the end.
+    """
+    plain = [Row(row.line, [_plain_amount(row.cell(c)) for c in columns]) for row in rows]
+    mark = given or _winner(_votes([cell for row in plain for cell in row.cells]))
+    doubtful = [
+        (row.line, cell)
+        for row in ([] if mark else plain)
+        for cell in row.cells
+        if _value(cell, ".") != _value(cell, ",")
+    ]
+    if doubtful and not (mark := _winner(_table_votes(rows))):
+        if table.delimiter != ",":
+            raise _ambiguous_number(*doubtful[0])
+        notes.append(_POINT_NOTE)
+    if mark == "," and given is None:
+        notes.append(_COMMA_NOTE)
+
+    def amount(written: str, text: str) -> float | None:
+        if is_missing(text):
+            return None
+        value = _value(text, mark or ".")
+        return math.nan if value is None else value / 100 if "%" in written else value
+
+    return {
+        column: [
+            amount(row.cell(column), own.cells[i]) for row, own in zip(rows, plain, strict=True)
+        ]
+        for i, column in enumerate(columns)
+    }
+
+
+def _plain_amount(text: str) -> str:
+    """A cell without its per cent and currency signs, and with any minus sign in front."""
+    if isinstance(text, StoredNumber):
+        return text
+    text = re.sub(rf"\s*(?:%|{_CURRENCY})\s*", "", text).strip()
+    return re.sub(r"^\(\s*(.*\d)\s*\)$|^(.*\d)\s*[-−]$|^[-−–]\s*(.*\d)$", r"-\1\2\3", text)
 
 
 def _other_mark(mark: DecimalMark) -> DecimalMark:
@@ -160,11 +206,14 @@ def _decimal_mark(table: Grid, rows: list[Row], column: int, notes: list[str]) -
     if len(supported) == 1:
         return supported[0]
     if table.delimiter == "," and not any("," in row.cells[column] for row in doubtful):
-        notes.append("The point was taken as the decimal mark, since commas separate the cells.")
+        notes.append(_POINT_NOTE)
         return "."
-    text = doubtful[0].cells[column]
-    raise InputError(
-        f"line {doubtful[0].line}: {shown(text)} is ambiguous. Give --decimal . "
+    raise _ambiguous_number(doubtful[0].line, doubtful[0].cells[column])
+
+
+def _ambiguous_number(line: int, text: str) -> InputError:
+    return InputError(
+        f"line {line}: {shown(text)} is ambiguous. Give --decimal . "
         f"({_value(text, '.'):g}) or --decimal , ({_value(text, ','):g})."
     )
 

@@ -328,6 +328,12 @@ def _is_headed_as_tickers(layout: Layout, column: int) -> bool:
 
 
 def _holds_labels(layout: Layout, column: int) -> bool:
+    if column not in layout.holds_labels:
+        layout.holds_labels[column] = _is_column_of_labels(layout, column)
+    return layout.holds_labels[column]
+
+
+def _is_column_of_labels(layout: Layout, column: int) -> bool:
     """Whether nearly every row has a name or a code here, and most share it with another."""
     heading = layout.names[column]
     first = layout.rows[0].cell(column)

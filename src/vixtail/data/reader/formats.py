@@ -8,11 +8,13 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from vixtail.data.reader import table
 from vixtail.data.reader.dates import is_date
 from vixtail.data.reader.table import (
+    MAX_FILE_BYTES,
     MAX_LINE_LENGTH,
     MAX_UNPACKED_BYTES,
     Grid,
@@ -51,8 +53,71 @@ _WHOLE_NUMBER = re.compile(r"(-?\d{6,}|[12]\d{3})(\.0+)?\s*")
 MAX_CELLS = 5_000_000
 
 
+def file_content(path: Path) -> bytes:
+    """The bytes of a file, unless it is too large."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"it cannot be read ({error.strerror}).") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(
+            f"it is larger than {MAX_FILE_BYTES // 10**6} MB, the limit. "
+            "Keep only the dates and daily closes."
+        )
+    return content
+
+
+def read_grid(content: bytes, sheet: str | None) -> Grid:
+    """The cells of the dated table in a text file or a workbook."""
+    return (
+        read_workbook(content, sheet) if _is_workbook(content, sheet) else read_delimited(content)
+    )
+
+
+def possible_grids(content: bytes, sheet: str | None) -> list[Grid]:
+    """The cells of each sheet, or of a text under each delimiter, where no dates can decide."""
+    if not _is_workbook(content, sheet):
+        return _under_each_delimiter(*_lines(content))
+    sheets, counts_from_1904 = _sheets(content, sheet)
+    grids = []
+    for title, rows in sheets.items():
+        notes = _sheet_notes(title, sheets)
+        if rows and all(row.filled_width() == 1 for row in rows):
+            grids += _under_each_delimiter(unpacked_lines(rows), notes)
+        else:
+            grids.append(Grid(rows, None, counts_from_1904, notes=notes, sheet=title))
+    return grids
+
+
+def _under_each_delimiter(lines: list[str], notes: list[str]) -> list[Grid]:
+    delimiters: tuple[str, ...] = (*_DELIMITERS, "  ")
+    if declared := _DECLARED_DELIMITER.fullmatch(lines[0]):
+        delimiters, lines = (declared[1],), ["", *lines[1:]]
+    grids = []
+    for delimiter in [d for d in delimiters if any(d in line for line in lines)] or [","]:
+        rows = [row for row in _rows(lines, delimiter) if any(row.cells)]
+        grids.append(Grid(rows, delimiter, notes=notes))
+        # A spreadsheet in another locale saves each line as one quoted cell.
+        if rows and all(row.filled_width() == 1 and delimiter in row.cells[0] for row in rows):
+            grids += _under_each_delimiter(unpacked_lines(rows), notes)
+    return grids
+
+
+def _is_workbook(content: bytes, sheet: str | None) -> bool:
+    is_workbook = content.startswith(b"PK\x03\x04")
+    if sheet is not None and not is_workbook:
+        raise InputError("it is not an .xlsx workbook, so it has no sheets. Leave out --sheet.")
+    return is_workbook
+
+
 def read_delimited(content: bytes) -> Grid:
     """Split a CSV, TSV or space-aligned file into cells."""
+    return split_lines(*_lines(content))
+
+
+def _lines(content: bytes) -> tuple[list[str], list[str]]:
+    """The lines of a text file, and a note on its encoding if that was guessed."""
     text, notes = _decode(content)
     text = _INVISIBLE.sub("", text.removeprefix(_GARBLED_MARK))
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -67,7 +132,7 @@ def read_delimited(content: bytes) -> Grid:
     for number, line in enumerate(lines, 1):
         if len(line) > MAX_LINE_LENGTH:
             raise InputError(f"line {number} has over {MAX_LINE_LENGTH:,} characters, the limit.")
-    return split_lines(lines, notes)
+    return lines, notes
 
 
 def split_lines(lines: list[str], notes: list[str]) -> Grid:
@@ -203,22 +268,31 @@ def _trimmed(cell: str) -> str:
 
 def read_workbook(content: bytes, sheet: str | None) -> Grid:
     """Read the named sheet, or the only one that holds a dated table."""
+    sheets, counts_from_1904 = _sheets(content, sheet)
+    title = _sheet_with_data(sheets)
+    rows = sheets[title]
+    notes = _sheet_notes(title, sheets)
+    if is_packed(rows):
+        return split_lines(unpacked_lines(rows), notes)
+    return Grid(rows, counts_from_1904=counts_from_1904, notes=notes)
+
+
+def _sheet_notes(title: str, sheets: dict[str, list[Row]]) -> list[str]:
+    return [f"The sheet {shown(title)} was read."] if len(sheets) > 1 else []
+
+
+def _sheets(content: bytes, sheet: str | None) -> tuple[dict[str, list[Row]], bool]:
+    """The rows of the named sheet or of each visible one, and whether dates count from 1904."""
     try:
         _check_archive(content)
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions, which have no bearing on values.
             warnings.simplefilter("ignore")
-            sheets, counts_from_1904 = _load(content, sheet)
+            return _load(content, sheet)
     except (InputError, ImportError):
         raise
     except Exception as error:  # A damaged part surfaces as any of a dozen unrelated types.
         raise InputError("it is a damaged or incomplete workbook. Save it again.") from error
-    title = _sheet_with_data(sheets)
-    rows = sheets[title]
-    notes = [f"The sheet {shown(title)} was read."] if len(sheets) > 1 else []
-    if is_packed(rows):
-        return split_lines(unpacked_lines(rows), notes)
-    return Grid(rows, counts_from_1904=counts_from_1904, notes=notes)
 
 
 def _check_archive(content: bytes) -> None:

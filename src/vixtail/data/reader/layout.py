@@ -59,6 +59,8 @@ class Layout:
     rows: list[Row]
     dates: list[DateCell]
     stacks: list[list[str]] = field(default_factory=list)
+    #: Whether each column holds labels, kept because every column of a wide file asks it.
+    holds_labels: dict[int, bool] = field(default_factory=dict, init=False, compare=False)
 
     def label(self, column: int) -> str:
         return self.names[column] or f"column {column + 1}"

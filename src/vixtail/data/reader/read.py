@@ -1,10 +1,11 @@
 """Reading a daily series from a file as people save it, or saying why that cannot be done."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, tzinfo
 from itertools import compress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vixtail.data.reader.closes import (
     DecimalMark,
@@ -29,15 +30,16 @@ from vixtail.data.reader.columns import (
 )
 from vixtail.data.reader.dates import (
     DateOrder,
+    Fault,
     Window,
     check_faults,
     find_zone,
     read_dates,
     window_between,
 )
-from vixtail.data.reader.formats import read_delimited, read_workbook
+from vixtail.data.reader.formats import file_content, read_grid
 from vixtail.data.reader.layout import Layout, layout_and_faults, reshape
-from vixtail.data.reader.table import MAX_FILE_BYTES, Grid, high_low_columns, shown
+from vixtail.data.reader.table import Grid, high_low_columns, shown
 from vixtail.errors import InputError, visible
 
 if TYPE_CHECKING:
@@ -75,7 +77,6 @@ class Reading:
 
 @dataclass(frozen=True)
 class _Options:
-    column: str | None = None
     date_column: str | None = None
     date_order: DateOrder | None = None
     zone: tzinfo | None = None
@@ -103,60 +104,96 @@ def read_series(
     only where the file is ambiguous. Then, or when it is unusable, ``InputError`` names the file,
     the line and the option that settles it.
     """
-    zone = None if timezone is None else find_zone(timezone)
-    window = window_between(start, end)
-    options = _Options(column, date_column, date_order, zone, decimal, duplicates, window)
-    try:
-        return _interpret(_grid(_content(path), sheet), options)
-    except InputError as error:
-        raise InputError(f"{visible(path)}: {error}") from error.__cause__
+    options = _options(date_order, decimal, duplicates, date_column, timezone, start, end)
+    return _read(path, [column], sheet, options)[0]
+
+
+def read_columns(
+    path: Path, columns: Sequence[str | None], *, sheet: str | None = None, **options: Any
+) -> list[Reading]:
+    """Read several series from one file, which is parsed once. The options are `read_series`'s.
+
+    Each series has its own days. An error names the column that it concerns.
+    """
+    return _read(path, columns, sheet, _options(**options))
 
 
 def read_content(content: bytes) -> Reading:
     """Read a series that is not in a file yet, such as a download."""
-    return _interpret(_grid(content, None), _Options())
+    return next(_readings(read_grid(content, None), [None], _Options()))
 
 
-def _content(path: Path) -> bytes:
+def _options(
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    duplicates: Duplicates | None = None,
+    date_column: str | None = None,
+    timezone: str | None = None,
+    start: date | str | None = None,
+    end: date | str | None = None,
+) -> _Options:
+    zone = None if timezone is None else find_zone(timezone)
+    return _Options(date_column, date_order, zone, decimal, duplicates, window_between(start, end))
+
+
+def _read(
+    path: Path, columns: Sequence[str | None], sheet: str | None, options: _Options
+) -> list[Reading]:
     try:
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"it cannot be read ({error.strerror}).") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(
-            f"it is larger than {MAX_FILE_BYTES // 10**6} MB, the limit. "
-            "Keep only the dates and daily closes."
-        )
-    return content
+        return list(_readings(read_grid(file_content(path), sheet), columns, options))
+    except InputError as error:
+        raise InputError(f"{visible(path)}: {error}") from error.__cause__
 
 
-def _grid(content: bytes, sheet: str | None) -> Grid:
-    if content.startswith(b"PK\x03\x04"):
-        return read_workbook(content, sheet)
-    if sheet is not None:
-        raise InputError("it is not an .xlsx workbook, so it has no sheets. Leave out --sheet.")
-    return read_delimited(content)
+class _Dated(NamedTuple):
+    """A series' rows, those of them that lie in the window, and the days of the latter."""
+
+    whole: Layout
+    layout: Layout
+    days: list[date]
+    notes: list[str]
+    warnings: list[str]
 
 
-def _interpret(table: Grid, options: _Options) -> Reading:
-    notes = list(table.notes)
-    warnings: list[str] = []
-    table, date_column = reshape(table, options.date_column, notes)
-    everything, faults = layout_and_faults(table, date_column, notes)
+def _readings(table: Grid, columns: Sequence[str | None], options: _Options) -> Iterator[Reading]:
+    shared_notes = list(table.notes)
+    table, date_column = reshape(table, options.date_column, shared_notes)
+    everything, faults = layout_and_faults(table, date_column, shared_notes)
     if faults and options.window == Window():
         raise InputError(faults[0].message)
-    whole, column = select(everything, options.column, notes)
-    whole = without_midpoint_signs(whole, column, notes)
-    label = whole.label(column)
+    dated = None
+    for wanted in columns:
+        notes = list(shared_notes)
+        whole, column = select(everything, wanted, notes)
+        whole = without_midpoint_signs(whole, column, notes)
+        if dated is None or dated.whole is not whole:
+            dated = _dated(table, whole, faults, options)
+        try:
+            yield _reading(table, dated, column, wanted, options, notes + dated.notes)
+        except InputError as error:
+            if len(columns) == 1:
+                raise
+            raise InputError(f"in {shown(wanted or whole.label(column))}, {error}") from None
+
+
+def _dated(table: Grid, whole: Layout, faults: list[Fault], options: _Options) -> _Dated:
+    notes: list[str] = []
+    warnings: list[str] = []
     days = read_dates(
         whole.dates, options.date_order, table.counts_from_1904, notes, options.zone, warnings
     )
     check_faults(
         faults, dict(zip((row.line for row in whole.rows), days, strict=True)), options.window
     )
-    layout, days = _within(whole, days, options.window)
-    check_one_series(layout, days, column, options.column, bool(options.duplicates), warnings)
+    return _Dated(whole, *_within(whole, days, options.window), notes, warnings)
+
+
+def _reading(
+    table: Grid, dated: _Dated, column: int, wanted: str | None, options: _Options, notes: list[str]
+) -> Reading:
+    whole, layout, days, warnings = dated.whole, dated.layout, dated.days, list(dated.warnings)
+    label = whole.label(column)
+    check_one_series(layout, days, column, wanted, bool(options.duplicates), warnings)
 
     present, skipped = [], []
     for row, cell, day in zip(layout.rows, layout.dates, days, strict=True):

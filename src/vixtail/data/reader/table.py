@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from vixtail.errors import InputError
@@ -47,6 +48,7 @@ class Grid:
     counts_from_1904: bool = False
     unterminated_line: int | None = None
     notes: list[str] = field(default_factory=list)
+    sheet: str | None = None
 
 
 def shown(text: str) -> str:
@@ -65,6 +67,7 @@ def check_row_count(count: int) -> None:
         raise InputError(f"it has more than {MAX_ROWS:,} rows, the limit. Keep one row a day.")
 
 
+@lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """Drop case, accents and differences of width and spacing."""
     letters = unicodedata.normalize("NFKD", text.casefold())
