@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from vixtail.commands import backtest, forecast, read, run, verify
+from vixtail.commands.options import Parser, warn_of_repeats
+from vixtail.commands.output import reporting_warnings
 from vixtail.errors import VixtailError, visible
 from vixtail.files import describe_os_error
 
@@ -17,7 +19,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
     status = 0
     try:
-        status = options.command(options) or 0
+        with reporting_warnings():
+            warn_of_repeats(options)
+            status = options.command(options) or 0
         sys.stdout.flush()
     except BrokenPipeError:
         # `vixtail read FILE | head` is no failure. Python would complain again at exit.
@@ -44,9 +48,7 @@ def _joined(arguments: Sequence[str]) -> list[str]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="vixtail", description="Tail-risk reports on the VIX or any daily series."
-    )
+    parser = Parser(prog="vixtail", description="Tail-risk reports on the VIX or any daily series.")
     parser.add_argument("--version", action="version", version=f"vixtail {version('vixtail')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 

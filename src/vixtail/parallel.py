@@ -20,47 +20,64 @@ from threadpoolctl import threadpool_limits
 
 from vixtail.errors import VixtailError
 
+#: Gives the result for an item whose worker died, from the item and the cause.
+IfLost = Callable[[Any, str], Any]
+
 
 @contextmanager
-def ordered_map(processes: int) -> Iterator[Callable[..., Iterator[Any]]]:
+def ordered_map(
+    processes: int, if_lost: IfLost | None = None
+) -> Iterator[Callable[..., Iterator[Any]]]:
     """A `map` whose results, warnings and errors are the same for any number of processes.
 
     Workers inherit the function and the items, so only the results need to be picklable. A
-    worker's death raises `VixtailError` at once.
+    worker's death raises `VixtailError` at once or, with `if_lost`, costs only its own item.
     """
     # A threaded BLAS would oversubscribe, and would add up in another order.
     with threadpool_limits(1), ExitStack() as maps:
         # A spawned worker would run the whole script again, and only Linux forks safely.
-        if processes == 1 or sys.platform != "linux" or multiprocessing.current_process().daemon:
-            yield map
-        else:
+        can_fork = sys.platform == "linux" and not multiprocessing.current_process().daemon
+        if can_fork and (processes > 1 or if_lost):
             yield lambda function, items: maps.enter_context(
-                closing(_forked_map(function, items, processes))
+                closing(_forked_map(function, items, processes, if_lost))
             )
+        else:
+            yield map
 
 
 def _forked_map(
-    function: Callable[[Any], Any], items: Iterable[Any], processes: int
+    function: Callable[[Any], Any], items: Iterable[Any], processes: int, if_lost: IfLost | None
 ) -> Generator[Any, None, None]:
     items = list(items)
     waiting = iter(range(len(items)))
     workers: dict[Any, BaseProcess] = {}
     replies: dict[int, bytes] = {}
     shown: dict[Any, Any] = {}
+
+    def new_worker() -> Any:
+        ours, theirs = multiprocessing.Pipe()
+        worker = multiprocessing.get_context("fork").Process(
+            target=_work, args=(function, items, theirs, [*workers, ours]), daemon=True
+        )
+        worker.start()
+        workers[ours] = worker
+        theirs.close()
+        return ours
+
     try:
-        for _ in range(min(processes, len(items))):
-            ours, theirs = multiprocessing.Pipe()
-            worker = multiprocessing.get_context("fork").Process(
-                target=_work, args=(function, items, theirs, [*workers, ours]), daemon=True
-            )
-            worker.start()
-            workers[ours] = worker
-            theirs.close()
-        busy: dict[Any, int] = {pipe: _assign(pipe, next(waiting)) for pipe in workers}
+        pipes = [new_worker() for _ in range(min(processes, len(items)))]
+        busy: dict[Any, int] = {pipe: _assign(pipe, next(waiting)) for pipe in pipes}
         for index in range(len(items)):
             while index not in replies:
                 for pipe in wait(busy):
-                    replies[busy.pop(pipe)] = _reply(pipe, workers[pipe])
+                    done = busy.pop(pipe)
+                    try:
+                        replies[done] = _reply(pipe, workers[pipe])
+                    except VixtailError as death:
+                        if if_lost is None:
+                            raise
+                        replies[done] = pickle.dumps((if_lost(items[done], str(death)), None, []))
+                        pipe = new_worker()
                     if (following := next(waiting, None)) is not None:
                         busy[pipe] = _assign(pipe, following)
             result, error, caught = pickle.loads(replies.pop(index))

@@ -127,12 +127,32 @@ def test_a_failed_fit_is_not_of_the_kinds_that_have_a_fallback():
     assert not isinstance(caught.value, FitError | TooFewData)
 
 
-def test_a_model_may_hold_what_cannot_be_copied():
-    class Locked(RandomWalk):
-        def fit(self, closes):
-            self.spread, self.lock = 0.01, threading.Lock()
+@pytest.mark.parametrize("held", [np, threading.Lock(), {"tools": [np.random]}], ids=type)
+def test_a_model_that_holds_a_module_or_a_lock_keeps_nothing_between_forecasts(held):
+    remembered = []
 
-    assert vixtail.fit(CLOSES, Locked).forecast(2, paths=5).paths.shape == (5, 2)
+    class Hoarder(RandomWalk):
+        def fit(self, closes):
+            self.spread, self.held, self.seen = 0.01, held, []
+
+        def simulate(self, closes, days, paths, rng):
+            remembered.append(len(self.seen))
+            self.seen.append(closes)
+            return super().simulate(closes, days, paths, rng)
+
+    fitted = vixtail.fit(CLOSES, Hoarder)
+    for _ in range(2):
+        fitted.forecast(2, paths=5)
+    assert remembered == [0, 0]
+
+
+def test_a_model_that_holds_anything_else_that_cannot_be_copied_is_refused():
+    class Streaming(RandomWalk):
+        def fit(self, closes):
+            self.spread, self.stream = 0.01, (close for close in closes)
+
+    with pytest.raises(InputError, match=r"cannot be copied.*generator.*later days"):
+        vixtail.fit(CLOSES, Streaming).forecast(2, paths=5)
 
 
 @pytest.mark.parametrize("base", [RandomWalk, model_class("historical")])

@@ -35,15 +35,15 @@ def cache(folder, *names):
         (folder / f"{name}.csv").rename(folder / "cache" / f"{name.upper()}.cboe.csv")
 
 
-def test_json_is_alone_and_does_not_depend_on_the_clock(monkeypatch, capsys):
+def test_json_is_alone_and_only_its_warnings_depend_on_the_clock(monkeypatch, capsys):
     printed = []
     for today in date(2018, 12, 24), date(2019, 1, 10):
         monkeypatch.setattr(age, "today", lambda today=today: today)
         assert main(["forecast", "vix.csv", "--json", "--level", "40", "--position", "-2e5"]) == 0
         printed.append(capsys.readouterr())
     fresh, stale = printed
-    assert fresh.out == stale.out
-    outlook = json.loads(fresh.out)
+    outlook, later = json.loads(fresh.out), json.loads(stale.out)
+    assert [key for key in outlook if outlook[key] != later[key]] == ["cautions", "warnings"]
     assert (outlook["date"], outlook["position"]["value"]) == ("2018-12-21", -2e5)
     assert [level["text"] for level in outlook["levels"]] == ["above 40"]
     assert "days old" not in fresh.err

@@ -3,6 +3,9 @@
 import csv
 import io
 import json
+import os
+import signal
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -118,3 +121,17 @@ def test_the_table_hides_no_failure_or_caution(forecast):
     assert "* wild: It fell.\n* calm: It rose.\n* wild and calm: Look out." in text
     assert "1 figure failed" in text
     assert " 5,000 " in as_table([rows[0] | {"var_95_1d": 0.025}], position=2e5)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has worker processes")
+@pytest.mark.parametrize("cores", ["1", "2"])
+def test_a_killed_worker_costs_only_its_own_row(forecast, monkeypatch, cores):
+    def outlook_of(series, market, settings, request, real=many.outlook_of, tests=os.getpid()):  # noqa: B008
+        if settings["series"]["file"] == "calm.csv" and os.getpid() != tests:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return real(series, market, settings, request)
+
+    monkeypatch.setattr(many, "outlook_of", outlook_of)
+    printed = forecast(*FILES, "--json", "--cores", cores, status=1)
+    assert {row["name"] for row in json.loads(printed.out)} == {"stormy", "wild"}
+    assert "calm.csv: A worker process was killed" in printed.err

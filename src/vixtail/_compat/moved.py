@@ -147,7 +147,7 @@ NAMES = {
     "pipeline.forecast.market_closes": "studies.series.market_closes",
     "pipeline.forecast.series_and_market": "studies.series.series_and_market",
     "pipeline.forecast.series_design": "studies.series.series_design",
-    "pipeline.forecast.warn": "studies.series.warn",
+    "pipeline.forecast.warn": "_compat.outlook.warn",
     "pipeline.messages.failure": "pipeline.job.failure",
     "replication.audit.Judged": "replication.audit.GradedClaim",
     "replication.audit.judge": "replication.audit.grade_claim",

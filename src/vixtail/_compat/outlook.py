@@ -1,5 +1,6 @@
-"""The outlook's backtest results as version 1.1.0 offered them."""
+"""What version 1.1.0 offered of the outlook, and nothing else uses."""
 
+import sys
 from collections.abc import Iterable
 
 import pandas as pd
@@ -38,3 +39,8 @@ class Records(BacktestResults):
 def count_test(came: int, chances: Iterable[float]) -> float:
     """The p-value of an observed count of events that had these chances."""
     return calibration.count_test(came, list(chances))
+
+
+def warn(message: Warning | str, *_: object, **__: object) -> None:
+    """Print one line on standard error. It can replace `warnings.showwarning`."""
+    print(f"Warning: {message}", file=sys.stderr)

@@ -3,7 +3,6 @@
 import argparse
 import os
 import re
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +16,7 @@ from vixtail.commands.options import (
     cleaning_options,
     core_count,
 )
+from vixtail.commands.output import print_result, prints_diverted, warnings_given
 from vixtail.data.sources import READ_OPTIONS, market_name
 from vixtail.errors import InputError
 from vixtail.types import Record
@@ -70,28 +70,28 @@ def _backtest(options: argparse.Namespace) -> None:
     from vixtail.parallel import ordered_map
     from vixtail.results.formats import to_json
     from vixtail.studies.forecast import forecast_settings
-    from vixtail.studies.series import series_and_market, series_design, warn
+    from vixtail.studies.series import series_and_market, series_design
     from vixtail.text import listing
 
-    days, models = checked_horizons(_days(options) or DAYS), chosen_models(options.models)
+    days = checked_horizons(_days(options) or DAYS)
     given = {
         "series": {key: getattr(options, key) for key in (*READ_OPTIONS, "file", "start", "end")},
         "cleaning": cleaning_options(options),
         "shocks": {"side": options.side, "quantile": options.quantile},
     }
     settings = forecast_settings(given, options.no_market)
-    with warnings.catch_warnings(), ordered_map(options.cores) as map_folds:
-        warnings.showwarning = warn
+    with prints_diverted(), ordered_map(options.cores) as map_folds:
+        models = chosen_models(options.models)
         # The market is read if any of the models uses it.
         most_informed = max(models, key=lambda kind: kind.takes_covariates)
         series, market = series_and_market(settings, most_informed, options.refresh)
         design = series_design(series, market, settings)
         result = run_design(series.closes, design, models, days, settings["seed"], map_folds)
-        used = None if design.covariates is None else market_name(settings["series"])
-        if options.json:
-            print(to_json(_record(result) | {"market": used}), end="")
-            return
-        print(result.summary())
+    used = None if design.covariates is None else market_name(settings["series"])
+    if options.json:
+        print_result(to_json(_record(result) | {"market": used, "warnings": warnings_given()}))
+        return
+    print(result.summary())
     if used:
         users = listing([kind.name for kind in models if kind.takes_covariates])
         print(f"\nThe {used}'s moves were used by {users}. Add --no-market to leave them out.")

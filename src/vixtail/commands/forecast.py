@@ -5,7 +5,6 @@ import atexit
 import gc
 import os
 import sys
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +18,7 @@ from vixtail.commands.options import (
     cleaning_options,
     core_count,
 )
+from vixtail.commands.output import print_result, prints_diverted, warnings_given
 from vixtail.data.sources import READ_OPTIONS, market_name, symbol_of
 from vixtail.errors import InputError, VixtailError, visible
 
@@ -87,7 +87,6 @@ def _forecast(options: argparse.Namespace) -> None:
     # Imported here since the other commands need no pandas or scipy.
     from vixtail.outlook.shape import Request
     from vixtail.studies.forecast import forecast_settings
-    from vixtail.studies.series import warn
 
     def chosen(*keys: str) -> dict[str, object]:
         return {key: getattr(options, key) for key in keys}
@@ -102,26 +101,27 @@ def _forecast(options: argparse.Namespace) -> None:
     request = Request(**settings["outlook"], side_is_chosen=options.side is not None)
     # Python's last collection of all that was imported would take a twentieth of the time.
     atexit.register(gc.freeze)
-    with warnings.catch_warnings():
-        warnings.showwarning = warn
-        (_many if len(options.files) > 1 or options.csv else _one)(options, settings, request)
+    (_many if len(options.files) > 1 or options.csv else _one)(options, settings, request)
 
 
 def _one(options: argparse.Namespace, settings: "Settings", request: "Request") -> None:
+    from vixtail.outlook.shape import with_warnings
     from vixtail.outlook.terminal import as_text
     from vixtail.results.formats import to_json
     from vixtail.studies.forecast import forecast
-    from vixtail.studies.series import warn
 
-    outlook = forecast(settings, options.refresh, request, options.cores)
+    with prints_diverted():
+        outlook = forecast(settings, options.refresh, request, options.cores)
     if options.json:
         for caution in outlook["cautions"]:
-            warn(caution)
+            print(f"Warning: {caution}", file=sys.stderr)
         # The scores under `backtest` compare every model, which only a study does.
-        _print(to_json({**outlook, "backtest": None}))
+        print_result(to_json({**with_warnings(outlook, warnings_given()), "backtest": None}))
     else:
         name = visible(options.files[0].name) if options.files else symbol_of(settings["series"])
-        _print(as_text(outlook, name, options.details, market_name(settings["series"])) + "\n")
+        print_result(
+            as_text(outlook, name, options.details, market_name(settings["series"])) + "\n"
+        )
 
 
 def _many(options: argparse.Namespace, settings: "Settings", request: "Request") -> None:
@@ -133,23 +133,17 @@ def _many(options: argparse.Namespace, settings: "Settings", request: "Request")
     if options.levels or options.details:
         option = "--level" if options.levels else "--details"
         raise InputError(f"{option} is for the outlook of one series. Give one FILE, and no --csv.")
-    outcomes = many.forecast_many(options.files, settings, request, options.refresh, options.cores)
+    with prints_diverted():
+        outcomes = many.forecast_many(
+            options.files, settings, request, options.refresh, options.cores
+        )
     rows = many.rows_of(outcomes)
     for remark in many.remarks_of(outcomes, with_cautions=options.json or options.csv):
         print(remark, file=sys.stderr)
-    if options.json:
-        _print(many.rows_as_json(rows))
-    elif options.csv:
-        _print(many.rows_as_csv(rows))
+    if options.json or options.csv:
+        rows = many.rows_with_warnings(outcomes, warnings_given())
+        print_result(many.rows_as_json(rows) if options.json else many.rows_as_csv(rows))
     elif rows:
-        _print(as_table(rows, options.position) + "\n")
+        print_result(as_table(rows, options.position) + "\n")
     if failure := many.failure_of(outcomes):
         raise VixtailError(failure)
-
-
-def _print(text: str) -> None:
-    # JSON stays JSON, and text legible, on a terminal that has only ASCII.
-    if (sys.stdout.encoding or "").lower() != "utf-8":
-        text = text.replace("×", "x").encode("ascii", "replace").decode()
-    sys.stdout.write(text)
-    sys.stdout.flush()  # so that it comes before any message on standard error

@@ -2,16 +2,49 @@
 
 import argparse
 import os
+import warnings
 from datetime import date
 from typing import Any, TypeAlias
 
 from vixtail.data.calendars import calendar_code
-from vixtail.errors import InputError
+from vixtail.errors import DataWarning, InputError, visible
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 SIDES = ("up", "down", "both")
 SIDE_HELP = "the moves that are shocks (default: up; for a price, give down)"
+#: What someone who repeats an option may have been after.
+_INSTEAD = {
+    "--column": "Give several files for several series, or see vixtail portfolio for joint risk.",
+    "--position": "For the joint risk of several positions, use vixtail portfolio.",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser that notes every value of an option that keeps only its last."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _Store)
+
+
+class _Store(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: str | None = None) -> None:
+        setattr(namespace, self.dest, values)
+        if option:
+            given = vars(namespace).setdefault("values_given", {})
+            given.setdefault(self.option_strings[-1], []).append(values)
+
+
+def warn_of_repeats(options: argparse.Namespace) -> None:
+    """Warn of each option that was given different values, and name the one that is used."""
+    for option, (*earlier, last) in vars(options).get("values_given", {}).items():
+        if any(value != last for value in earlier):
+            used = f"{last:.15g}" if isinstance(last, float) else visible(last)
+            message = (
+                f"{option} was given more than once, and only the last value, {used}, is used."
+            )
+            warnings.warn(f"{message} {_INSTEAD.get(option, '')}".strip(), DataWarning, 2)
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:

@@ -2,11 +2,14 @@
 
 import copy
 import copyreg
+import gc
 import hashlib
+import threading
 from abc import ABC, ABCMeta, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from types import FunctionType, ModuleType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -30,6 +33,8 @@ _ABSURD_CHANGE = 2
 _ABSURD_FACTOR, _MONTH = 30, 21
 # Rarer changes are held to this, which keeps the close finite.
 _LARGEST_CHANGE = 50
+# These cannot be copied, and are no place to keep closes.
+_SHAREABLE = (ModuleType, type(threading.Lock()), type(threading.RLock()))
 _remembered: dict[tuple["UserModel", bytes], Floats] = {}
 
 
@@ -39,6 +44,7 @@ class Forecaster(ABC):
     Pass the class itself to `vixtail.fit` or `vixtail.backtest.run`. It is created without
     arguments for each fit. Both methods are given a copy of the closes that were known on the day,
     and `simulate` is called on a copy of the fitted object, so nothing that it stores is kept.
+    An object that cannot be deep-copied is refused, though it may hold modules and locks.
 
     Attributes
     ----------
@@ -119,13 +125,14 @@ class UserModel(PathModel, metaclass=_Adapted):
             #: The user's fitted object.
             self.forecaster = self.forecaster_class()
             self.forecaster.fit(self.past.closes.copy())
+        self._shared = _shareable_parts(self.forecaster)
         return None
 
     def parameters(self) -> list[Record]:
         return []
 
     def simulate(self, history: History, days: int, paths: int, rng: np.random.Generator) -> Floats:
-        forecaster = _copied(self.forecaster)
+        forecaster = self._copy(history)
         with self._blamed("simulate", history):
             returned = forecaster.simulate(history.closes.copy(), days, paths, rng)
         if fault := _fault_in(returned, paths, days, history):
@@ -158,6 +165,18 @@ class UserModel(PathModel, metaclass=_Adapted):
             if len(_remembered) > _REMEMBERED_DAYS:
                 del _remembered[next(iter(_remembered))]
         return changes
+
+    def _copy(self, history: History) -> Forecaster:
+        """A deep copy of the fitted object. A backtest goes over the same days several times."""
+        try:
+            return copy.deepcopy(self.forecaster, dict(self._shared))
+        except Exception as error:
+            fault = (
+                f"stored something that cannot be copied ({error}). Each forecast needs its own "
+                "copy of the model, or it could remember later days. Open such a thing, like a "
+                "file or a connection, in the method that uses it, and do not keep it on self."
+            )
+            raise self._error("fit", history, fault) from error
 
     @contextmanager
     def _blamed(self, method: str, history: History) -> Iterator[None]:
@@ -213,13 +232,18 @@ def _name_of(forecaster: type[Forecaster]) -> str:
     return name
 
 
-def _copied(forecaster: Forecaster) -> Forecaster:
-    """A deep copy of a user's model, so that it cannot keep closes from a later forecast."""
-    try:
-        return copy.deepcopy(forecaster)
-    except (TypeError, RuntimeError, copy.Error):
-        # It holds something that cannot be copied, such as a connection or a module.
-        return copy.copy(forecaster)
+def _shareable_parts(forecaster: Forecaster) -> dict[int, object]:
+    """The modules and locks that a user's model holds, by id. Its copies share these alone."""
+    found: dict[int, object] = {}
+    seen, waiting = set(), [forecaster]
+    while waiting:
+        if id(part := waiting.pop()) not in seen:
+            seen.add(id(part))
+            if isinstance(part, _SHAREABLE):
+                found[id(part)] = part
+            elif not isinstance(part, type | FunctionType):
+                waiting += gc.get_referents(part)
+    return found
 
 
 def _fault_in(returned: Any, paths: int, days: int, history: History) -> str | None:

@@ -139,6 +139,7 @@ def build_outlook(
         headline=[f"{verdict['text']} {verdict['evidence']}", wording.why(reasons, fitted)],
         verdict=verdict,
         cautions=[*doubts, *([note] if note else []), *_advice(fitted, request)],
+        warnings=[],
         model=model.name,
         label=model.label,
         description=model.description,

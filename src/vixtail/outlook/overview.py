@@ -50,6 +50,8 @@ class SeriesRisk(CurrentRisk):
     #: The file's name without its ending, or its path if another file has that name too.
     name: str
     file: str
+    #: Doubts about the input. They are among the `cautions` too.
+    warnings: list[str]
 
 
 def current_risk(outlook: Outlook) -> CurrentRisk:

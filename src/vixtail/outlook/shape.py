@@ -1,15 +1,16 @@
 """What an outlook is asked, and what it holds. `Outlook` is the content of `outlook.json`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict, TypeVar, cast
 
 from vixtail.errors import InputError
 from vixtail.forecasting.registry import DEFAULT_MODEL
 
 Direction = Literal["above", "below"]
 Grade = Literal["much riskier", "riskier", "usual", "calmer", "much calmer"]
+_Warned = TypeVar("_Warned", bound=Mapping[str, Any])
 
 
 @dataclass(frozen=True)
@@ -225,7 +226,10 @@ class Outlook(TypedDict):
 
     headline: list[str]
     verdict: RiskLevel
+    #: All that must be known before acting on the figures. It ends with the `warnings`.
     cautions: list[str]
+    #: Doubts about the input, such as a suspect close, a gap or old data.
+    warnings: list[str]
     model: str
     label: str
     description: str
@@ -267,3 +271,11 @@ class Outlook(TypedDict):
     position: Position | None
     storms: Storms
     record: Testing
+
+
+def with_warnings(outlook: _Warned, warnings: Sequence[str]) -> _Warned:
+    """An outlook, or its row in a list, with further warnings, which are cautions as well."""
+    added = {
+        key: list(dict.fromkeys([*outlook[key], *warnings])) for key in ("cautions", "warnings")
+    }
+    return cast(_Warned, {**outlook, **added})

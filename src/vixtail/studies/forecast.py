@@ -12,7 +12,7 @@ import pandas as pd
 
 from vixtail.data import sources
 from vixtail.data.reader.dates import window_between
-from vixtail.errors import InputError, VixtailError, visible
+from vixtail.errors import DataWarning, InputError, VixtailError, visible
 from vixtail.forecasting.registry import model_class
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.overview import (
@@ -22,7 +22,7 @@ from vixtail.outlook.overview import (
     shared,
     shared_cautions,
 )
-from vixtail.outlook.shape import Outlook, Request
+from vixtail.outlook.shape import Outlook, Request, with_warnings
 from vixtail.parallel import ordered_map
 from vixtail.paths import WORKFLOW
 from vixtail.results.formats import plain, to_csv
@@ -35,14 +35,12 @@ from vixtail.studies.series import (
     market_closes,
     series_and_market,
     series_design,
-    warn,
 )
 from vixtail.text import some_of
 from vixtail.types import Record
 
 #: The study whose recipe serves when there is no file.
 VIX_STUDY = "latest"
-_WARNING = "Warning: "
 _OLD = (
     f"The last close is more than {FRESH_DAYS} trading days old, so the forecast is not "
     "of the coming days."
@@ -71,14 +69,14 @@ def forecast_settings(given: Record, no_market: bool = False) -> Settings:
 def forecast(
     settings: Settings, refresh: bool, request: Request | None = None, cores: int = 1
 ) -> Outlook:
-    """The outlook that a study with these settings would have. Warnings go to standard error."""
+    """The outlook that a study with these settings would have."""
     source, request = settings["series"], request or Request(**settings["outlook"])
     model_class(request.model)  # a misspelt name is refused before anything is downloaded
     series, market = series_and_market(settings, request.model, refresh)
     outlook = outlook_of(series, market, settings, request, cores)
     days, remedy = series.closes.index.date.tolist(), remedy_for(source, "add --refresh")
     if old := age_warning(days, settings["cleaning"]["calendar"], remedy):
-        warn(old)
+        warnings.warn(old, DataWarning, stacklevel=2)
     return outlook
 
 
@@ -104,7 +102,8 @@ class Outcome:
     file: Path
     row: SeriesRisk | None = None
     error: str = ""
-    remarks: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def forecast_many(
@@ -117,11 +116,13 @@ def forecast_many(
     def row(outcome: Outcome) -> SeriesRisk:
         own = settings | {"series": settings["series"] | {"file": str(outcome.file)}}
         series = load_series(own)
-        outcome.remarks += [*series.notes, *(_WARNING + text for text in series.warnings)]
+        outcome.notes += series.notes
+        outcome.warnings += series.warnings
         outlook = outlook_of(series, market, own, request)
         if age_warning(series.closes.index.date.tolist(), own["cleaning"]["calendar"], ""):
-            outcome.remarks.append(_WARNING + _OLD)
-        return {"name": outcome.name, "file": visible(outcome.file), **current_risk(outlook)}
+            outcome.warnings.append(_OLD)
+        name, file = outcome.name, visible(outcome.file)
+        return {"name": name, "file": file, **current_risk(outlook), "warnings": []}
 
     def attempt(outcome: Outcome) -> Outcome:
         with warnings.catch_warnings(record=True) as caught:
@@ -131,7 +132,7 @@ def forecast_many(
                 outcome.error = str(error).removeprefix(f"{visible(outcome.file)}: ")
             except Exception as error:  # a fault of ours must not cost the other rows either
                 outcome.error = f"The forecast failed unexpectedly: {error!r}"
-        outcome.remarks += [f"{_WARNING}{warning.message}" for warning in caught]
+        outcome.warnings += [str(warning.message) for warning in caught]
         return outcome
 
     files = list(dict.fromkeys(files))
@@ -139,13 +140,22 @@ def forecast_many(
     outcomes = [
         Outcome(visible(file.stem if stems[file.stem] == 1 else file), file) for file in files
     ]
-    with ordered_map(min(cores, len(files))) as mapped:
+    with ordered_map(
+        min(cores, len(files)), lambda lost, cause: replace(lost, error=cause)
+    ) as mapped:
         return list(mapped(attempt, outcomes))
 
 
 def rows_of(outcomes: Sequence[Outcome]) -> list[SeriesRisk]:
     """The rows that there are, the riskiest against its own usual level first."""
     return riskiest_first(outcome.row for outcome in outcomes if outcome.row)
+
+
+def rows_with_warnings(outcomes: Sequence[Outcome], general: Sequence[str]) -> list[SeriesRisk]:
+    """The rows for a program, each with the `general` warnings and those on its own file."""
+    return riskiest_first(
+        with_warnings(each.row, [*general, *each.warnings]) for each in outcomes if each.row
+    )
 
 
 def rows_as_json(rows: Sequence[SeriesRisk]) -> str:
@@ -165,14 +175,14 @@ def rows_as_csv(rows: Sequence[SeriesRisk]) -> str:
 def remarks_of(outcomes: Sequence[Outcome], with_cautions: bool) -> Iterator[str]:
     """Each note and warning once, after the names of the series that it applies to."""
     rows = rows_of(outcomes)
-    remarks = shared(
-        (outcome.name, _without_name(text, outcome.file))
-        for outcome in outcomes
-        for text in (outcome.remarks if outcome.row else [])
-    )
-    for text, names in remarks.items():
-        kind = "Warning" if text.startswith(_WARNING) else "Note"
-        yield f"{kind} for {some_of(names, len(rows))}: {text.removeprefix(_WARNING)}"
+    remarks = {
+        "Note": [(each, text) for each in outcomes if each.row for text in each.notes],
+        "Warning": [(each, text) for each in outcomes if each.row for text in each.warnings],
+    }
+    for kind, pairs in remarks.items():
+        texts = shared((each.name, _without_name(text, each.file)) for each, text in pairs)
+        for text, names in texts.items():
+            yield f"{kind} for {some_of(names, len(rows))}: {text}"
     for text, names in shared_cautions(rows).items() if with_cautions else ():
         yield f"Warning for {some_of(names, len(rows))}: {text}"
 

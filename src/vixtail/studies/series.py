@@ -1,6 +1,7 @@
 """A study's closes, highs and lows, for the commands that run without the workflow."""
 
 import sys
+import warnings
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from vixtail.backtest.design import WalkForward, design_of
 from vixtail.data import sources
 from vixtail.data.cleaning import flag_warnings
-from vixtail.errors import DataUnavailable, InputError
+from vixtail.errors import DataUnavailable, DataWarning, InputError
 from vixtail.forecasting.history import local_days
 from vixtail.forecasting.registry import ModelSpec, model_class
 from vixtail.forecasting.schedule import Schedule
@@ -43,16 +44,16 @@ def load_series(settings: Settings, refresh: bool = False) -> LoadedSeries:
     notes = [*reading.notes] if series["file"] else []
     if note and bars is None:
         notes.append(note)
-    warnings = flag_warnings(suspects, closes.index[-1]) + reading.warnings
+    doubts = flag_warnings(suspects, closes.index[-1]) + reading.warnings
     days = local_days(pd.DatetimeIndex(closes.index))
-    warnings += Schedule.of(days, cleaning["calendar"], ()).doubts(days)
-    return LoadedSeries(prices["close"], closes, bars, note, notes, warnings)
+    doubts += Schedule.of(days, cleaning["calendar"], ()).doubts(days)
+    return LoadedSeries(prices["close"], closes, bars, note, notes, doubts)
 
 
 def series_and_market(
     settings: Settings, model: ModelSpec, refresh: bool
 ) -> tuple[LoadedSeries, pd.Series | None]:
-    """The series and, if the model uses it, the market. Remarks go to standard error."""
+    """The series and, if the model uses it, the market. Notes go to standard error."""
     source = settings["series"]
     # Asked first, since reading the series may fill the cache.
     may_download = refresh or not (source["file"] or sources.is_at_hand(sources.symbol_of(source)))
@@ -60,7 +61,7 @@ def series_and_market(
     for note in series.notes:
         print(note, file=sys.stderr)
     for warning in series.warnings:
-        warn(warning)
+        _warn(warning)
     return series, market_closes(source, model, may_download, refresh)
 
 
@@ -86,16 +87,15 @@ def market_closes(
         if refresh:
             sources.refresh(symbol)
     except (DataUnavailable, InputError) as error:
-        warn(f"The market was not refreshed. {error}")
+        _warn(f"The market was not refreshed. {error}")
         if not sources.is_at_hand(symbol):
             return None
     try:
         return sources.obtain_symbol(symbol, bundled).reading.to_series()
     except (DataUnavailable, InputError) as error:
-        warn(f"The forecast does without the market. {error}")
+        _warn(f"The forecast does without the market. {error}")
         return None
 
 
-def warn(message: Warning | str, *_: object, **__: object) -> None:
-    """Print one line on standard error. It can replace `warnings.showwarning`."""
-    print(f"Warning: {message}", file=sys.stderr)
+def _warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=3)
