@@ -1,21 +1,17 @@
 """Snakemake's graph of jobs, with the manifest deciding which of them run.
 
-Everything is read from the rule as it is declared, so a new rule needs nothing added for this.
-
 Snakemake would decide by file times and by its notes in `.snakemake/`, and neither travels with a
 results folder. It has no setting for another test, and its `onstart` hook is skipped by
 `--no-hooks` and in a module. So this extends its `DAG`, in the methods that `install` checks for.
 """
 
 import contextlib
-import json
-import os
 import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import snakemake.workflow
 from snakemake.dag import DAG
@@ -25,123 +21,11 @@ from snakemake.logging import logger
 
 from vixtail.paths import RESULTS
 from vixtail.pipeline.plan import Plan, is_build
-from vixtail.results.digests import script_digest, text_digest
-from vixtail.results.formats import without_folders
-from vixtail.results.manifest import MANIFEST, Manifest, Step, checksum
+from vixtail.pipeline.tracking import TrackedJob
+from vixtail.results.manifest import MANIFEST, Manifest, Step
 
-#: The `params` that stand for code, and those that list digests of files outside the folder, with
-#: None for a file that is absent. All other `params` are settings.
-_CODE = ("model_code", "templates", "claims", "plotly", "libraries")
-_DATA = ("stamp", "files")
 _RELIED_ON = ("init", "update_needrun", "reason", "finish", "register_running", "file2jobs")
 _DOWNLOAD = "download"
-
-
-class TrackedJob:
-    """A job of this workflow whose results the manifest records."""
-
-    def __init__(self, job: Any) -> None:
-        log = Path(job.log[0])
-        self.folder = log.parents[1]
-        self.name = log.stem
-        self.study: str | None = job.wildcards.get("study")
-        self.outputs = [self._relative(path) for path in job.output]
-        self._job = job
-        # Snakemake's `ancient` marks a file that has to exist but is not read.
-        self._inputs = [self._relative(path) for path in job.input if not path.is_ancient]
-        # Taken before the job runs, so that an edit in the meantime is seen by the next build.
-        self._params = dict(job.params.items())
-        settings = {k: v for k, v in self._params.items() if k not in (*_CODE, *_DATA)}
-        self._recipe = Step(
-            # A workflow that imports the rules may rename them, but not their logs.
-            rule=Path(job.rule.log[0]).stem.partition("_{")[0],
-            code=self._code_digest(),
-            settings={name: _digest(without_folders(value)) for name, value in settings.items()},
-            data={name: list(self._params[name]) for name in _DATA if name in self._params},
-            inputs={},
-            outputs={},
-        )
-
-    @classmethod
-    def of(cls, job: Any) -> Self | None:
-        """Track a job, unless it is another workflow's or writes outside the folder of its logs."""
-        plan = job.rule.module_globals.get("plan")
-        if not (isinstance(plan, Plan) and job.rule.script and job.output and job.log):
-            return None
-        logs = Path(job.log[0]).parent
-        is_inside = all(Path(path).is_relative_to(logs.parent) for path in job.output)
-        return cls(job) if logs.name == "logs" and is_inside else None
-
-    def why_outdated(self, recorded: Step | None) -> str | None:
-        """How the recorded step departs from this job's data, settings or code, if it does."""
-        if recorded is None:
-            return "is not in the manifest"
-        if recorded.data != self._recipe.data:
-            return "was made from other data"
-        if recorded.settings != self._recipe.settings:
-            return "was made with other settings"
-        if recorded.code != self._recipe.code:
-            return "was made with other code, templates or library versions"
-        return None
-
-    def why_run(self, recorded: Step | None) -> str | None:
-        """Why the job has to run, or None if the recorded step shows that it need not."""
-        if missing := [path for path in self.outputs if not (self.folder / path).exists()]:
-            return f"{missing[0]} is missing"
-        if (reason := self.why_outdated(recorded)) or recorded is None:
-            return f"{self.outputs[0]} {reason}"
-        for path, present in self._checksums(self.outputs).items():
-            if recorded.outputs.get(path) != present:
-                return f"{path} was edited"
-        for path, present in self._checksums(self._inputs).items():
-            if recorded.inputs.get(path) != present:
-                return f"the input {path} has changed"
-        return None
-
-    def step(self) -> Step:
-        """The step for the manifest, once the job has run."""
-        # A download creates the file that it stands for, which had no digest before.
-        data = {
-            name: [a or b for a, b in zip(before, self._present(name), strict=True)]
-            for name, before in self._recipe.data.items()
-        }
-        return replace(
-            self._recipe,
-            data=data,
-            inputs=self._checksums(self._inputs),
-            outputs=self._checksums(self.outputs),
-        )
-
-    def _present(self, param: str) -> Any:
-        """A parameter's present value. The job's own `params` keep those from before it ran."""
-        declared = self._job.rule.params[param]
-        return declared(self._job.wildcards) if callable(declared) else declared
-
-    def _code_digest(self) -> str:
-        job, rule = self._job, self._job.rule
-        script = Path(str(rule.basedir), rule.script).resolve()
-        return _digest(
-            [
-                script_digest(script),
-                {name: self._params[name] for name in _CODE if name in self._params},
-                # The script takes its files by these names.
-                *(sorted(map(self._named, files.items())) for files in (job.input, job.output)),
-            ]
-        )
-
-    def _named(self, item: tuple[str, Any]) -> list[str]:
-        name, paths = item
-        return [name, *map(self._relative, [paths] if isinstance(paths, str) else paths)]
-
-    def _relative(self, path: str) -> str:
-        return Path(os.path.relpath(path, self.folder)).as_posix()
-
-    def _checksums(self, paths: Iterable[str]) -> dict[str, str]:
-        return {path: checksum(self.folder / path) for path in paths}
-
-
-def _digest(value: Any) -> str:
-    return text_digest(json.dumps(value, default=str))
 
 
 def install() -> None:
@@ -231,6 +115,14 @@ class ManifestDAG(DAG):  # type: ignore[misc]
         """Why the job runs. It is false if the job does not."""
         return self._reasons[job] if self._track(job) else super().reason(job)
 
+    def register_running(self, jobs: Any) -> None:
+        """Note the inputs of the jobs that are about to start."""
+        if self._is_build:
+            for job in jobs:
+                for tracked in filter(None, map(self._track, job if job.is_group() else [job])):
+                    tracked.start()
+        super().register_running(jobs)
+
     async def finish(self, job: Any, *arguments: Any, **options: Any) -> Any:
         """Record a job that has succeeded, and spare the jobs whose inputs it left the same."""
         # With --immediate-submit, a job counts as finished before it has run.
@@ -257,7 +149,7 @@ class ManifestDAG(DAG):  # type: ignore[misc]
             tracked = self._track(later) if later in self.ready_jobs else None
             if tracked and not tracked.why_run(self._recorded(tracked)):
                 self._spared += 1
-                self.register_running({later})
+                super().register_running({later})
                 await super().finish(later)
                 await self._spare_after(later)
 
@@ -279,9 +171,16 @@ class ManifestDAG(DAG):  # type: ignore[misc]
 
     def _record(self, tracked: TrackedJob) -> None:
         manifest = self._manifest(tracked.folder)
-        manifest.steps[tracked.name] = tracked.step()
+        manifest.steps[tracked.name], edited = tracked.finish()
         for path in tracked.outputs:
             manifest.outdated.pop(path, None)
+        if edited:
+            reason = f"was made while {edited} was being changed"
+            manifest.outdated |= dict.fromkeys(tracked.outputs, reason)
+            logger.warning(
+                f"Warning: {edited} changed during the build, so the results of {tracked.name} "
+                "are out of date. Run the same command again."
+            )
         self._write(tracked.folder)
 
     async def _mark_outdated(self, folder: Path, study: str | None) -> None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import logging
+import os
 import sys
 import traceback
 import warnings
@@ -14,7 +17,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from vixtail.errors import FitError, TooFewData, VixtailError, visible_lines
 from vixtail.files import describe_os_error, write_atomically
-from vixtail.paths import RESULTS
+from vixtail.paths import PACKAGE, RESULTS, is_installed
 from vixtail.results.formats import SKIPPED, TEXT_COLUMNS, read_json, read_result, to_csv, to_json
 from vixtail.types import Record
 
@@ -40,6 +43,8 @@ class Job:
         self.rule: str = snakemake.rule
         # A workflow that imports the rules may rename them, but not their logs.
         self._stream = Path(snakemake.log[0]).stem
+        #: The results folder that holds the inputs.
+        self.folder = Path(snakemake.log[0]).parents[1]
         self.study: str = snakemake.wildcards.get("study", "")
         self.params: Params = snakemake.params
         self.threads: int = snakemake.threads
@@ -49,6 +54,7 @@ class Job:
             for name, paths in snakemake.input.items()
         }
         self.outputs = {name: Path(path) for name, path in snakemake.output.items()}
+        self._notes = notes_file(Path(snakemake.output[0])) if snakemake.output else None
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -107,6 +113,36 @@ class Job:
         readable = {name: paths[0] for name, paths in self.inputs.items() if paths}
         return {name: read_result(path) for name, path in readable.items() if path.suffix != ".pdf"}
 
+    def also_read(self, *paths: Path) -> None:
+        """Record further inputs that the job found while it ran, so that a change reruns it."""
+        for path in paths:
+            self._note("input", path)
+
+    def _note(self, kind: str, path: Path) -> None:
+        if self._notes:
+            checksum = hashlib.sha256(path.read_bytes()).hexdigest()
+            # Appended a line at a time, since the job's forked workers write here too.
+            with self._notes.open("a", encoding="ascii") as file:
+                file.write(json.dumps([kind, os.path.abspath(path), checksum]) + "\n")  # noqa: PTH100
+
+    def _watch_modules(self) -> None:
+        """Note each Python file of the user's that runs from now on, however it is loaded."""
+        models = getattr(self.params, "model_code", {})
+        packages = {model.partition(":")[0].partition(".")[0] for model in models}
+
+        def note(event: str, arguments: tuple[Any, ...]) -> None:
+            if event == "exec" and (name := getattr(arguments[0], "co_filename", "")).endswith(
+                ".py"
+            ):
+                file = Path(name)
+                is_users = not is_installed(file) or any(
+                    f"-packages/{p}/" in file.as_posix() for p in packages
+                )
+                if is_users and file.is_file() and not file.resolve().is_relative_to(PACKAGE):
+                    self._note("module", file)
+
+        sys.addaudithook(note)
+
     def write(self, **outputs: Any) -> None:
         """Write each named output: a dict as JSON, rows or a table as CSV, text or bytes as is."""
         for name, value in outputs.items():
@@ -118,6 +154,11 @@ class Job:
         for name in names or self.outputs:
             record = {SKIPPED: reason}
             self.write(**{name: record if self.outputs[name].suffix == ".json" else [record]})
+
+
+def notes_file(first_output: Path) -> Path:
+    """Where a job lists the further files that it read, until the manifest has them."""
+    return first_output.with_name(f".{first_output.name}.read")
 
 
 def _serialised(value: Any) -> str | bytes:
@@ -140,6 +181,7 @@ def run(main: Callable[[Job], None], *, optional: bool = False) -> None:
     job = Job(snakemake)
     log = Path(snakemake.log[0])
     _start_log(job.log, log)
+    job._watch_modules()
     try:
         try:
             main(job)

@@ -16,7 +16,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from vixtail.forecasting.user_code import model_folders
-from vixtail.paths import PACKAGE, WORKFLOW
+from vixtail.paths import PACKAGE, WORKFLOW, is_installed
 
 #: The dependencies whose version can change a result.
 LIBRARIES = (
@@ -42,6 +42,10 @@ _TYPE_CHECKING = re.compile(r"^if TYPE_CHECKING:\n(?: .*\n)+", re.MULTILINE)
 _IMPORT = re.compile(r"^ *from vixtail([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _TEMPLATE_NAME = re.compile(r"""["']([\w/.-]+\.(?:j2|js|css))["']""")
 
+#: The files behind each digest that this process took, and each file's time and size back then.
+_FILES: dict[str, set[Path]] = {}
+_STATES: dict[Path, tuple[int, int] | None] = {}
+
 
 @cache
 def library_versions() -> dict[str, str]:
@@ -58,8 +62,31 @@ def all_versions() -> dict[str, str]:
 
 def digest(paths: Iterable[Path]) -> str:
     """A short digest of the files' contents, whatever their order and location."""
-    contents = sorted(hashlib.sha256(path.read_bytes()).digest() for path in paths)
-    return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
+    paths = list(paths)
+    contents = sorted(hashlib.sha256(_read(path)).digest() for path in paths)
+    return _remember(hashlib.sha256(b"".join(contents)).hexdigest()[:16], paths)
+
+
+def edited_since(taken: str) -> list[Path]:
+    """The files behind a digest that were written after this process first read them.
+
+    An edit counts even if it has been undone, since a job may have run in between.
+    """
+    return [path for path in sorted(_FILES.get(taken, ())) if _state(path) != _STATES[path]]
+
+
+def _read(path: Path) -> bytes:
+    _STATES.setdefault(path, _state(path))
+    return path.read_bytes()
+
+
+def _state(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None
+
+
+def _remember(taken: str, paths: Iterable[Path]) -> str:
+    _FILES.setdefault(taken, set()).update(paths)
+    return taken
 
 
 def text_digest(text: str) -> str:
@@ -70,8 +97,22 @@ def text_digest(text: str) -> str:
 @cache
 def script_digest(script: Path) -> str:
     """A digest of a script's code, that of the modules it reaches, and the libraries' versions."""
-    code = sorted(map(_code_digest, modules_behind(script)))
-    return text_digest(f"{code}{library_versions()}")
+    files = modules_behind(script)
+    return _remember(text_digest(f"{sorted(map(_code_digest, files))}{library_versions()}"), files)
+
+
+@cache
+def users_code_digest(file: Path) -> str:
+    """A digest of a user's script or file of rules, and of the code that it may run.
+
+    That is its own modules and, if one of them mentions vixtail, all that our scripts reach.
+    """
+    own = _users_files(_imports(file, ""), [str(file.parent), *model_folders()])
+    ours: set[Path] = set()
+    if any("vixtail" in _code_in(path) for path in [file, *own]):
+        ours = _reached([file, *own, *(WORKFLOW / "scripts").glob("*.py")], imported_by)
+    files = {file, *own, *(path for path in ours if path.is_relative_to(PACKAGE))}
+    return _remember(text_digest(f"{sorted(map(_code_digest, files))}{library_versions()}"), files)
 
 
 def modules_behind(script: Path) -> set[Path]:
@@ -107,7 +148,8 @@ def _code_digest(path: Path) -> str:
 
 @cache
 def _code_in(path: Path) -> str:
-    return without_comments(path.read_text("utf-8", errors="surrogateescape"))
+    text = _read(path).decode(errors="surrogateescape").replace("\r\n", "\n")
+    return without_comments(text) if path.suffix == ".py" else text
 
 
 def without_comments(source: str) -> str:
@@ -153,11 +195,9 @@ def templates_digest(patterns: Iterable[str]) -> str:
     """A digest of the matching files in `report/`, and of any template that they include."""
     folder = WORKFLOW / "report"
     paths = (path for pattern in patterns for path in folder.glob(pattern) if path.is_file())
-    named = [
-        f"{path.relative_to(folder).as_posix()} {digest([path])}"
-        for path in _reached(paths, _named_in)
-    ]
-    return text_digest("\n".join(sorted(named)))
+    files = _reached(paths, _named_in)
+    named = [f"{path.relative_to(folder).as_posix()} {digest([path])}" for path in files]
+    return _remember(text_digest("\n".join(sorted(named))), files)
 
 
 @cache
@@ -188,9 +228,12 @@ def source_files(model: str) -> list[Path]:
     Installed packages other than the model's own do not count.
     """
     module = model.partition(":")[0]
-    own_package = module.partition(".")[0]
+    return _users_files([module], model_folders(), own_package=module.partition(".")[0])
+
+
+def _users_files(modules: Iterable[str], folders: list[str], own_package: str = "") -> list[Path]:
     found: dict[Path, None] = {}
-    waiting, seen = [module], set()
+    waiting, seen = list(modules), set()
     while waiting:
         name = waiting.pop()
         if name in seen:
@@ -198,18 +241,18 @@ def source_files(model: str) -> list[Path]:
         seen.add(name)
         parent = name.rpartition(".")[0]
         waiting += [parent] if parent else []
-        path = _file_of(name)
+        path = _file_of(name, folders)
         top = name.partition(".")[0]
-        if path and top != "vixtail" and (top == own_package or not _is_installed(path)):
+        if path and top != "vixtail" and (top == own_package or not is_installed(path)):
             found[path] = None
             waiting += _imports(path, name if path.stem == "__init__" else parent)
     return sorted(found)
 
 
-def _file_of(module: str) -> Path | None:
+def _file_of(module: str, first: list[str]) -> Path | None:
     """The file that importing a model's module would load, found without running any code."""
     top, *rest = module.split(".")
-    spec = PathFinder.find_spec(top, [*model_folders(), *sys.path])
+    spec = PathFinder.find_spec(top, [*first, *sys.path])
     if (spec is None or spec.origin is None) and top not in sys.modules:
         # An editable install may have a finder of its own.
         spec = find_spec(top) or spec
@@ -219,11 +262,6 @@ def _file_of(module: str) -> Path | None:
         folders = spec and spec.submodule_search_locations
         spec = PathFinder.find_spec(part, list(folders)) if folders else None
     return Path(spec.origin) if spec and spec.origin and spec.has_location else None
-
-
-def _is_installed(path: Path) -> bool:
-    in_library = path.is_relative_to(Path(ast.__file__).parent)
-    return in_library or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 def _imports(path: Path, package: str) -> Iterator[str]:

@@ -6,17 +6,25 @@ works from the folder alone. `vixtail.pipeline.dag` writes the manifest during a
 
 import hashlib
 import json
+import os
 import posixpath
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
+from itertools import chain
 from pathlib import Path, PureWindowsPath
 from typing import Literal, Self
 
 from vixtail.errors import InputError
 from vixtail.files import write_atomically
+from vixtail.types import Record
 
 MANIFEST = "manifest.json"
-_FORMAT = 1
+#: Format 2 added the fields of a `Step` from `script` on.
+_FORMAT = 2
+#: The `params` that stand for code, and those that list digests of files outside the folder, with
+#: None for a file that is absent. All other `params` are settings.
+CODE_PARAMS = ("model_code", "templates", "claims", "plotly", "libraries", "lineage", "drawn_from")
+DATA_PARAMS = ("stamp", "files")
 #: The file of each document, in its study's folder. The default target builds them all.
 FILES = {
     "report": "report.pdf",
@@ -40,9 +48,24 @@ class Step:
     settings: dict[str, str]
     #: A digest of each file that it reads from outside the folder, or None for an absent one.
     data: dict[str, list[str | None]]
-    #: The SHA-256 checksum of each file.
+    #: The SHA-256 checksum of each file. The inputs include those that it found while it ran.
     inputs: dict[str, str]
     outputs: dict[str, str]
+    #: For a rule of ours this is relative to the workflow's folder. A shell command has none.
+    script: str | None = None
+    #: The file that declares a user's own rule, or None for one of ours.
+    rules_file: str | None = None
+    #: The value of each of its `params`, or None if release 1.2.0 recorded the step.
+    params: Record | None = None
+    #: The files under the names that the rule gives them.
+    input_names: dict[str, list[str]] = field(default_factory=dict)
+    output_names: dict[str, list[str]] = field(default_factory=dict)
+    #: The checksum of each module of the user's that it loaded, by its place on the search path.
+    modules: dict[str, str] = field(default_factory=dict)
+
+    def given(self) -> Record:
+        """The values of the settings that the rule was given."""
+        return {name: value for name, value in (self.params or {}).items() if name in self.settings}
 
 
 @dataclass(frozen=True)
@@ -136,7 +159,10 @@ class Manifest:
         for step in self.steps.values():
             texts += [step.rule, step.code, *step.settings.values(), *step.inputs.values()]
             texts += [*step.outputs.values(), *(d or "" for ds in step.data.values() for d in ds)]
-        paths = map(PureWindowsPath, [*self.steps, *self.checksums(), *self.outdated])
+            texts += [step.script or "", step.rules_file or "", *step.modules.values()]
+            texts += chain(step.given(), *step.input_names.values())
+        named = [chain(*step.output_names.values()) for step in self.steps.values()]
+        paths = map(PureWindowsPath, chain(self.steps, self.checksums(), self.outdated, *named))
         if not all(isinstance(text, str) for text in texts) or any(
             path.anchor or ".." in path.parts for path in paths
         ):
@@ -145,7 +171,11 @@ class Manifest:
 
 
 def checksum(path: Path) -> str:
-    """The file's SHA-256 checksum, or an empty string if there is no such file."""
+    """The SHA-256 checksum of a file, or of a folder's files. It is empty if there is neither."""
+    if path.is_dir():  # the output of a user's rule
+        files = sorted(file for file in path.rglob("[!.]*") if file.is_file())
+        listing = [(file.relative_to(path).as_posix(), checksum(file)) for file in files]
+        return hashlib.sha256(json.dumps(listing).encode()).hexdigest()
     if not path.is_file():
         return ""
     with path.open("rb") as file:
@@ -158,10 +188,9 @@ def faults(folder: Path, manifest: Manifest) -> dict[str, Fault]:
     Contents decide and file times do not, since copying a folder changes those.
     """
     found: dict[str, Fault] = {}
-    current = _current_in_studies(folder, manifest) if manifest.study is None else {}
+    current = (_current_sources if manifest.study else _current_in_studies)(folder, manifest)
     for step in manifest.in_order().values():
-        # An input from outside the folder is not sent along with it.
-        inputs = {path: value for path, value in step.inputs.items() if not path.startswith("../")}
+        inputs = {p: v for p, v in step.inputs.items() if p in current or not p.startswith("../")}
         changed = next((path for path in inputs if current.get(path) != inputs[path]), None)
         for path, recorded in step.outputs.items():
             reason = manifest.outdated.get(path) or (changed and _older(changed, current))
@@ -183,6 +212,18 @@ def _older(source: str, current: dict[str, str]) -> str:
     if source in current:
         return f"is older than its input {source}"
     return f"was made from {source}, which is out of date"
+
+
+def _current_sources(folder: Path, manifest: Manifest) -> dict[str, str]:
+    """The checksums of the inputs that no rule makes, such as a manuscript's own figures.
+
+    One outside the folder may not have been sent along with it, so it counts only if it is there.
+    """
+    read = {path for step in manifest.steps.values() for path in step.inputs}
+    sources = read - manifest.checksums().keys() - manifest.outdated.keys()
+    # As in a build, `..` leads back along a symbolic link.
+    files = {path: Path(os.path.normpath(folder.absolute() / path)) for path in sources}
+    return {path: checksum(file) for path, file in files.items() if file.is_file()}
 
 
 def _current_in_studies(folder: Path, manifest: Manifest) -> dict[str, str]:
