@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from vixtail.data.reader.read import read_columns, read_series
-from vixtail.data.reader.records import Column, read_records
+from vixtail.data.reader.records import Column, fitting_headings, read_records
 from vixtail.errors import InputError
 
 HOLDINGS = {
@@ -56,10 +56,12 @@ def test_dated_rows_keep_their_order_and_their_holes(read):
     assert found.values == {"date": days, "loss": [-1.5, 2], "var": [None, 3.25]}
 
 
-def test_the_user_chooses_between_two_fitting_columns(read):
+def test_the_user_chooses_between_two_fitting_columns(read, tmp_path):
     text = "Date,Loss,VaR 95,VaR 99\n2024-03-13,1,2,3\n"
     with pytest.raises(InputError, match=r"'VaR 95', 'VaR 99'.*--var"):
         read(text, LOSSES)
+    assert fitting_headings(tmp_path / "table.csv", LOSSES)["var"] == ["VaR 95", "VaR 99"]
+    assert fitting_headings(tmp_path / "absent.csv", LOSSES) == {}
     assert read(text, LOSSES, chosen={"var": "var 99"}).values["var"] == [3]
 
 

@@ -82,8 +82,19 @@ def read_records(
         raise InputError(f"{visible(path)}: {error}") from error.__cause__
 
 
-def _find_header(grids: list[Grid], columns: Mapping[str, Column]) -> _Header:
-    """The row that names the most columns, under any delimiter and in any sheet."""
+def fitting_headings(
+    path: Path, columns: Mapping[str, Column], sheet: str | None = None
+) -> dict[str, list[str]]:
+    """For each column that the file has, the headings that fit it. Empty if it is unreadable."""
+    try:
+        headers = _likeliest_headers(possible_grids(file_content(path), sheet), columns)
+    except InputError:
+        return {}
+    return {key: [h.row.cells[p] for p in h.found[key]] for h in headers[:1] for key in h.found}
+
+
+def _likeliest_headers(grids: list[Grid], columns: Mapping[str, Column]) -> list[_Header]:
+    """The rows that name the most columns, under any delimiter and in any sheet."""
     headers = [
         _Header(grid, position, _matches(row, columns))
         for grid in grids
@@ -95,10 +106,15 @@ def _find_header(grids: list[Grid], columns: Mapping[str, Column]) -> _Header:
         required = sum(columns[key].required for key in header.found)
         return required, len(header.found), header.row.filled_width() > 1
 
-    wanted = [key for key, column in columns.items() if column.required]
-    if not headers:
+    best = max(map(merit, headers), default=None)
+    return [header for header in headers if merit(header) == best]
+
+
+def _find_header(grids: list[Grid], columns: Mapping[str, Column]) -> _Header:
+    if not (headers := _likeliest_headers(grids, columns)):
+        wanted = [key for key, column in columns.items() if column.required]
         raise InputError(f"it has no header. Add a first line that names {listed(wanted)}.")
-    best = max(headers, key=merit)
+    best = headers[0]
     headings = [cell for cell in best.row.cells if cell]
     for key, column in columns.items():
         option = f", or name it with {column.option}" if column.option else ""
@@ -113,7 +129,7 @@ def _find_header(grids: list[Grid], columns: Mapping[str, Column]) -> _Header:
                 f"line {best.row.line}: several columns could be {shown(column.headings[0])}: "
                 f"{rivals}. Keep one{option}."
             )
-    sheets = {each.grid.sheet for each in headers if each.grid.sheet and merit(each) == merit(best)}
+    sheets = {each.grid.sheet for each in headers if each.grid.sheet}
     if len(sheets) > 1:
         raise InputError(
             f"several sheets hold such a table: {listed(sorted(sheets))}. Choose one with --sheet."
