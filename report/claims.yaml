@@ -7,7 +7,7 @@
 #   computed        a Jinja expression on the keys of summary.json; for a statement, its test
 #   standard_error  of the 10,000-draw simulation, for figures that the paper simulates
 
-# The data and settings that reproduce the paper. A study that departs from them is told so.
+# The data and settings that reproduce the paper. A study that departs from them judges no claim.
 recipe:
   data: { fingerprint: 04fd1443a563d7f9cc1c7cae30d6324373ea49b7bae87de44773faacfe205be1 }
   series: { end: "2025-11-27" }
@@ -514,6 +514,34 @@ paper:
     claim: "The outcome is in the bulk of the forecast (5th to 95th percentile)"
     published: "yes"
     computed: "5 <= holdout.percentile <= 95"
+
+# What the authors' public code gives for some of those claims, by id. These figures were obtained
+# outside the workflow: no rule runs that code, and they are here for comparison only. The code was
+# run with the closes of the `paper` study in place of its own download.
+authors_code:
+  obtained: outside the workflow
+  commit: 6cf3151
+  run_on: "2026-12-24"
+  test_start: "2021-12-08" # it tests on the last 25% of the days, with the full sample's threshold
+  figures:
+    shocks.count: "208"
+    jumps.exponential.aic: "-246.3"
+    jumps.exponential.ks: "0.466"
+    jumps.gamma.aic: "-509.3"
+    jumps.gamma.ks: "0.144"
+    jumps.lognormal.aic: "-542.2"
+    jumps.lognormal.ks: "0.124"
+    jumps.pareto.aic: "-654.5"
+    jumps.pareto.ks: "0.058"
+    jumps.weibull.aic: "-443.2"
+    jumps.weibull.ks: "0.223"
+    cpp.alpha: "2.505"
+    cpp.var95: "4.242"
+    cpp.cvar95: "5.012"
+    holdout.actual_count: "49"
+    holdout.actual_impact: "9.29"
+    holdout.predicted_count: "53.0"
+    holdout.predicted_impact: "11.62"
 
 # Our own findings. The paper claims neither them nor their opposite, so they get no verdict.
 further:

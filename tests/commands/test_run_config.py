@@ -46,11 +46,9 @@ def test_files_that_would_share_a_study_are_refused(closes):
         built([closes("a.csv"), closes("a.txt")])
 
 
-def test_another_window_is_not_audited_as_the_papers():
-    assert built()["paper"]["audit"]
-    assert not built(quantile=0.99)["paper"]["audit"]
-    paper = built(end="2019-12-31")["paper"]
-    assert (paper["audit"], paper["series"]["fingerprint"]) == (False, None)
+def test_another_window_is_not_checked_against_the_papers_fingerprint():
+    assert built()["paper"]["series"]["fingerprint"]
+    assert built(end="2019-12-31")["paper"]["series"]["fingerprint"] is None
 
 
 def test_a_config_names_files_from_its_own_folder(closes, tmp_path):

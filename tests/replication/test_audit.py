@@ -3,10 +3,13 @@ import math
 import pandas as pd
 import pytest
 
+from vixtail.commands.run import requested_config
 from vixtail.errors import InputError
 from vixtail.paths import WORKFLOW
 from vixtail.replication.audit import (
+    agreement,
     audit,
+    audit_study,
     departures,
     further_findings,
     grade_claim,
@@ -89,7 +92,8 @@ def test_the_longest_whole_part_of_an_id_gives_its_topic():
         topic_of("regime.covid", topics)
 
 
-RECIPE = load_yaml(WORKFLOW / "report" / "claims.yaml")["recipe"]
+CLAIMS = load_yaml(WORKFLOW / "report" / "claims.yaml")
+RECIPE = CLAIMS["recipe"]
 PAPER = resolve_studies(load_yaml(WORKFLOW / "config.yaml"))["paper"]
 PAPER["data"] = {"fingerprint": PAPER["series"]["fingerprint"]}
 RELABELLED = [period | {"label": "Other"} for period in PAPER["regimes"]["periods"]]
@@ -108,6 +112,49 @@ RELABELLED = [period | {"label": "Other"} for period in PAPER["regimes"]["period
 )
 def test_only_settings_that_bear_on_the_claims_are_departures(change, named):
     assert departures(RECIPE, merged(PAPER, change)) == named
+
+
+def audited(user_config=None, quantile=None):
+    config = requested_config([], ["paper"], user_config, {}, quantile)
+    results = {"data": PAPER["data"], "regime": {}, "holdout": {"actual_count": 49}}
+    rows, totals = audit_study(CLAIMS, results, resolve_studies(config)["paper"], pd.Series())
+    return {row["id"]: row for row in rows}, totals
+
+
+def test_the_papers_recipe_is_judged_and_set_beside_the_authors_code():
+    rows, totals = audited()
+    row = rows["holdout.actual_count"]
+    assert (row["verdict"], row["authors_code_agrees_with"]) == ("differs", "ours")
+    assert totals["applies"]
+    assert totals["authors_code"]["obtained"] == "outside the workflow"
+    assert CLAIMS["authors_code"]["figures"].keys() <= rows.keys()
+
+
+def test_a_departure_judges_nothing_whether_by_flag_or_by_config(tmp_path):
+    (tmp_path / "mine.yaml").write_text("shocks: {quantile: 0.9}")
+    rows, totals = audited(quantile=0.9)
+    assert (rows, totals) == audited(tmp_path / "mine.yaml")
+    assert (totals["applies"], totals["departures"]) == (False, ["shocks.quantile"])
+    assert totals["differs"] == 0
+    found = {(row["verdict"], row["authors_code_agrees_with"]) for row in rows.values()}
+    assert found == {("not judged", None)}
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "verdict", "agrees"),
+    [
+        (49.0, "49", "differs", "ours"),
+        (49.0, "63", "differs", "paper"),
+        (49.0, "55", "differs", "neither"),
+        (63.0, "63", "matches", "both"),
+        (65.0, "63", "close", "both"),
+        (49.0, None, "differs", None),
+        ("not computed", "49", "not computed", None),
+    ],
+)
+def test_the_authors_code_can_side_with_either_or_neither(ours, theirs, verdict, agrees):
+    row = {"published": "63", "computed": ours, "verdict": verdict}
+    assert agreement(row, theirs) == agrees
 
 
 def test_a_count_is_explained_only_by_a_regimes_start():

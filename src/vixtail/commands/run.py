@@ -136,14 +136,13 @@ def requested_config(
     series = {key: value for key, value in series.items() if value is not None}
     options: Record = {"series": series}
     if quantile is not None:
-        options |= {"shocks": {"quantile": quantile}, "audit": False}
+        options["shocks"] = {"quantile": quantile}
     if side is not None:
-        options = merged(options, {"shocks": {"side": side}, "audit": False})
+        options = merged(options, {"shocks": {"side": side}})
     if cleaning:
         options["cleaning"] = cleaning
-        options |= {"audit": False} if "calendar" in cleaning else {}
     if "start" in series or "end" in series:
-        options = merged(options, {"series": {"fingerprint": None}, "audit": False})
+        options = merged(options, {"series": {"fingerprint": None}})
     fallbacks = [config["fallback"][name] for name in config["build"] if name in config["fallback"]]
     for name in {*config["build"], *fallbacks} & set(config["studies"]):
         config["studies"][name] = merged(config["studies"][name], options)

@@ -1,6 +1,7 @@
 """A verdict on each published claim, by rules that are the same for all of them.
 
-It also finds what may explain a difference: other settings, or shocks counted from a later date.
+A study that departs from the paper's recipe gets no verdicts. Where the figure that the authors'
+own code gives is known, it is compared with the paper's and with ours.
 """
 
 import math
@@ -17,6 +18,7 @@ from vixtail.types import Record
 RELATIVE_TOLERANCE = 0.01
 STANDARD_ERRORS = 3
 NOT_COMPUTED = "not computed"
+NOT_JUDGED = "not judged"
 VERDICTS = ("matches", "close", "differs", NOT_COMPUTED)
 
 
@@ -107,6 +109,64 @@ def further_findings(findings: Sequence[Record], results: Record) -> list[Findin
     ]
 
 
+def audit_study(
+    claims: Record, results: Record, settings: Record, sizes: pd.Series
+) -> tuple[list[Record], Record]:
+    """A row for each claim in the claims file, and the totals.
+
+    This is the one place that decides whether a study may judge the paper, however its settings
+    were given. The documents and the web page follow `applies` in the totals.
+    """
+    changed = departures(claims["recipe"], settings | {"data": results["data"]})
+    code = claims["authors_code"]
+    rows: list[Record] = []
+    for row in audit(claims["paper"], results):
+        if changed:
+            row["verdict"], row["rule"] = NOT_JUDGED, "not the paper's recipe"
+        theirs = code["figures"].get(row["id"])
+        rows.append(
+            {
+                **row,
+                "topic": topic_of(row["id"], claims["topics"]),
+                "authors_code": theirs,
+                "authors_code_agrees_with": agreement(row, theirs),
+            }
+        )
+    published = {row["id"]: row["published"] for row in rows}
+    starts = {name: row["start"] for name, row in results["regime"].items() if row["start"]}
+    return rows, {
+        "applies": not changed,
+        "claims": len(rows),
+        **tally(rows),
+        "topics": [
+            {"topic": topic, **tally([row for row in rows if row["topic"] == topic])}
+            for topic in claims["topics"]
+        ],
+        "relative_tolerance": RELATIVE_TOLERANCE,
+        "standard_errors": STANDARD_ERRORS,
+        "departures": changed,
+        "start_with_published_count": start_with_count(
+            sizes, starts, int(published["holdout.actual_count"])
+        ),
+        "authors_code": {key: value for key, value in code.items() if key != "figures"},
+    }
+
+
+def agreement(row: GradedClaim, theirs: str | None) -> str | None:
+    """Whom the figure from the authors' code agrees with: "paper", "ours", "both" or "neither".
+
+    Two figures agree if they match or are close. None if there is nothing to compare.
+    """
+    if theirs is None or row["verdict"] in (NOT_COMPUTED, NOT_JUDGED):
+        return None
+    with_paper = grade_claim(row["published"], float(theirs))[0] != "differs"
+    with_ours = grade_claim(theirs, row["computed"])[0] != "differs"
+    # A simulated figure that is the paper's is as close to our exact one as the paper's is.
+    if with_paper and (with_ours or row["verdict"] != "differs"):
+        return "both"
+    return "paper" if with_paper else "ours" if with_ours else "neither"
+
+
 def topic_of(claim_id: str, topics: Mapping[str, Sequence[str]]) -> str:
     """The topic that lists the longest leading part of the dotted id."""
     listed = {prefix: topic for topic, prefixes in topics.items() for prefix in prefixes}
@@ -118,7 +178,7 @@ def topic_of(claim_id: str, topics: Mapping[str, Sequence[str]]) -> str:
     return listed[prefix]
 
 
-def tally(rows: Sequence[GradedClaim]) -> dict[str, int]:
+def tally(rows: Sequence[Mapping[str, Any]]) -> dict[str, int]:
     """The number of claims with each verdict."""
     verdicts = [row["verdict"] for row in rows]
     return {verdict.replace(" ", "_"): verdicts.count(verdict) for verdict in VERDICTS}
