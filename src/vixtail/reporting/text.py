@@ -25,6 +25,8 @@ _ESCAPES = {
     '"': r"\textquotedbl{}",
 }
 _LONGEST_UNBROKEN = 16
+_SIGNS = {r"\infty": "∞", r"\times": "×", r"\%": "%", "--": "–", "$-$": "−", "~": "\xa0", "$": ""}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Tex(str):
@@ -46,6 +48,14 @@ def escape(text: str) -> Tex:
     if isinstance(text, Tex):
         return text
     return Tex("".join(_drawn(part) if other else _typed(part) for part, other in _parts(text)))
+
+
+def as_unicode(formatted: str) -> str:
+    """What the LaTeX of a formatted number or date prints, as plain text."""
+    text = re.sub(r"\^\{(-?\d+)\}", lambda power: power[1].translate(_RAISED), formatted)
+    for latex, sign in _SIGNS.items():
+        text = text.replace(latex, sign)
+    return re.sub(r"^p([<=])", "p\xa0\\1\xa0", text)
 
 
 def _parts(text: str) -> Iterator[tuple[str, bool]]:

@@ -6,7 +6,6 @@ The templates are plain Jinja, escape all text, and fail on an undefined name.
 import base64
 import hashlib
 import json
-import re
 from collections.abc import Callable
 from importlib.metadata import distribution
 from pathlib import Path
@@ -16,11 +15,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from vixtail.reporting.formats import FILTERS, TESTS
-from vixtail.reporting.text import Tex
+from vixtail.reporting.text import Tex, as_unicode
 from vixtail.types import Record
 
-_SIGNS = {r"\infty": "∞", r"\times": "×", r"\%": "%", "--": "–", "$-$": "−", "~": "\xa0", "$": ""}
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 #: A page stays below this size, so that it can be mailed.
 MOST_BYTES = 8_000_000
 #: In the order in which they run.
@@ -58,12 +55,7 @@ def as_plain(format_: Callable[..., Any]) -> Callable[..., Any]:
 
     def formatted(*arguments: Any, **options: Any) -> Any:
         value = format_(*arguments, **options)
-        if not isinstance(value, Tex):
-            return value
-        text = re.sub(r"\^\{(-?\d+)\}", lambda power: power[1].translate(_RAISED), value)
-        for latex, sign in _SIGNS.items():
-            text = text.replace(latex, sign)
-        return re.sub(r"^p([<=])", "p\xa0\\1\xa0", text)
+        return as_unicode(value) if isinstance(value, Tex) else value
 
     return formatted
 
