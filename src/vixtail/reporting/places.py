@@ -13,6 +13,9 @@ _EXHIBIT = re.compile(r"\\(fig|tab)(?=\{)|\\begin\{(figure|table|longtable)\}")
 _DIVISION = re.compile(r"\\(section|subsection)(?=[{\[])|\\(appendix)\b|\\begin\{(abstract)\}")
 _PREFIX = re.compile(r"\\renewcommand\{?\\the(section|figure|table)\}?\{(\w*)\\arabic")
 _LABEL = re.compile(r"\\label\{(?:fig|tab):([^}]*)\}")
+_MADE_BY = re.compile(r"\\madeby\b(?!\{)")
+#: The number of arguments that a template gives to `\fig` and `\tab`.
+_ARGUMENTS = {"Figure": 2, "Table": 4}
 _BRACE = re.compile(r"\\.|[{}]", re.S)
 
 
@@ -34,10 +37,19 @@ class Exhibit(NamedTuple):
         return f"{self.kind} {self.number}"
 
 
+class Credit(NamedTuple):
+    """A position at which rules are to be named, and the part of the source that they computed."""
+
+    position: int
+    start: int
+    end: int
+
+
 class Places:
     """Tells in which exhibit or section a position in the source lies."""
 
     def __init__(self, source: str) -> None:
+        self._source = source
         self.exhibits = exhibits(source)
         self._starts, self._sections = zip(*_sections(source), strict=True)
 
@@ -46,11 +58,33 @@ class Places:
         inside = (each.place for each in self.exhibits if each.start <= position < each.end)
         return next(inside, None) or self._sections[bisect_right(self._starts, position) - 1]
 
+    def credits(self) -> list[Credit]:
+        r"""Each `\fig`, `\tab` and `\madeby` that lacks its argument of rules, in order.
+
+        Outside an exhibit, `\madeby` covers the text since the last heading, exhibit or `\madeby`.
+        """
+        found = [
+            Credit(each.arguments[0][1] + 1, each.start, each.end)
+            for each in self.exhibits
+            if len(each.arguments) == _ARGUMENTS[each.kind]
+        ]
+        # The preamble defines the commands, and does not use them.
+        body = _body_start(self._source) or len(self._source)
+        ends = [match.end() for match in _MADE_BY.finditer(self._source, body)]
+        breaks = [*self._starts, *ends, *(each.end for each in self.exhibits)]
+        for end in ends:
+            inside = (
+                (each.start, each.end) for each in self.exhibits if each.start < end < each.end
+            )
+            text = max(start for start in breaks if start < end), end
+            found.append(Credit(end, *next(inside, text)))
+        return sorted(found)
+
 
 def exhibits(source: str) -> list[Exhibit]:
     """The numbered figures and tables of a document, in order."""
     prefixes, counts, found = dict(_PREFIX.findall(source)), Counter[str](), []
-    for match in _EXHIBIT.finditer(source, body_start(source)):
+    for match in _EXHIBIT.finditer(source, _body_start(source)):
         command, environment = match.groups()
         arguments = list(_arguments(source, match.end())) if command else []
         if command:
@@ -68,7 +102,7 @@ def exhibits(source: str) -> list[Exhibit]:
     return found
 
 
-def body_start(source: str) -> int:
+def _body_start(source: str) -> int:
     """Where the preamble ends, or 0 in a source that has none."""
     return max(source.find(_BODY), 0)
 
@@ -77,7 +111,7 @@ def _sections(source: str) -> Iterator[tuple[int, str]]:
     yield 0, OPENING
     prefix = dict(_PREFIX.findall(source)).get("section", "")
     section, subsection, in_appendix = 0, 0, False
-    for match in _DIVISION.finditer(source, body_start(source)):
+    for match in _DIVISION.finditer(source, _body_start(source)):
         level, appendix, abstract = match.groups()
         if abstract:
             yield match.start(), "Abstract"

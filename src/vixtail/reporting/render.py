@@ -1,19 +1,33 @@
 """Filling the LaTeX templates.
 
 `<< value >>` prints and `<# text #>` is a comment. A statement is `<% inline %>`, or a line that
-starts with `%%`.
+starts with `%%`. Values that are `traced` keep their origin through filters, macros and `~`, so
+the templates need no annotations for each printed number to be recorded.
 """
 
 import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateSyntaxError, Undefined
+from jinja2 import (
+    Environment,
+    FileSystemLoader,
+    StrictUndefined,
+    TemplateSyntaxError,
+    Undefined,
+    nodes,
+)
+from jinja2.compiler import CodeGenerator, Frame
 
 from vixtail.errors import InputError
+from vixtail.reporting import traced
 from vixtail.reporting.formats import FILTERS, TESTS
-from vixtail.reporting.places import body_start, exhibits
-from vixtail.reporting.text import Tex, escape
+from vixtail.reporting.places import Places
+from vixtail.reporting.prose import Prose
+from vixtail.reporting.text import Tex, as_unicode, escape
+from vixtail.reporting.traced import Entry, Origin, Printed, Source, Text
 from vixtail.types import Record
 
 _CITATION = re.compile(r"\\cite(?:\[[^]]*\])?\{([^}]*)\}")
@@ -22,61 +36,50 @@ _ENTRY = re.compile(r"(\\bibitem\{([^}]*)\}.*?)(?=\\bibitem|\Z)", re.S)
 # A blank line ends a paragraph in LaTeX. The template's own are marked so that they alone survive:
 # Jinja swallows one after a statement, and leaves a new one where a condition prints nothing.
 _PARAGRAPH = "\N{PILCROW SIGN}"
+# The number in what a format gives, without the words around it.
+_FIGURE = re.compile(r"<?\s?[−+]?(?:∞|\d[\d,]*(?:\.\d+)?(?:×10)?[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]*(?:%|st|nd|rd|th)?)")
+_CASTS = ("float", "int", "round")
+_TEXT_FILTERS = ("capitalize", "lower", "replace", "string", "title", "trim", "truncate", "upper")
 
 
-class _Loader(FileSystemLoader):
-    def get_source(self, environment: Environment, template: str) -> tuple[str, str, Any]:
-        source, path, is_current = super().get_source(environment, template)
-        return re.sub(r"(?m)^\n", f"{_PARAGRAPH}\n", source), path, is_current
+class Draft(NamedTuple):
+    """A filled template, before its captions name their rules."""
 
-
-class _Templates(Environment):
-    def getattr(self, obj: Any, attribute: str) -> Any:
-        # Keys come first, so that a result called "values" or "items" is not a dict's method.
-        if isinstance(obj, dict) and attribute in obj:
-            return obj[attribute]
-        return super().getattr(obj, attribute)
+    source: Text
+    #: Each value that the template looked up, and how much of the source it had written by then.
+    reads: list[tuple[int, Source]]
 
 
 def render(folder: Path, template: str, context: Record) -> str:
     """Fill a template and return its LaTeX. An undefined name or a bare float is an error."""
-    environment = _Templates(
-        loader=_Loader(folder),
-        undefined=StrictUndefined,
-        finalize=_printed,
-        variable_start_string="<<",
-        variable_end_string=">>",
-        block_start_string="<%",
-        block_end_string="%>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-        line_statement_prefix="%%",
-        keep_trailing_newline=True,
-    )
-    environment.filters |= {function.__name__: function for function in FILTERS} | {"tex": Tex}
-    environment.tests |= TESTS
+    source = draft(folder, template, context).source
+    return finish(source, {credit.position: [] for credit in Places(source).credits()})
+
+
+def draft(
+    folder: Path, template: str, context: Record, reads: list[tuple[Entry, str]] | None = None
+) -> Draft:
+    """Fill a template. `reads` is the list in which the context's entries note what is read."""
+    parts, length, found = [], 0, []
     try:
-        source = environment.get_template(template).render(context)
+        for part in _Templates(folder).get_template(template).generate(context):
+            if reads:
+                found += [(length, entry.source(name)) for entry, name in reads]
+                reads.clear()
+            parts.append(part)
+            length += len(part)
     except TemplateSyntaxError as error:
         raise InputError(f"Template {error.name}, line {error.lineno}: {error.message}") from None
-    source = _with_rules(source)
+    return Draft(traced.joined(parts, typed_if_plain=True), found)
+
+
+def finish(source: str, rules: Mapping[int, Sequence[str]]) -> str:
+    """The LaTeX of a draft, with an argument that names the `rules` at each of their positions."""
+    source = traced.untraced(source)
+    for position in sorted(rules, reverse=True):
+        source = f"{source[:position]}{{{', '.join(rules[position])}}}{source[position:]}"
     lines = "".join(f"{line}\n" for line in source.splitlines() if line.strip())
     return keep_cited(re.sub(f"({_PARAGRAPH}\n)+", "\n", lines))
-
-
-def _with_rules(source: str) -> str:
-    """The source with the argument that templates leave out of each exhibit and `\\madeby`."""
-    slots = [
-        match.end()
-        for match in re.finditer(r"\\madeby\b(?!\{)", source)
-        if match.start() > body_start(source) > 0
-    ]
-    for exhibit in exhibits(source):
-        if len(exhibit.arguments) == {"Figure": 2, "Table": 4}[exhibit.kind]:
-            slots.append(exhibit.arguments[0][1] + 1)
-    for slot in sorted(slots, reverse=True):
-        source = f"{source[:slot]}{{}}{source[slot:]}"
-    return source
 
 
 def keep_cited(source: str) -> str:
@@ -97,14 +100,144 @@ def keep_cited(source: str) -> str:
     return _LIST.sub(shortened, source)
 
 
+class _Loader(FileSystemLoader):
+    def get_source(self, environment: Environment, template: str) -> tuple[str, str, Any]:
+        source, path, is_current = super().get_source(environment, template)
+        return re.sub(r"(?m)^\n", f"{_PARAGRAPH}\n", source), path, is_current
+
+
+class _Compiler(CodeGenerator):
+    """Compiles a template so that its constants are marked, and `~` keeps the numbers it joins."""
+
+    def visit_Const(self, node: nodes.Const, frame: Frame) -> None:
+        if traced.numbers_in(node.value):
+            self.write(f"environment.typed({node.value!r})")
+        else:
+            super().visit_Const(node, frame)
+
+    def visit_Concat(self, node: nodes.Concat, frame: Frame) -> None:
+        self.write("environment.joined(")
+        self.visit(nodes.List(node.nodes), frame)
+        self.write(")")
+
+
+class _Templates(Environment):
+    code_generator_class = _Compiler
+    typed = staticmethod(traced.typed)
+    joined = staticmethod(traced.joined)
+    #: What Jinja joins the output of a macro or a block with.
+    concat = staticmethod(partial(traced.joined, typed_if_plain=True))
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(
+            loader=_Loader(folder),
+            undefined=StrictUndefined,
+            finalize=_printed,
+            extensions=[Prose],
+            optimized=False,
+            variable_start_string="<<",
+            variable_end_string=">>",
+            block_start_string="<%",
+            block_end_string="%>",
+            comment_start_string="<#",
+            comment_end_string="#>",
+            line_statement_prefix="%%",
+            keep_trailing_newline=True,
+        )
+        self.tests |= TESTS
+        self.filters |= {function.__name__: _traced_format(function) for function in FILTERS}
+        self.filters |= {name: _traced_text(self.filters[name]) for name in _TEXT_FILTERS}
+        self.filters |= {name: _traced_cast(name, self.filters[name]) for name in _CASTS}
+        self.filters |= {"tex": _traced_text(_tex), "join": _join, "length": traced.length}
+
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        # Keys come first, so that a result called "values" or "items" is not a dict's method.
+        if isinstance(obj, dict) and attribute in obj:
+            return obj[attribute]
+        return super().getattr(obj, attribute)
+
+
 def _printed(value: Any) -> str:
     if isinstance(value, Tex):
-        return value
+        return traced.text(value, traced.numbers_in(value))
     if isinstance(value, str | Undefined):
         text = str(value)
         # `escape` trims its text, but a word such as "not " needs its space.
         before, after = (" " if edge.isspace() else "" for edge in (text[:1], text[-1:]))
-        return before + escape(text) + after
-    if type(value) is int:
-        return f"{value:,}"
+        # Escaping moves the numbers, but plain text cannot span two sections or exhibits.
+        numbers = [each._replace(position=0) for each in traced.numbers_in(text)]
+        return traced.text(before + escape(text) + after, numbers)
+    if isinstance(value, int) and not isinstance(value, bool):
+        return traced.text(f"{value:,}", traced.printed_as(f"{value:,}", value))
     raise TypeError(f"A template prints {value!r} without a format. Give it a filter such as num.")
+
+
+def _traced_format(format_: Callable[..., Any]) -> Callable[..., Any]:
+    """A format of ours whose text holds the numbers that it was given."""
+
+    def traced_format(value: Any, *arguments: Any, **options: Any) -> Any:
+        if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+            value = list(value)
+        result = format_(value, *arguments, **options)
+        if not isinstance(result, str):
+            return result
+        return traced.text(result, _formatted(format_.__name__, value, as_unicode(result)))
+
+    return traced_format
+
+
+def _formatted(name: str, value: Any, shown: str) -> list[Printed]:
+    """The numbers in the text that the format of this name made of a value."""
+    if isinstance(value, str):
+        numbers = traced.numbers_in(value)
+        if name == "day":
+            return [each._replace(position=0, text=shown.replace("\xa0", " ")) for each in numbers]
+        return list(numbers)
+    if isinstance(value, list):
+        return [each._replace(position=0) for item in value for each in traced.numbers_in(item)]
+    values = [value["low"], value["high"]] if isinstance(value, Mapping) else [value]
+    figures = ["".join(figure.split()) for figure in _FIGURE.findall(shown)]
+    if name == "as_move":
+        values = [traced.derived(next(traced.numerals(shown)).value, "as_percentage({})", value)]
+    return [
+        each for pair in zip(figures, values, strict=False) for each in traced.printed_as(*pair)
+    ]
+
+
+def _traced_text(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A filter of texts that keeps the numbers which it leaves in them."""
+
+    @wraps(function)
+    def traced_text(*arguments: Any, **options: Any) -> Any:
+        # Jinja passes some filters its environment before the value.
+        value = arguments[hasattr(function, "jinja_pass_arg")]
+        result, numbers = function(*arguments, **options), traced.numbers_in(value)
+        if result == value:
+            return traced.text(result, numbers)
+        return traced.with_numbers(result, numbers)
+
+    return traced_text
+
+
+def _traced_cast(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    """A filter that gives a number, and keeps the origin of a number or of its stored digits."""
+
+    def traced_cast(value: Any, *arguments: Any, **options: Any) -> Any:
+        result, numbers = function(value, *arguments, **options), traced.numbers_in(value)
+        if isinstance(value, traced.Number) and result != value:
+            return traced.derived(result, f"{name}({{}})", value)
+        if not (isinstance(value, traced.Number | Text) and traced.is_number(result)):
+            return result
+        origin = numbers[0].origin if numbers else Origin()
+        return result if origin is None else traced.number(result, origin)
+
+    return traced_cast
+
+
+def _tex(text: str) -> Tex:
+    return Tex(text)
+
+
+def _join(items: Iterable[Any], separator: str = "", attribute: str | None = None) -> Text:
+    parts = [each for item in items for each in (separator, item[attribute] if attribute else item)]
+    return traced.joined(parts[1:])

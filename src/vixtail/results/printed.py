@@ -1,0 +1,150 @@
+"""The record of what a document prints: each number with its source, and each exhibit's rules."""
+
+import re
+from collections import Counter
+from typing import Any, Literal, NotRequired, TypedDict
+
+from vixtail.reporting.places import Exhibit, Places
+from vixtail.reporting.render import Draft, finish
+from vixtail.reporting.traced import Printed, Source, is_number, unbracketed
+from vixtail.results.sources import Sources
+from vixtail.types import Record
+
+#: The file in which a study's settings are stored.
+SETTINGS = "provenance.json"
+# A caption names the rules behind most of its numbers. `vixtail trace` lists them all.
+_MOST_RULES = 5
+# A share that a template turns into per cent is still the stored value.
+_RESCALED = re.compile(r"\((?:100|1) \* [^()]*\)|\([^()]* \* 100\)")
+
+Kind = Literal["stored", "derived", "text", "date", "setting", "unknown"]
+
+
+class Lineage(TypedDict):
+    """What the rules declare about a study's files."""
+
+    #: The rule that makes each file.
+    makers: dict[str, str]
+    #: The files that each figure is drawn from.
+    figures: dict[str, list[str]]
+
+
+class PrintedNumber(TypedDict):
+    """A number as a document prints it, and where it comes from. docs/outputs.md has the keys."""
+
+    place: str
+    printed: str
+    value: Any
+    kind: Kind
+    file: str | None
+    key: str | None
+    rule: str | None
+    formula: NotRequired[str]
+    inputs: NotRequired[list[Record]]
+
+
+class Recorder:
+    """Finishes a document's draft, and records its numbers and exhibits."""
+
+    def __init__(self, draft: Draft, lineage: Lineage, sources: Sources, own_rule: str) -> None:
+        self._draft, self._sources, self._own_rule = draft, sources, own_rule
+        self._makers, self._figures = lineage["makers"], lineage["figures"]
+        self._places = Places(draft.source)
+        self._numbers = [(each.position, self._number(each)) for each in draft.source.numbers]
+        # A number in a file of verdicts is recorded like any other, so only the rest count here.
+        self._verdicts = [
+            (position, source)
+            for position, source in draft.reads
+            if source.file in sources.rests_on
+            and not (is_number(source.value) or isinstance(source.value, dict))
+        ]
+
+    def latex(self) -> str:
+        """The document, in which each caption names the rules that computed its numbers."""
+        figures = {each.start: each for each in self._places.exhibits if each.kind == "Figure"}
+        rules = {
+            position: self._rules(self._files(start, end, figures.get(start)))
+            for position, start, end in self._places.credits()
+        }
+        return finish(self._draft.source, {at: _shortened(names) for at, names in rules.items()})
+
+    def record(self) -> Record:
+        """The content of `trace/<document>.json`."""
+        exhibits = []
+        for each in self._places.exhibits:
+            files = self._files(each.start, each.end, each if each.kind == "Figure" else None)
+            exhibits.append(
+                {
+                    "place": each.place,
+                    "name": each.name,
+                    "files": files,
+                    "rules": self._rules(files),
+                }
+            )
+        return {"exhibits": exhibits, "numbers": [number for _, number in self._numbers]}
+
+    def _files(self, start: int, end: int, figure: Exhibit | None) -> list[str]:
+        """The files behind a part of the source, those with the most numbers in it first."""
+        counts = Counter(
+            each["file"]
+            for position, number in self._numbers
+            if start <= position < end and number["kind"] in ("stored", "derived")
+            for each in number.get("inputs", [number])
+        )
+        files = [file for file, _ in counts.most_common() if file and file != SETTINGS]
+        for position, verdict in self._verdicts:
+            if start < position < end:
+                files += [*self._sources.evidence(verdict.file, verdict.key), verdict.file]
+        if figure:
+            picture = f"figures/{figure.name}.pdf"
+            files = [*self._figures.get(picture, []), *files, picture]
+        return list(dict.fromkeys(files))
+
+    def _rules(self, files: list[str]) -> list[str]:
+        rules = dict.fromkeys(self._makers[file] for file in files if file in self._makers)
+        return list(rules) or [self._own_rule]
+
+    def _number(self, printed: Printed) -> PrintedNumber:
+        number = PrintedNumber(
+            place=self._places.at(printed.position),
+            printed=printed.text,
+            value=printed.value,
+            kind="unknown",
+            file=None,
+            key=None,
+            rule=None,
+        )
+        if printed.origin is None:
+            return number
+        inputs, formula = printed.origin
+        first = inputs[0]
+        if len(inputs) == 1 and _RESCALED.fullmatch(formula):
+            number["value"], formula = first.value, ""
+        if formula:
+            number["kind"] = "derived"
+            number["formula"] = unbracketed(formula)
+            number["inputs"] = [
+                each._asdict() | {"rule": self._makers.get(each.file)} for each in inputs
+            ]
+        else:
+            number["kind"] = _kind(first, printed.value)
+        if all(each.file == first.file for each in inputs):
+            number["file"], number["key"] = first.file, first.key
+            if formula:
+                number["key"] = number["formula"].replace(f"{first.file}:", "")
+            number["rule"] = self._makers.get(first.file)
+        return number
+
+
+def _kind(source: Source, value: Any) -> Kind:
+    if source.file == SETTINGS:
+        return "setting"
+    if isinstance(value, str):
+        return "date"
+    # The audit keeps a published figure as text, so that it keeps its digits.
+    is_words = isinstance(source.value, str) and not re.fullmatch(r"-?[\d.]+", source.value)
+    return "text" if is_words else "stored"
+
+
+def _shortened(rules: list[str]) -> list[str]:
+    return rules if len(rules) <= _MOST_RULES else [*rules[: _MOST_RULES - 2], "and others"]

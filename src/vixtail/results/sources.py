@@ -1,0 +1,97 @@
+"""Result files read as traced values, and the notes on which of their values are only copies.
+
+A rule that gathers or judges other rules' results writes such notes to `trace/sources/`. A number
+that it copied then leads to the rule that computed it, and a verdict to the files it rests on.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from vixtail.reporting import traced
+from vixtail.reporting.traced import Entries, Entry, Source
+from vixtail.results.formats import read_json, read_result, row_names
+
+#: The folder, within a study's, of the records of printed numbers and of the notes on sources.
+TRACE = "trace"
+SOURCES = f"{TRACE}/sources"
+# A longer table has a row a day. No document prints its cells, and tracing them would take long.
+_MOST_ROWS = 1000
+
+
+@dataclass
+class Sources:
+    """What the values of some result files were taken from."""
+
+    #: By file and key, the file and key of which a value is a copy.
+    copies: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    #: By file and top-level key, the files whose numbers decided those verdicts.
+    rests_on: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, paths: Iterable[Path]) -> Self:
+        """The notes in these files together."""
+        sources = cls()
+        for notes in map(read_json, paths):
+            sources.copies |= notes["copies"]
+            sources.rests_on |= notes["rests_on"]
+        return sources
+
+    def note_copies(self, file: str, content: Any) -> None:
+        """Note which of the values that are written to a file are traced to another."""
+        self.copies[file] = {key: [each.file, each.key] for key, each in _copies(content, "")}
+
+    def original(self, file: str, key: str) -> tuple[str, str]:
+        """The file and key that a value was copied from, or else its own."""
+        file, key = self.copies.get(file, {}).get(key) or (file, key)
+        return file, key
+
+    def evidence(self, file: str, key: str) -> list[str]:
+        """The files on which a verdict rests, or none if the value is no verdict."""
+        return self.rests_on.get(file, {}).get(key.partition(".")[0], [])
+
+
+class Tracer:
+    """Reads result files as traced values, and collects in `reads` what is looked up in them."""
+
+    def __init__(self, sources: Sources) -> None:
+        self.sources = sources
+        self.reads: list[tuple[Entry, str]] = []
+
+    def read(self, path: Path, file: str) -> Any:
+        """What `read_result` gives for a path, which is `file` within its study's folder."""
+        result = read_result(path)
+        if isinstance(result, dict):
+            return self.trace(result, file)
+        if len(result) > _MOST_ROWS:
+            return _entries(result, file, "")
+        names, _ = row_names(result)
+        rows = [self.trace(row, file, name, "") for name, row in zip(names, result, strict=True)]
+        return _entries(rows, file, "")
+
+    def trace(self, value: Any, file: str, key: str = "", parent: str | None = None) -> Any:
+        """The value that a file holds at a key, traced. `parent` is the list that it is in."""
+        prefix = key and f"{key}."
+        if isinstance(value, dict):
+            entry = Entry({name: self.trace(v, file, prefix + name) for name, v in value.items()})
+            entry.file, entry.key, entry.parent, entry.reads = file, key, parent, self.reads
+            return entry
+        if isinstance(value, list):
+            items = [self.trace(item, file, f"{prefix}{i}", key) for i, item in enumerate(value)]
+            return _entries(items, file, key)
+        return traced.stored(Source(*self.sources.original(file, key), value))
+
+
+def _entries(items: list[Any], file: str, key: str) -> Entries:
+    entries = Entries(items)
+    entries.file, entries.key = file, key
+    return entries
+
+
+def _copies(value: Any, key: str) -> Iterator[tuple[str, Source]]:
+    if isinstance(value, dict | list | tuple):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _copies(item, f"{key}.{name}" if key else str(name))
+    elif source := traced.source_of(value):
+        yield key, source
