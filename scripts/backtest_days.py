@@ -9,11 +9,14 @@ from vixtail.backtest.reports import (
     score_table,
 )
 from vixtail.backtest.scoring import score
+from vixtail.backtest.summary import next_day
 from vixtail.backtest.table import to_days, to_holdings
+from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.parallel import ordered_map
 from vixtail.pipeline.backtesting import log_failures, study_design
 from vixtail.pipeline.job import Job, run
 from vixtail.result_types import BacktestResult
+from vixtail.types import POSITIONS
 
 
 def main(job: Job) -> None:
@@ -28,8 +31,10 @@ def main(job: Job) -> None:
     log_failures(job, found.refits)
     forecasts, days = found.forecasts, to_days(found.forecasts)
     scores = score(forecasts, found.labels).scores
-    table = score_table(impact_scores(forecasts, scores), found.labels)
+    table = score_table(impact_scores(forecasts, scores), found.labels, scores)
     table["failed_refits"] = [found.fallbacks[name][0] for name in table["model"]]
+    opening = next_day(forecasts[forecasts["model"] == DEFAULT_MODEL], POSITIONS[found.side][0])
+    assert opening
     result: BacktestResult = {
         "training_years": design.training_years,
         "start": days["date"].min(),
@@ -40,6 +45,7 @@ def main(job: Job) -> None:
         "covariates": design.covariates is not None,
         "left_out": ", ".join(left_out),
         **daily_winner(table),
+        "next_day": opening.record(),
     }
     job.write(
         forecasts=days,

@@ -13,7 +13,7 @@ def main(job: Job) -> None:
         verdicts=found.verdicts,
         findings=findings(found, job.params.position_days),
         scores=scores,
-        table=score_table(scores, found.labels),
+        table=score_table(scores, found.labels, found.scores),
         holding_scores=holding_table(found.forecasts, found.scores),
     )
 

@@ -3,7 +3,7 @@
 At run time they are plain dicts. Dates are ISO text once they are written.
 """
 
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from vixtail.types import Side
 
@@ -135,10 +135,16 @@ class BacktestResult(DailyWinner):
     failed_refits: int
     covariates: bool
     left_out: str
+    #: The default model's `backtest.summary.NextDay`.
+    next_day: dict[str, Any]
 
 
 class Breaches(TypedDict):
-    """How often a model's yearly VaR was breached. A verdict is None on too few windows."""
+    """How often a model's yearly VaR was breached, and the tests of its VaR and shortfall.
+
+    `passes` and `shortfall_passes` say only that a test did not reject. The verdicts are "passes",
+    "fails" or "inconclusive", as `backtest.significance.Verdict` explains.
+    """
 
     label: str
     windows: int
@@ -150,6 +156,12 @@ class Breaches(TypedDict):
     shortfall_p: float | None
     shortfall_passes: bool | None
     crps: float
+    verdict: str
+    power: float
+    borderline: bool
+    shortfall_verdict: str
+    shortfall_power: float
+    shortfall_borderline: bool
 
 
 class ComingYear(TypedDict):
@@ -177,6 +189,9 @@ class YearsResult(TypedDict):
     level: float
     start: str
     end: str
+    #: A pass needs this power against a VaR that is breached `margin` times too often.
+    margin: float
+    needed_power: float
     #: The model with the lower CRPS.
     best: str
     poisson: Breaches

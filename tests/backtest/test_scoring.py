@@ -1,5 +1,7 @@
 """The scorer on made-up forecasts whose faults are known."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,7 +36,8 @@ def normal(model, scale, observed=LOSSES, quantity="long", horizon=1):
     for name, level in {"95": 0.95, "975": 0.975, "99": 0.99}.items():
         rows[f"var_{name}"] = scale * stats.norm.ppf(level)
         rows[f"shortfall_{name}"] = scale * stats.norm.pdf(stats.norm.ppf(level)) / (1 - level)
-    table = pd.DataFrame(rows).drop(columns="shortfall_99")
+    # The Pareto shape that is nearest to a normal tail.
+    table = pd.DataFrame(rows).drop(columns="shortfall_99").assign(tail_shape=-0.13)
     return table.assign(stormy=STORMY[: len(table)], crps=np.abs(observed) * scale, log_score=1.0)
 
 
@@ -106,7 +109,7 @@ def test_every_column_of_the_holdings_file_has_its_own_statistic(result):
         "christoffersen_99_p": stats.chi2.sf(independence + coverage, 2),
         "independence_p": calibration.independence_test(over[99]),
         "shortfall_ratio": observed_shortfall / shortfall,
-        "shortfall_p": calibration.du_escanciano(pits, 0.975),
+        "shortfall_p": result.scorer("slow").shortfall("long", 1, 0.975).p,
         "pit_ks_p": stats.kstest(pits, "uniform").pvalue,
         "fz_loss": observed_shortfall / shortfall + np.log(shortfall) - 1,
         "stormy_breaches_99": over[99][STORMY].sum(),
@@ -166,15 +169,24 @@ def test_the_order_of_the_rows_does_not_hide_clusters():
     assert Scorer(table).independence("long", 1, 0.99)[:3] == (300, 5, 6 * 5 / 300)
 
 
+def tables(result):
+    """The rows of each table in the summary, without its heading."""
+    parts = [re.findall(r"^  (.*)", part, re.MULTILINE) for part in result.summary().split("\n\n")]
+    return [lines[1:] for lines in parts if lines]
+
+
 def test_the_summary_names_the_best_and_each_failure(result):
     text = " ".join(result.summary().split())
     every, stormy = text.split("On stormy days, 40 forecasts.")
-    assert "adaptive fails none of 8" in every
+    assert "Of 8 tests, 4 passed, none failed and 4 had too few forecasts to tell." in every
     assert "on a long position, 2,000 forecasts. The best model is adaptive;" in every
-    assert "95% VaR, 99% VaR, distribution" in every
-    assert "95% VaR, 99% VaR, shortfall" in stormy
+    assert "were the 1-day 95% VaR, the 1-day 99% VaR and the 1-day distribution test;" in every
+    assert "the 1-day shortfall on stormy days; chance alone would give 0.3." in every
+    marks = {line.split()[0]: line.split()[3:8:2] for line in tables(result)[1]}
+    assert marks == {"adaptive": ["?"] * 3, "slow": ["FAIL"] * 3, "wide": ["?"] * 3}
+    assert "Basel zone" in stormy
     assert repr(result) == result.summary()
-    assert result._repr_html_().count("<table>") == 2
+    assert result._repr_html_().count("<table>") == 3
 
 
 def test_the_findings_say_which_way_a_var_is_wrong(result):
@@ -185,7 +197,8 @@ def test_the_findings_say_which_way_a_var_is_wrong(result):
     assert (stormy["subset"], stormy["tests"][0]["too_many"]) == ("stormy", True)
     assert [row["model"] for row in found["position_standings"]] == ["slow", "slow"]
     assert found["position_standings"][1]["default_is_worse"]
-    assert findings(result, [1])["position_tests"] == {"made": 8, "failed": 0, "figures": []}
+    own = findings(result, [1])["position_tests"]
+    assert (own["made"], own["failed"], own["figures"], own["tally"]["passed"]) == (8, 0, [], 4)
 
 
 @pytest.mark.parametrize(("n", "worse"), [(29, [None, None]), (30, [False, True])])

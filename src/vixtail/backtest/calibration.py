@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import bdtr, bdtrc, chdtrc, gammaln, stdtr, xlogy
+from scipy.special import bdtr, bdtrc, chdtrc, gammaln, ndtr, stdtr, xlogy
 
 from vixtail.backtest.outcomes import column
-from vixtail.backtest.significance import Verdict
+from vixtail.backtest.shortfall import ShortfallTest
+from vixtail.backtest.significance import MARGIN, NOISE_ERRORS, SIGNIFICANCE, Verdict
 from vixtail.types import Booleans, Floats, Record
 
 #: The Basel rules count the breaches of a 99% VaR over this many days.
@@ -21,6 +22,8 @@ BASEL_DAYS, BASEL_LEVEL = 250, 0.99
 _YELLOW, _RED = 0.95, 0.9999
 # The quick backtest has too few paths to tell a smaller chance from none.
 _LEAST_CHANCE = 0.002
+# The test of the whole distribution should catch an error in the chance of this tail.
+_TAIL = 0.05
 
 
 def count_test(observed: int, chances: ArrayLike) -> float:
@@ -40,6 +43,19 @@ def count_test(observed: int, chances: ArrayLike) -> float:
             counts = np.convolve(counts, (1 - chance, chance))[: observed + 1]
         tails = counts.sum(), 1 - counts[:observed].sum()
     return float(np.clip(2 * min(tails), 0, 1))
+
+
+def rejection_chance(n: int, chance: float, true_chance: float, sides: int = 2) -> float:
+    """The chance that a count of `n` events, each forecast with `chance`, fails its exact test.
+
+    It is the test's size if `true_chance` is the one forecast, and otherwise its power. A one-sided
+    test rejects only too many events.
+    """
+    counts = np.arange(min(n, math.ceil(n * chance + 3 * math.sqrt(n * chance) + 5)) + 1)
+    most = np.count_nonzero(bdtrc(counts - 1, n, chance) >= SIGNIFICANCE / sides) - 1
+    too_few = np.count_nonzero(bdtr(counts, n, chance) < SIGNIFICANCE / 2) if sides == 2 else 0
+    below = bdtr(too_few - 1, n, true_chance) if too_few else 0
+    return float(bdtrc(most, n, true_chance) + below)
 
 
 def repeats(breaches: Booleans) -> int:
@@ -77,7 +93,8 @@ def du_escanciano(pits: Floats, level: float) -> float:
     """Du and Escanciano's (2017) one-sided test that expected shortfall is not understated.
 
     The statistic is Σ (u − level)⁺ / (1 − level) over the probability integral transforms u. Under
-    a true forecast it is a sum of Binomial(n, 1 − level) uniforms, so the p-value is exact.
+    a true forecast it is a sum of Binomial(n, 1 − level) uniforms, so the p-value is exact. It goes
+    by ranks, so it serves only for stored forecasts that lack the shape of their tail.
     """
     n, chance = len(pits), 1 - level
     statistic = float(np.maximum(pits - level, 0).sum()) / chance
@@ -117,13 +134,6 @@ def markov_bound(observed: Floats, var: Floats, shortfall: Floats, level: float)
     return 1 / max(1.0, float(excess.sum()) / ((1 - level) * len(observed)))
 
 
-def uniformity_test(pits: Floats) -> float:
-    """The Kolmogorov–Smirnov test that the probability integral transforms are uniform."""
-    from scipy.stats import kstest
-
-    return float(kstest(pits, "uniform").pvalue)
-
-
 def traffic_light(breaches: Booleans, level: float) -> str:
     """The Basel zone. In 250 days at 99%, up to 4 breaches are green and 10 or more are red."""
     at_most = bdtr(int(breaches.sum()), len(breaches), 1 - level)
@@ -139,34 +149,110 @@ def basel_years(breaches: Booleans) -> Record:
     return {f"{zone}_years": zones.count(zone) for zone in ("green", "yellow", "red")}
 
 
+def likelihood_ratios(breaches: Booleans, level: float) -> Record:
+    """Kupiec's (1995) and Christoffersen's (1998) statistics, each with its chi-squared p-value.
+
+    They test the rate of breaches, their independence, and both together. Other tools report them,
+    but they need large samples, so verdicts use `count_test` and `independence_test`.
+    """
+    before, after = breaches[:-1], breaches[1:]
+    rate = max(0, 2 * (_best_fit(breaches) - _log_likelihood(breaches, 1 - level)))
+    order = max(0, 2 * (_best_fit(after[before]) + _best_fit(after[~before]) - _best_fit(after)))
+    tests = {"kupiec": (rate, 1), "independence": (order, 1), "christoffersen": (rate + order, 2)}
+    found: Record = {}
+    for name, (ratio, freedom) in tests.items():
+        p_name = "christoffersen_p" if name == "christoffersen" else f"{name}_lr_p"
+        found |= {f"{name}_lr": float(ratio), p_name: float(chdtrc(freedom, ratio))}
+    return found
+
+
+def reference_figures(breaches: Booleans, level: float) -> Record:
+    """The figures that a bank's supervisor looks for. They decide no verdict here.
+
+    They are the `likelihood_ratios` and the Basel zones over all the forecasts and over the last
+    250. The zones are None unless the VaR is at 99%.
+    """
+    spans = {"zone": breaches, "recent_zone": breaches[-BASEL_DAYS:]}
+    is_basel = level == BASEL_LEVEL
+    zones = {name: traffic_light(each, level) if is_basel else None for name, each in spans.items()}
+    return likelihood_ratios(breaches, level) | zones
+
+
 def kupiec(breaches: Booleans, level: float) -> float:
-    """Kupiec's (1995) likelihood-ratio test, for large samples. Verdicts use `count_test`."""
-    return float(chdtrc(1, max(0, _coverage_ratio(breaches, level))))
+    """The p-value of Kupiec's likelihood ratio."""
+    return likelihood_ratios(breaches, level)["kupiec_lr_p"]
 
 
 def christoffersen(breaches: Booleans, level: float) -> tuple[float, float]:
-    """Christoffersen's (1998) tests of independence, and of that and the rate together.
+    """The p-values of Christoffersen's likelihood ratios: of independence, and the joint one."""
+    found = likelihood_ratios(breaches, level)
+    return found["independence_lr_p"], found["christoffersen_p"]
 
-    They are for large samples. Verdicts use `independence_test` and `count_test`.
+
+def count_verdict(
+    events: Booleans, chances: Floats | float, wrong: Floats | float | None = None
+) -> Verdict:
+    """The test of whether events were as frequent as their chances said.
+
+    Its power is against the chances `wrong`, by default twice those given. Unequal chances are
+    taken at their mean for the size and the power, which understates the power a little.
     """
-    before, after = breaches[:-1], breaches[1:]
-    ratio = max(0, 2 * (_best_fit(after[before]) + _best_fit(after[~before]) - _best_fit(after)))
-    joint = ratio + max(0, _coverage_ratio(breaches, level))
-    return float(chdtrc(1, ratio)), float(chdtrc(2, joint))
-
-
-def count_verdict(events: Booleans, chances: Floats | float) -> Verdict:
-    """Whether events were as frequent as their chances said."""
-    each, observed = np.broadcast_to(chances, len(events)), int(events.sum())
-    expected = round(float(each.sum()), 9)
-    return Verdict(len(events), observed, expected, count_test(observed, each))
+    n, each, observed = len(events), np.broadcast_to(chances, len(events)), int(events.sum())
+    chance = float(np.mean(chances))
+    true_chance = min(1.0, MARGIN * chance if wrong is None else float(np.mean(wrong)))
+    return Verdict(
+        n,
+        observed,
+        round(float(each.sum()), 9),
+        count_test(observed, each),
+        power=rejection_chance(n, chance, true_chance),
+        size=rejection_chance(n, chance, chance),
+    )
 
 
 def independence_verdict(breaches: Booleans) -> Verdict:
-    """Whether breaches follow one another no more often than chance would have it."""
+    """The test of whether breaches follow one another more often than chance would have it.
+
+    Its power is against a breach that makes the next twice as likely, with the number of repeats
+    taken as binomial.
+    """
     n, count = len(breaches), int(breaches.sum())
-    p = independence_test(breaches)
-    return Verdict(n, repeats(breaches), count * (count - 1) / n, p)
+    chance = max(count - 1, 0) / n
+    return Verdict(
+        n,
+        repeats(breaches),
+        count * (count - 1) / n,
+        independence_test(breaches),
+        power=rejection_chance(count, chance, min(1, MARGIN * chance), sides=1),
+        size=rejection_chance(count, chance, chance, sides=1),
+    )
+
+
+def uniformity_verdict(pits: Floats, atoms: Floats, paths: Floats) -> Verdict:
+    """The Kolmogorov–Smirnov test that the probability integral transforms are uniform.
+
+    An outcome that fell on an atom of mass `atoms` at the bottom of its forecast is spread evenly
+    over that mass (Czado, Gneiting and Held, 2009), since a random place in it would leave the
+    verdict to the seed. The count is of the outcomes above the median.
+    """
+    from scipy.stats import kstwo
+
+    n, single, spread = len(pits), np.sort(pits[atoms == 0]), np.sort(atoms[atoms > 0])
+    points = np.concatenate([single, spread])
+    whole, densities = spread.searchsorted(points), np.append(np.cumsum(1 / spread[::-1])[::-1], 0)
+    smooth = whole + points * densities[whole]
+    distance = max(
+        np.abs((smooth + single.searchsorted(points, side)) / n - points).max()
+        for side in ("left", "right")
+    )
+    # The ranks near the median are the noisiest, and 1 / √π of their error is what crosses a point.
+    noise = NOISE_ERRORS * math.sqrt(np.nansum(0.5 / np.sqrt(np.pi * paths))) / n
+    p, *others = kstwo.sf(distance + np.array([0, -noise, noise] if noise else [0]), n).tolist()
+    # Stephens's (1970) critical value. The power counts only the distance at the 95% quantile.
+    critical = 1.358 / (math.sqrt(n) + 0.12 + 0.11 / math.sqrt(n))
+    power = float(bdtrc(min(n, math.floor(n * (_TAIL + critical))), n, MARGIN * _TAIL))
+    above = np.count_nonzero(single > 0.5) + np.maximum(1 - 0.5 / spread, 0).sum()
+    return Verdict(n, round(above), n / 2, p, power=power).with_noise(others)
 
 
 def breaches_of(rows: pd.DataFrame, level: float) -> Booleans:
@@ -188,21 +274,29 @@ class Scorer:
         """The test of the number of windows with a shock, against the chances that were given."""
         if (rows := self._with("impact", days, "shock_chance")) is None:
             return None
-        return count_verdict(rows["observed"].to_numpy() > 0, rows["shock_chance"].to_numpy())
+        shocks, chances = rows["observed"].to_numpy() > 0, rows["shock_chance"].to_numpy()
+        verdict = count_verdict(shocks, chances, _at_twice_the_rate(chances))
+        variance = np.nansum(chances * (1 - chances) / _optional(rows, "paths"))
+        noise = NOISE_ERRORS * math.sqrt(variance) / len(rows)
+        others = (np.clip(chances + shift, 0, 1) for shift in (-noise, noise) if noise)
+        return verdict.with_noise(count_test(verdict.observed, each) for each in others)
 
     def var(self, quantity: str, days: int, level: float) -> Verdict | None:
         """The test of the number of breaches of VaR."""
         if (rows := self._with(quantity, days, column("var", level))) is None:
             return None
-        # Where a shock is less likely than a breach should be, the VaR of their sum is 0.
-        chances = np.fmin(1 - level, np.asarray(rows.get("shock_chance", np.nan), dtype=float))
-        return count_verdict(breaches_of(rows, level), chances)
+        breaches, chances = breaches_of(rows, level), _breach_chances(rows, level)
+        beliefs = _breach_beliefs(rows, breaches, level)
+        return _with_other_counts(count_verdict(breaches, chances), beliefs, chances)
 
     def independence(self, quantity: str, days: int, level: float = 0.95) -> Verdict | None:
         """The test of whether the breaches of VaR came in clusters."""
         if (rows := self._with(quantity, days, column("var", level))) is None:
             return None
-        return independence_verdict(breaches_of(rows, level))
+        breaches = breaches_of(rows, level)
+        beliefs = _breach_beliefs(rows, breaches, level)
+        others = (beliefs > ndtr(errors) for errors in (-NOISE_ERRORS, NOISE_ERRORS))
+        return independence_verdict(breaches).with_noise(map(independence_test, others))
 
     def shortfall(self, quantity: str, days: int, level: float) -> Verdict | None:
         """The test of whether expected shortfall was understated."""
@@ -210,43 +304,80 @@ class Scorer:
         if (rows := self._with(quantity, days, names[-1])) is None:
             return None
         observed, var, shortfall = rows[names].to_numpy(dtype=float).T
-        return Verdict(
-            len(rows),
-            int(breaches_of(rows, level).sum()),
-            round(len(rows) * (1 - level), 9),
-            du_escanciano(rows["pit"].to_numpy(), level),
+        counts = len(rows), int(breaches_of(rows, level).sum()), round(len(rows) * (1 - level), 9)
+        ratio, shapes = (
             shortfall_ratio(observed, var, shortfall, level),
+            _optional(rows, "tail_shape"),
         )
+        if np.isnan(shapes).any():
+            return Verdict(*counts, du_escanciano(rows["pit"].to_numpy(), level), ratio)
+        test = ShortfallTest(observed, var, shortfall, shapes, level, _breach_chances(rows, level))
+        verdict = Verdict(*counts, test.p_value(), ratio, test.power, test.size)
+        return verdict.with_noise(test.other_p_values(_optional(rows, "paths")))
 
     def uniformity(self, quantity: str, days: int) -> Verdict | None:
-        """The test of the whole distribution. Its count is of the outcomes above the median."""
+        """The test of the whole distribution."""
         if (rows := self._with(quantity, days, "pit")) is None:
             return None
-        pits = rows["pit"].to_numpy()
-        p = uniformity_test(pits)
-        return Verdict(len(pits), int((pits > 0.5).sum()), len(pits) / 2, p)
+        quiet = np.nan_to_num(1 - _optional(rows, "shock_chance"))
+        atoms = np.where(rows["observed"].to_numpy() == 0, quiet, 0)
+        return uniformity_verdict(rows["pit"].to_numpy(), atoms, _optional(rows, "paths"))
 
     def range(self, days: int) -> Verdict | None:
         """The test of the number of closes outside the range from the 5% to the 95% quantile."""
         long, short = (self._with(side, days, "var_95") for side in ("long", "short"))
         if long is None or short is None:
             return None
-        return count_verdict(breaches_of(long, 0.95) | breaches_of(short, 0.95), 0.1)
+        below, above = breaches_of(long, 0.95), breaches_of(short, 0.95)
+        beliefs = np.maximum(
+            _breach_beliefs(long, below, 0.95), _breach_beliefs(short, above, 0.95)
+        )
+        return _with_other_counts(count_verdict(below | above, 0.1), beliefs, 0.1)
 
     def level(self, direction: str, days: int, chance: float) -> Verdict | None:
-        """How often a close went above, or below, the level that then had this same chance."""
+        """The test of how often a close passed the level that then had this same chance."""
         rows = self._with("peak" if direction == "above" else "trough", days, "pit")
         if rows is None or not _LEAST_CHANCE <= chance <= 1 - _LEAST_CHANCE:
             return None
-        return count_verdict(rows["pit"].to_numpy() > 1 - chance, chance)
+        passed = rows["pit"].to_numpy() > 1 - chance
+        verdict = count_verdict(passed, chance, _at_twice_the_rate(chance))
+        return _with_other_counts(verdict, _breach_beliefs(rows, passed, 1 - chance), chance)
 
     def _with(self, quantity: str, days: int, needed: str) -> pd.DataFrame | None:
         rows = self._rows.get((quantity, days))
         return None if rows is None or needed not in rows or rows[needed].isna().any() else rows
 
 
-def _coverage_ratio(breaches: Booleans, level: float) -> float:
-    return 2 * (_best_fit(breaches) - _log_likelihood(breaches, 1 - level))
+def _optional(rows: pd.DataFrame, name: str) -> Floats:
+    """A column that some forecasts lack, as NaN for those."""
+    return rows[name].to_numpy(dtype=float) if name in rows else np.full(len(rows), np.nan)
+
+
+def _breach_chances(rows: pd.DataFrame, level: float) -> Floats:
+    """Each forecast's chance of a breach: that of a shock, if their sum has a VaR of 0."""
+    return np.fmin(1 - level, _optional(rows, "shock_chance"))
+
+
+def _at_twice_the_rate(chances: Floats | float) -> Floats | float:
+    """The chance of at least one event, were they to arrive `MARGIN` times as fast."""
+    return 1 - (1 - chances) ** MARGIN
+
+
+def _breach_beliefs(rows: pd.DataFrame, breaches: Booleans, level: float) -> Floats:
+    """For each outcome, the chance that it lay beyond the quantile of endlessly many paths."""
+    errors = np.sqrt(level * (1 - level) / _optional(rows, "paths"))
+    beliefs = ndtr((_optional(rows, "pit") - level) / errors)
+    # An outcome of 0 may lie on an atom, where its rank is random and says nothing.
+    is_sure = np.isnan(beliefs) | (rows["observed"].to_numpy() == 0)
+    return np.where(is_sure, breaches, beliefs)
+
+
+def _with_other_counts(verdict: Verdict, beliefs: Floats, chances: Floats | float) -> Verdict:
+    """The verdict of a count, borderline if other paths could give a count with another one."""
+    noise = NOISE_ERRORS * math.sqrt(beliefs @ (1 - beliefs))
+    ends = np.clip(np.round(beliefs.sum() + np.array([-noise, noise])), 0, verdict.n)
+    each = np.broadcast_to(chances, verdict.n)
+    return verdict.with_noise(count_test(int(end), each) for end in ends if end != verdict.observed)
 
 
 def _best_fit(breaches: Booleans) -> float:

@@ -11,9 +11,16 @@ import numpy as np
 import pandas as pd
 
 from vixtail.backtest.design import REFERENCE, Fold, WalkForward, stormy_days
-from vixtail.backtest.outcomes import column, evaluate_days, evaluate_impact, evaluate_window
+from vixtail.backtest.outcomes import (
+    ExactImpact,
+    column,
+    evaluate_days,
+    evaluate_impact,
+    evaluate_window,
+)
 from vixtail.backtest.refit import Refit
 from vixtail.backtest.result import Backtest
+from vixtail.backtest.scoring import benchmark_losses
 from vixtail.backtest.table import IMPACT_LEVEL, joined
 from vixtail.errors import InputError
 from vixtail.forecasting.fitted import PATHS, Fitted
@@ -21,6 +28,7 @@ from vixtail.forecasting.forecast import Forecast, PathForecast
 from vixtail.forecasting.model import Model
 from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
 from vixtail.forecasting.registry import DEFAULT_MODEL, ModelSpec, model_class, model_classes
+from vixtail.forecasting.shock_models.constant import ConstantRate
 from vixtail.risk.distribution import check_level
 from vixtail.types import Floats, Record
 
@@ -61,6 +69,7 @@ class Targets:
     #: The estimates of an earlier walk over the same folds, so that no search is run twice.
     estimates: Estimates = field(default_factory=dict)
     #: The paths of each forecast: by default 10,000 from two weeks to half a year, or else 5,000.
+    #: A model of shocks alone has 2,000.
     paths: int | None = None
     #: Windows begin only at multiples of so many days, which leaves gaps between short ones.
     spacing: int = 1
@@ -143,7 +152,11 @@ def walk(
         estimates[fold.key] = found
     forecasts = joined(tables, list(asked))
     stormy = stormy_days(folds[0].observed.changes)
-    forecasts["stormy"] = stormy[folds[0].dates.searchsorted(forecasts["start"])]
+    positions = folds[0].dates.searchsorted(forecasts["start"])
+    forecasts["stormy"] = stormy[positions]
+    for quantity, losses in benchmark_losses(folds).items():
+        own = ((forecasts["quantity"] == quantity) & (forecasts["horizon"] == 1)).to_numpy()
+        forecasts.loc[own, "benchmark_loss"] = losses[positions[own] - folds[0].start]
     return Backtest(forecasts, pd.DataFrame(refits), design.rule.side, targets.seed, estimates)
 
 
@@ -270,9 +283,11 @@ def _forecasts(
 
     @lru_cache(maxsize=1)
     def forecast(start: int, days: int) -> Forecast:
-        usual = PATHS if model.has_paths else _SHOCK_PATHS
-        paths = targets.paths or (usual if days in _FULL_PATH_DAYS else _FEWER_PATHS)
-        return refit.forecast(start, days, _stream(targets.seed, refit, days, start), paths)
+        usual = PATHS if days in _FULL_PATH_DAYS else _FEWER_PATHS
+        paths = targets.paths or (usual if model.has_paths else _SHOCK_PATHS)
+        rng = _stream(targets.seed, refit, days, start)
+        # The Poisson model's paths are not used, since its distribution is known exactly.
+        return refit.forecast(start, days, rng, 1 if isinstance(model, ConstantRate) else paths)
 
     # Historical simulation has other paths for each length, and so has a fit that falls back.
     shares = (
@@ -299,9 +314,13 @@ def _evaluate_window(
     (refit, start, days), fold, level = window, window.fold, targets.level
     rng, rows = _stream(targets.seed, refit, days, start, _TIES), []
     ties = rng.integers(2**63)
+    model = refit.model_on(start)
     if _Part(days, of_close=False) in parts:
         impact, observed = forecast.impact, fold.observed.impacts[start : start + days].sum()
-        row = evaluate_impact(impact.values, observed, fold.training.threshold, level, rng)
+        if isinstance(model, ConstantRate):
+            row = _exact_impact(model, fold.options.law, days, level).evaluate(observed, rng)
+        else:
+            row = evaluate_impact(impact.values, observed, fold.training.threshold, level, rng)
         if not impact.has_finite_mean:
             row |= {"mean": math.inf, column("shortfall", level): math.inf}
         rows.append(row | {"quantity": "impact", "shock_chance": forecast.shock_chance})
@@ -309,7 +328,19 @@ def _evaluate_window(
         rows += evaluate_window(forecast, fold.observed.levels[start : start + days + 1], int(ties))
     key = {"model": refit.name, "horizon": days, "fallback": forecast.model != refit.name}
     key |= {"start": fold.dates[start], "end": fold.dates[start + days - 1]}
+    # The Poisson model and historical simulation draw no random numbers.
+    key["paths"] = len(forecast.weights) if model.follows_present else math.nan
     return [key | row for row in rows]
+
+
+@lru_cache(maxsize=8)
+def _exact_impact(model: ConstantRate, law: str, days: int, level: float) -> ExactImpact:
+    """The Poisson model's forecast, which is the same for every window until the next refit."""
+    # Imported here since scipy.stats is slow to load, and the default model needs none.
+    from vixtail.risk.compound import Compound
+
+    totals = Compound(model.stationary_process(), model.jump_law(law)[0]).aggregate(days)
+    return ExactImpact(totals, model.past.threshold, level)
 
 
 def _stream(seed: int, refit: Refit, *place: int) -> np.random.Generator:

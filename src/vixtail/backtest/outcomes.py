@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from vixtail.backtest.refit import Refit
+from vixtail.backtest.shortfall import pareto_shape
 from vixtail.forecasting.forecast import NODE_WEIGHTS, Forecast
+from vixtail.risk.distribution import Distribution
 from vixtail.risk.empirical import sample_shortfall, var_rank
 from vixtail.types import Floats, Record, Seed
 
@@ -24,6 +26,10 @@ HOLDING_COLUMNS = [
 ]
 # Upper ends, in thresholds, of the classes of the log score. A last class holds the rest.
 _CLASS_ENDS = np.array([0, 2, 4, 8, 16])
+# An exact distribution is integrated up to this quantile, on so many points.
+_FAR_LEVEL, _POINTS = 0.9999, 1000
+# The log score of an exact forecast allows for no class being less likely than this.
+_LEAST_CLASS_CHANCE = 5e-5
 
 
 @cache
@@ -46,6 +52,40 @@ def evaluate_impact(
         "crps": crps(ordered, observed),
         "log_score": class_log_score(totals, observed, threshold),
     }
+
+
+class ExactImpact:
+    """A forecast of the impact whose distribution is known exactly, and so needs no paths."""
+
+    def __init__(self, totals: Distribution, threshold: float, level: float) -> None:
+        self._totals, self._ends = totals, threshold * _CLASS_ENDS
+        var, shortfall = totals.value_at_risk(level), totals.expected_shortfall(level)
+        far = max(totals.value_at_risk(_FAR_LEVEL), var + threshold)
+        body = np.linspace(0, var, _POINTS)
+        tail = np.geomspace(var + threshold, far + threshold, _POINTS) - threshold
+        # The integral of P(X > x)² is the mean of the smaller of two draws.
+        below, beyond = (np.trapezoid(totals.sf(x) ** 2, x) for x in (body, np.maximum(tail, var)))
+        self._mean_of_smaller = float(below + beyond)
+        self._classes = np.diff(totals.cdf(self._ends), prepend=0, append=1)
+        chance = float(totals.sf(var))
+        excess = (shortfall - var) * (1 - level) / chance
+        self._figures = {
+            "mean": totals.mean(),
+            column("var", level): var,
+            column("shortfall", level): shortfall,
+            "tail_shape": float(pareto_shape(excess, beyond / chance**2)),
+        }
+
+    def evaluate(self, observed: float, rng: np.random.Generator) -> Record:
+        """The same columns as `evaluate_impact` gives."""
+        rank, capped = float(self._totals.cdf(observed)), float(self._totals.limited_mean(observed))
+        chance = self._classes[np.searchsorted(self._ends, observed)]
+        return self._figures | {
+            "observed": observed,
+            "pit": rank if observed else rank * rng.random(),
+            "crps": observed - 2 * capped + self._mean_of_smaller,
+            "log_score": -math.log(max(chance, _LEAST_CLASS_CHANCE)),
+        }
 
 
 def evaluate_window(forecast: Forecast, closes: Floats, rng: Seed = 0) -> list[Record]:
@@ -100,7 +140,7 @@ def tail_measures(
     var_levels: Sequence[float],
     shortfall_level: float,
 ) -> dict[str, Floats]:
-    """The VaR, expected shortfall and `pit` of forecasts that each have a row of sorted losses."""
+    """The VaR, shortfall, tail shape and `pit` of forecasts with a row of sorted losses each."""
     cumulative = np.cumsum(weights)
     ranks = {level: var_rank(cumulative, level) for level in var_levels}
     rank = ranks[shortfall_level]
@@ -112,7 +152,18 @@ def tail_measures(
         **{column("var", level): ordered[:, rank].copy() for level, rank in ranks.items()},
         column("shortfall", shortfall_level): shortfall,
         "pit": pit(ordered, weights, observed, draws),
+        "tail_shape": _tail_shapes(ordered[:, rank:], weights[rank:]),
     }
+
+
+def _tail_shapes(tails: Floats, weights: Floats) -> Floats:
+    """The Pareto shape of the excesses over the first value of each sorted row."""
+    gaps, beyond = np.diff(tails), np.cumsum(weights[:0:-1])[::-1]
+    chances = (tails[:, 1:] > tails[:, :1]) @ weights[1:]
+    # The two draws are taken without replacement, or few paths would make the tail look light.
+    own = weights.min()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return pareto_shape(gaps @ beyond, gaps @ (beyond * (beyond - own)) / (chances - own))
 
 
 def pit(ordered: Floats, weights: Floats, observed: Floats, draws: Floats) -> Floats:

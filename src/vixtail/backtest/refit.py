@@ -8,6 +8,7 @@ import numpy as np
 from vixtail.backtest.design import Fold
 from vixtail.forecasting.fitted import Fitted, with_fallback
 from vixtail.forecasting.forecast import NODES, Forecast
+from vixtail.forecasting.model import Model
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.registry import ModelSpec, model_class
 from vixtail.types import Booleans, Floats, Integers, Record
@@ -101,11 +102,18 @@ class Refit:
 
     def before(self, start: int) -> Fitted:
         """The model in force, as it stood at the close before position `start`."""
-        return next(fitted for fitted, _, stop in self.segments if start < stop).as_of(start + 1)
+        return self._fitted_on(start).as_of(start + 1)
+
+    def model_on(self, start: int) -> Model:
+        """The model in force at position `start`: the one that was named, or its fallback model."""
+        return self._fitted_on(start).model
 
     def falls_back(self, starts: Integers) -> Booleans:
         """For each position, whether its forecast is the fallback model's."""
         return starts >= (self.segments[-1].start if self.note else self.fold.stop)
+
+    def _fitted_on(self, start: int) -> Fitted:
+        return next(fitted for fitted, _, stop in self.segments if start < stop)
 
 
 def fallback_note(error: Exception | str, stand_in: str = "poisson") -> str:

@@ -10,8 +10,9 @@ from vixtail.backtest.design import REFERENCE, STORM_DAYS, STORM_FACTOR, USUAL_D
 from vixtail.backtest.engine import built_in_labels
 from vixtail.backtest.outcomes import column
 from vixtail.backtest.result import Backtest
-from vixtail.backtest.scoring import FEWEST_RANKED, LOSSES, compare, losses
-from vixtail.backtest.significance import FEWEST_FORECASTS, Verdict, is_significant
+from vixtail.backtest.scoring import FEWEST_RANKED, LOSSES, TESTS, compare, losses
+from vixtail.backtest.significance import FEWEST_FORECASTS, MARGIN, POWER, Verdict, is_significant
+from vixtail.backtest.summary import tally_of
 from vixtail.backtest.table import IMPACT_LEVEL, fallback_use, from_days
 from vixtail.forecasting.registry import DEFAULT_MODEL, model_class
 from vixtail.result_types import DailyWinner
@@ -25,6 +26,7 @@ WINDOW_VERDICTS = [
 ]
 _KEYS = ["model", "horizon", "quantity"]
 _STORMY = ["n", "breaches_95", "var_95_passed", "breaches_99", "var_99_passed"]
+_STORMY_VERDICTS = ["var_95_verdict", "var_99_verdict"]
 _NAMES = {
     "var_95_p": "kupiec_95_p",
     "var_99_p": "kupiec_99_p",
@@ -38,6 +40,8 @@ HOLDING_SCORE_COLUMNS = [
     *("zone", "green_years", "yellow_years", "red_years", "tail_loss", "best", "worse"),
     *("var_95_passed", "var_99_passed", "shortfall_passed", "independence_p"),
     *("independence_passed", "uniformity_passed", *(f"stormy_{name}" for name in _STORMY)),
+    *(f"{test}_verdict" for test in TESTS if test != "shock"),
+    *(f"stormy_{name}" for name in _STORMY_VERDICTS),
 ]
 _FIGURE = ["horizon", "quantity", "subset"]
 
@@ -79,7 +83,9 @@ def cumulative_gains(days: pd.DataFrame) -> pd.DataFrame:
 def holding_table(forecasts: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
     """The scores of positions, peaks and troughs, with columns for the stormy days."""
     scores = scores[scores["quantity"] != "impact"].set_index(_KEYS)
-    stormy = scores.loc[scores["subset"] == "stormy", _STORMY].add_prefix("stormy_")
+    stormy = scores.loc[scores["subset"] == "stormy", _STORMY + _STORMY_VERDICTS].add_prefix(
+        "stormy_"
+    )
     table = scores[scores["subset"] == "all"].join(stormy).rename(columns=_NAMES)
     against = compare(forecasts[forecasts["quantity"] != "impact"], DEFAULT_MODEL)
     p_values = against[against["loss"] == "fz_loss"].set_index(_KEYS)["dm_p"]
@@ -89,15 +95,24 @@ def holding_table(forecasts: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame
     return table[HOLDING_SCORE_COLUMNS]
 
 
-def score_table(scores: pd.DataFrame, labels: Mapping[str, str] | None = None) -> pd.DataFrame:
-    """A row for each model and horizon, in their given order, and a column for each metric."""
+def score_table(
+    scores: pd.DataFrame, labels: Mapping[str, str] | None = None, full: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """A row for each model and horizon, in their given order, and a column for each metric.
+
+    The verdicts are words, which `scores` cannot hold. They are taken from `full`, the table that
+    `scoring.score` gives.
+    """
     keys = ["model", "horizon", "n"]
     wide = scores.pivot(index=keys, columns="metric", values="value")
     table = scores[keys].drop_duplicates().join(wide[scores["metric"].unique()], on=keys)
     table.insert(1, "label", table["model"].map(labels or built_in_labels()))
     for name in DAILY_VERDICTS + (WINDOW_VERDICTS if "mcs_p" in table else []):
         table[name] = table[name].map({1: True, 0: False}) if name in table else None
-    return table
+    if full is None:
+        return table
+    own = full.query("quantity == 'impact' and subset == 'all'").set_index(keys[:2])
+    return table.join(own.filter(like="_verdict").dropna(axis=1, how="all"), on=keys[:2])
 
 
 def daily_winner(table: pd.DataFrame) -> DailyWinner:
@@ -139,6 +154,8 @@ def findings(found: Backtest, position_days: list[int]) -> Record:
         "position": POSITIONS[found.side][0],
         "storms": {"days": STORM_DAYS, "factor": STORM_FACTOR, "usual_days": USUAL_DAYS},
         "fewest_forecasts": FEWEST_FORECASTS,
+        "margin": MARGIN,
+        "needed_power": POWER,
         "fewest_ranked": FEWEST_RANKED,
         "fallbacks": [
             {"label": labels[model], **use._asdict()}
@@ -168,13 +185,18 @@ def _standings(scores: pd.DataFrame) -> list[Record]:
 
 
 def _tests(verdicts: pd.DataFrame) -> Record:
-    """How many tests gave a verdict, and those that failed, by the figure that they test."""
+    """The tally of the tests, and those that reject, by the figure that they test."""
     failed, figures = verdicts[verdicts["passed"].eq(False)], []
     for key, own in failed.groupby(_FIGURE, sort=False):
         tests = [
-            row | {"too_many": Verdict(*(row[name] for name in Verdict._fields)).too_many}
-            for row in own[["test", *Verdict._fields]].to_dict("records")
+            row | {"too_many": Verdict.of(row).too_many}
+            for row in own[["test", *Verdict._fields, "verdict"]].to_dict("records")
         ]
         figures.append(dict(zip(_FIGURE, key, strict=True)) | {"tests": tests})
     made = int(verdicts["passed"].notna().sum())
-    return {"made": made, "failed": len(failed), "figures": figures}
+    return {
+        "made": made,
+        "failed": len(failed),
+        "figures": figures,
+        "tally": tally_of(verdicts).record(),
+    }

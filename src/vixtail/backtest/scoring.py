@@ -1,7 +1,7 @@
 """Each model's losses and verdicts from a table of forecasts, and the comparison of models."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,9 @@ from vixtail.backtest.calibration import (
     Scorer,
     basel_years,
     breaches_of,
-    christoffersen,
-    traffic_light,
+    reference_figures,
 )
+from vixtail.backtest.design import Fold
 from vixtail.backtest.outcomes import (
     SHORTFALL_LEVEL,
     VAR_LEVELS,
@@ -26,12 +26,14 @@ from vixtail.backtest.outcomes import (
 from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, Verdict, is_significant
 from vixtail.backtest.table import IMPACT_LEVEL, QUANTITIES
 from vixtail.forecasting.model import log_losses
+from vixtail.forecasting.path_models.benchmarks import HISTORICAL_DAYS, HistoricalSimulation
 from vixtail.types import Floats, Record
 
 #: On fewer forecasts the bootstrap is too ready to call a model worse than the best.
 FEWEST_RANKED = 30
 SUBSETS = ("all", "stormy")
 KEYS = ["model", "horizon", "quantity", "subset"]
+TESTS = ["shock", "var_95", "var_99", "shortfall", "independence", "uniformity"]
 LOSSES = ["log_loss", "brier", "crps", "log_score", "quantile_loss", "tail_loss", "fz_loss"]
 SCORE_COLUMNS = [
     *("model", "label", "horizon", "quantity", "subset", "n"),
@@ -42,8 +44,14 @@ SCORE_COLUMNS = [
     *("shocks", "expected_shocks", "shock_p", "shock_passed"),
     *("independence_p", "independence_passed", "uniformity_p", "uniformity_passed"),
     *("christoffersen_p", "zone", "green_years", "yellow_years", "red_years", *LOSSES),
+    *(f"{test}_verdict" for test in TESTS),
+    *("kupiec_lr", "kupiec_lr_p", "independence_lr", "independence_lr_p", "christoffersen_lr"),
+    "recent_zone",
 ]
-VERDICT_COLUMNS = [*KEYS, "test", *Verdict._fields, "passed"]
+VERDICT_COLUMNS = [
+    *(*KEYS, "test", "n", "observed", "expected", "p", "ratio", "passed"),
+    *("verdict", "power", "size", "borderline"),
+]
 _BOOTSTRAP_DRAWS = 2000
 # Losses that differ by less than this share of their size are those of one forecast.
 _SAME = 1e-6
@@ -79,7 +87,8 @@ def score(
             key = dict(zip(KEYS, (model, horizon, quantity, subset), strict=True))
             tests = _tests(Scorer(rows), quantity, horizon, subset, level)
             for test, verdict in tests.items():
-                verdicts.append(key | verdict._asdict() | {"test": test, "passed": verdict.passed})
+                figures = verdict._asdict() | verdict.record()
+                verdicts.append(key | figures | {"test": test, "passed": verdict.passed})
             row = key | {"label": labels.get(model, model), "n": len(rows)}
             row |= standings[model] | {name: table[model].mean() for name, table in found.items()}
             row |= _verdict_columns(tests)
@@ -141,21 +150,53 @@ def losses(rows: pd.DataFrame, level: float = IMPACT_LEVEL) -> dict[str, pd.Data
     return {name: wide[name][rows["model"].unique()] for name in found}
 
 
+def historical_tail_loss(losses: Floats, first: int = 0) -> Floats:
+    """The tail loss of historical simulation on each day from position `first`.
+
+    Its VaR is the quantile of the 1,000 losses before the day, or of as many as there are.
+    """
+    oldest = max(0, first - HISTORICAL_DAYS)
+    earlier = pd.Series(losses[oldest:]).shift(1).rolling(HISTORICAL_DAYS, 1)
+    each = [
+        quantile_loss(earlier.quantile(level, "lower").to_numpy(), losses[oldest:], level)
+        for level in VAR_LEVELS.values()
+    ]
+    return np.mean(each, axis=0)[first - oldest :]
+
+
+def benchmark_losses(folds: Sequence[Fold]) -> dict[str, Floats]:
+    """The ranking loss of historical simulation on every test day, for each one-day quantity."""
+    gains, first = np.expm1(folds[0].observed.changes), folds[0].start
+    shocks = []
+    for fold in folds:
+        days = fold.observed.head(fold.stop)
+        chances = HistoricalSimulation(fold.training).probabilities(days)
+        shocks.append(log_losses(chances, days.shocks)[fold.start :])
+    return {
+        "impact": np.concatenate(shocks),
+        "long": historical_tail_loss(-gains, first),
+        "short": historical_tail_loss(gains, first),
+    }
+
+
 def diebold_mariano(reference: Floats, losses: Floats) -> tuple[float, float]:
     """Diebold and Mariano's (1995) statistic, positive if `losses` are lower, and its p-value.
 
-    The test is two-sided, on Student's t. The variance is Newey and West's (1987), with
-    ⌊4 (n / 100)^(2/9)⌋ lags.
+    The variance is Newey and West's (1987), with ⌊4 (n / 100)^(2/9)⌋ lags. On few forecasts that
+    estimate is too low and noisy. So the two-sided p-value allows for its bias, and is from
+    Student's t with its equivalent degrees of freedom (Sun, 2014).
     """
-    from statsmodels.stats.sandwich_covariance import S_hac_simple
-
     if _same_forecast(reference, losses):
         return 0.0, 1.0
-    gains = reference - losses
-    error = math.sqrt(S_hac_simple(gains - gains.mean()).item()) / len(gains)
+    gains, n = reference - losses, len(losses)
+    centred, width = gains - gains.mean(), math.floor(4 * (n / 100) ** (2 / 9)) + 1
+    # Bartlett's weights on the autocovariances are those of the squares of moving sums.
+    error = math.sqrt((np.convolve(centred, np.ones(width)) ** 2).sum() / width) / n
     # A gain that never varies has no error; the floor keeps the statistic finite.
     statistic = float(gains.mean() / max(error, _SAME * abs(gains.mean())))
-    return statistic, float(2 * stdtr(len(gains) - 1, -abs(statistic)))
+    share = min(1, width / n)
+    bias, freedom = 1 - share + share**2 / 3, 1.5 / share
+    return statistic, float(2 * stdtr(freedom, -abs(statistic) * math.sqrt(bias)))
 
 
 def confidence_set(losses: pd.DataFrame, rng: np.random.Generator) -> dict[str, float]:
@@ -227,6 +268,7 @@ def _tests(
 def _verdict_columns(tests: Mapping[str, Verdict]) -> Record:
     row: Record = {"failed": ", ".join(name for name in tests if tests[name].passed is False)}
     for name, verdict in tests.items():
+        row[f"{name}_verdict"] = verdict.outcome
         if verdict.passed is not None:
             row |= {f"{name}_p": verdict.p, f"{name}_passed": verdict.passed}
         if name == "shock":
@@ -240,12 +282,11 @@ def _verdict_columns(tests: Mapping[str, Verdict]) -> Record:
 
 
 def _supervisory(rows: pd.DataFrame, level: float) -> Record:
-    """The figures that a bank's supervisor looks for. They decide no verdict here."""
+    """The `reference_figures`. Only one-day forecasts have zones by the year."""
     if len(rows) < FEWEST_FORECASTS:
         return {}
     breaches = breaches_of(rows, level)
-    row: Record = {"christoffersen_p": christoffersen(breaches, level)[1]}
-    if level == BASEL_LEVEL:
-        row["zone"] = traffic_light(breaches, level)
-        row |= basel_years(breaches) if rows["horizon"].iloc[0] == 1 else {}
-    return row
+    row = reference_figures(breaches, level)
+    if level == BASEL_LEVEL and rows["horizon"].iloc[0] == 1:
+        return row | basel_years(breaches)
+    return row | {"recent_zone": None}

@@ -14,7 +14,7 @@ QUANTITIES = ("impact", "long", "short", "peak", "trough")
 COLUMNS = [
     *("model", "horizon", "start", "end", "quantity", "stormy", "fallback", "observed"),
     *("shock_chance", "mean", "var_95", "var_975", "var_99", "shortfall_95", "shortfall_975"),
-    *("pit", "crps", "log_score"),
+    *("pit", "crps", "log_score", "tail_shape", "paths", "benchmark_loss"),
 ]
 WINDOW_COLUMNS = [
     *("model", "horizon", "start", "end", "observed"),
@@ -63,7 +63,7 @@ def to_days(forecasts: pd.DataFrame) -> pd.DataFrame:
     rows = forecasts[(forecasts["quantity"] == "impact") & (forecasts["horizon"] == 1)]
     rows = rows.assign(shock=(rows["observed"] > 0).astype(int)).reset_index(drop=True)
     named = rows.rename(columns={"start": "date", "shock_chance": "probability"})
-    return named[["date", "model", "probability", "shock", "observed", *_FLAGS]]
+    return named[["date", "model", "probability", "shock", "observed", *_FLAGS, "benchmark_loss"]]
 
 
 def from_days(days: pd.DataFrame) -> pd.DataFrame:
@@ -78,7 +78,8 @@ def to_windows(forecasts: pd.DataFrame, level: float = IMPACT_LEVEL) -> pd.DataF
     """The impact over more than a day, as in `windows.csv`."""
     rows = forecasts[(forecasts["quantity"] == "impact") & (forecasts["horizon"] > 1)]
     named = rows.rename(columns={column("var", level): "var", column("shortfall", level): "cvar"})
-    return named.reindex(columns=[*WINDOW_COLUMNS, "shock_chance", *_FLAGS]).reset_index(drop=True)
+    columns = [*WINDOW_COLUMNS, "shock_chance", *_FLAGS, "tail_shape", "paths"]
+    return named.reindex(columns=columns).reset_index(drop=True)
 
 
 def from_windows(windows: pd.DataFrame, level: float = IMPACT_LEVEL) -> pd.DataFrame:
@@ -90,4 +91,5 @@ def from_windows(windows: pd.DataFrame, level: float = IMPACT_LEVEL) -> pd.DataF
 def to_holdings(forecasts: pd.DataFrame) -> pd.DataFrame:
     """Positions, peaks and troughs, as in `holdings.csv`. It needs no inverse."""
     rows = forecasts[forecasts["quantity"] != "impact"]
-    return rows[[*HOLDING_COLUMNS, *_FLAGS]].reset_index(drop=True)
+    columns = [*HOLDING_COLUMNS, *_FLAGS, "tail_shape", "paths", "benchmark_loss"]
+    return rows[columns].reset_index(drop=True)

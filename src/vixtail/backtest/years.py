@@ -9,7 +9,7 @@ from vixtail.backtest.design import REFERENCE, WalkForward
 from vixtail.backtest.engine import Targets, walk
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.scoring import compare
-from vixtail.backtest.significance import is_significant
+from vixtail.backtest.significance import MARGIN, POWER, is_significant
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.registry import DEFAULT_MODEL
@@ -47,6 +47,8 @@ def walk_years(
     return found, {
         "days": days,
         "level": level,
+        "margin": MARGIN,
+        "needed_power": POWER,
         "start": rows["start"].min(),
         "end": rows["end"].max(),
         "best": DEFAULT_MODEL if default["crps"] < reference["crps"] else REFERENCE,
@@ -77,6 +79,12 @@ def _breaches(found: Backtest, model: str, days: int, level: float) -> Breaches:
         "shortfall_p": None if shortfall.passed is None else shortfall.p,
         "shortfall_passes": shortfall.passed,
         "crps": float(found.forecasts.query("model == @model")["crps"].mean()),
+        "verdict": var.outcome,
+        "power": var.power,
+        "borderline": var.borderline,
+        "shortfall_verdict": shortfall.outcome,
+        "shortfall_power": shortfall.power,
+        "shortfall_borderline": shortfall.borderline,
     }
 
 

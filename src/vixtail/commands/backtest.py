@@ -113,6 +113,8 @@ def _days(options: argparse.Namespace) -> list[int]:
 
 
 def _record(result: "Backtest") -> Record:
+    from vixtail.backtest.summary import next_days, tallies
+
     models = [
         {"model": model, "label": result.labels[model], "fits": fits, "failed_fits": failed}
         for model, (failed, fits) in result.fallbacks.items()
@@ -122,6 +124,11 @@ def _record(result: "Backtest") -> Record:
         "end": result.end,
         "side": result.side,
         "models": models,
+        "next_day": [each.record() for each in next_days(result.forecasts, result.side)],
+        "tallies": [
+            {"model": model} | counts.record()
+            for model, counts in tallies(result.verdicts, result.side).items()
+        ],
         "scores": result.scores.to_dict("records"),
         "verdicts": result.verdicts.to_dict("records"),
     }

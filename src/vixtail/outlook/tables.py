@@ -82,7 +82,7 @@ class BacktestResults:
     def _worded(self, verb: str, verdict: Verdict | None) -> TrackRecord | None:
         if verdict is None:
             return None
-        n, observed, expected, p, ratio = verdict
+        n, observed, expected, p, ratio = verdict[:5]
         shown = f"{expected:,.{0 if expected >= 99.95 else 1}f}"
         times = "once" if observed == 1 else f"{observed:,} times"
         text, short = f"{verb} {times} in {n:,}; {shown} expected", f"{observed:,} / {shown}"
