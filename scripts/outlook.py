@@ -6,9 +6,10 @@ import pandas as pd
 
 from vixtail.backtest.design import REFERENCE
 from vixtail.backtest.reports import best_for_any_horizon
+from vixtail.data.cleaning import flag_warnings, flags
 from vixtail.errors import TooFewData
 from vixtail.outlook.build import build_outlook
-from vixtail.outlook.shape import Request
+from vixtail.outlook.shape import Request, with_warnings
 from vixtail.pipeline.backtesting import study_backtest, study_design
 from vixtail.pipeline.job import Job, run
 
@@ -39,6 +40,8 @@ def main(job: Job) -> None:
         )
     if outlook["note"]:
         job.log.warning("%s", outlook["note"])
+    suspects = flags(closes, job.params.design["calendar"])
+    outlook = with_warnings(outlook, flag_warnings(suspects, closes.index[-1]))
     rows = {} if scores is None else scores.set_index("model").to_dict("index")
     job.write(outlook={**outlook, "backtest": rows.get(outlook["model"])}, trials=forecasts)
 

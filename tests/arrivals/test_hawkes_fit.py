@@ -6,7 +6,7 @@ from scipy.optimize import approx_fprime
 
 from vixtail.arrivals import Hawkes
 from vixtail.arrivals.hawkes_fit import fit_hawkes, log_likelihood
-from vixtail.errors import InputError, TooFewData
+from vixtail.errors import DataWarning, InputError, TooFewData
 
 
 def event_times(horizon, seed):
@@ -68,3 +68,36 @@ def test_unusable_times_are_refused():
         fit_hawkes(np.arange(5.0), 10)
     with pytest.raises(InputError, match="increase"):
         fit_hawkes(np.arange(20.0)[::-1], 20)
+
+
+@pytest.mark.parametrize(
+    ("origin", "horizon", "cause"), [(1.7e9, 1.7e9 + 500, "timestamps"), (0, 5e5, "same scale")]
+)
+def test_times_that_fill_little_of_the_period_are_pointed_out(origin, horizon, cause):
+    with pytest.warns(DataWarning, match=cause):
+        fit = fit_hawkes(origin + event_times(500, 4), horizon)
+    assert not fit.converged
+    assert cause in fit.note
+
+
+@pytest.mark.filterwarnings("error")
+def test_ties_are_named_whether_or_not_they_were_nudged_and_the_advice_works():
+    rounded = np.floor(10 * event_times(2000, 5))  # the decay is now 0.2
+    with pytest.raises(InputError, match="are tied"):
+        fit_hawkes(rounded, 20_000)
+    rng = np.random.default_rng(0)
+    place = np.arange(len(rounded)) - np.searchsorted(rounded, rounded)
+    for nudges in place, rng.random(len(rounded)):
+        with pytest.warns(DataWarning, match="rounded to 1, with .* ties moved apart"):
+            assert not fit_hawkes(np.sort(rounded + 1e-3 * nudges), 20_000).converged
+    spread = fit_hawkes(np.sort(rounded + rng.random(len(rounded))), 20_000)
+    assert spread.process.decay == pytest.approx(0.2, rel=0.25)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(5))
+def test_a_truly_fast_decay_is_not_taken_for_ties(seed):
+    rng = np.random.default_rng(seed)
+    first = rng.uniform(0, 1000, 200)
+    fit = fit_hawkes(np.sort([*first, *(first + rng.exponential(1e-5, 200))]), 1001)
+    assert fit.process.decay == pytest.approx(1e5, rel=0.3)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from made_up import clustered_changes, dated
 
-from vixtail.backtest.design import Design
+from vixtail.backtest.design import WalkForward
 from vixtail.cli import main
 from vixtail.outlook import wording
 from vixtail.outlook.build import build_outlook
@@ -41,7 +41,7 @@ def noise(days, scale=0.006, seed=0):
 
 def brief(changes, model="adaptive"):
     """The next day's outlook, without a backtest."""
-    design = Design(ShockRule(0.95, "down"), 0, 50)
+    design = WalkForward(ShockRule(0.95, "down"), 0, 50)
     return build_outlook(dated(changes), design, Request(model, brief=True), seed=1).outlook
 
 
@@ -171,12 +171,45 @@ def test_the_use_of_highs_and_lows_is_stated_and_can_be_turned_off(forecast):
     assert without == forecast(closes)[1] != with_bars
 
 
-def test_a_friday_is_not_calm_because_the_weekend_is_filled_in(forecast):
-    closes = dated(noise(600))
+@pytest.mark.parametrize(
+    ("fill", "sign"),
+    [
+        (pd.Series.ffill, "does not change"),
+        (lambda closes: closes.interpolate().round(2), "between its neighbours"),
+        (lambda closes: np.exp(np.log(closes).interpolate()), "between its neighbours"),
+    ],
+)
+def test_a_friday_is_not_calm_because_the_weekend_is_filled_in(forecast, fill, sign):
+    closes = dated(noise(600), 100)
     friday = closes.index[closes.index.day_of_week == 4][-1]
-    text, outlook, _ = forecast(closes[:friday].asfreq("D").ffill())
+    text, outlook, _ = forecast(fill(closes[:friday].asfreq("D")))
     assert outlook["verdict"]["grade"] is None
-    assert "does not change on Saturdays or Sundays" in text
+    assert f"{sign} on Saturdays or Sundays" in text
+
+
+def test_a_quiet_weekend_is_not_taken_for_a_filled_one(forecast):
+    weekend = pd.date_range("2001-01-02", periods=300).day_of_week > 4
+    text, _, _ = forecast(dated(noise(300) * np.where(weekend, 0.4, 1), freq="D"))
+    assert "filled in" not in text
+
+
+@pytest.mark.parametrize(("position", "advised"), [(None, True), (5e5, True), (-5e5, False)])
+def test_someone_who_is_short_is_not_advised_to_count_falls(position, advised):
+    request = Request(position=position, brief=True)
+    outlook = build_outlook(
+        dated(noise(200)), WalkForward(ShockRule(0.95), 0, 50), request, 1
+    ).outlook
+    assert ("--side down" in " ".join(outlook["cautions"])) == advised
+
+
+@pytest.mark.parametrize(
+    ("start", "level", "warned"),
+    [(20, "0.99", True), (20, "95", True), (0.02, "0.99", True), (1.05, "0.99", False)],
+)
+def test_a_level_that_looks_like_a_confidence_level_is_pointed_out(forecast, start, level, warned):
+    _, outlook, printed = forecast(dated(noise(120, 0.002), start), "--level", level)
+    assert ("not as a confidence level" in printed) == warned
+    assert ("not as a confidence level" in " ".join(outlook["warnings"])) == warned
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Continuous-time maximum likelihood for the exponential Hawkes process, in O(n)."""
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from vixtail.arrivals.estimation import Likelihood, Optimum, Parameter
 from vixtail.arrivals.hawkes import Hawkes
 from vixtail.arrivals.recursion import decayed_sum
-from vixtail.errors import InputError, TooFewData
+from vixtail.errors import DataWarning, InputError, TooFewData
 from vixtail.shocks import FEWEST_SHOCKS
 from vixtail.types import Floats, Record
 
@@ -20,6 +21,12 @@ _BLOCK = 8192
 _MOST_RATE_RATIO = 2
 # Log-likelihoods this close are equal, as far as the search can tell.
 _SLACK = 1e-3
+# An empty start or end is suspect at this many times the longest wait between two events.
+_EMPTY_FACTOR = 10
+# Rounded times have no waits between the nudges and a tenfold longer unit, at which waits pile up.
+_HOLE, _PILE, _PILE_WIDTH = 10, 5, 1.2
+# A smaller share of ties does no harm, unless the fitted excitation dies within the unit.
+_HARMLESS_TIES = 0.02
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,17 @@ def fit_hawkes(times: Floats, horizon: float) -> HawkesFit:
         With the `process`, its `log_likelihood` and its `parameters` with standard errors. If the
         fit failed, `converged` is false and `note` says why.
 
+    Raises
+    ------
+    InputError
+        If the times are tied, out of order, or outside the period.
+
+    Warns
+    -----
+    DataWarning
+        If the events fill only part of the period, as Unix times do, or tied times seem to have
+        been nudged apart. `converged` is then false.
+
     References
     ----------
     Ozaki (1979). Maximum likelihood estimation of Hawkes' self-exciting point processes. Annals of
@@ -66,10 +84,16 @@ def fit_hawkes(times: Floats, horizon: float) -> HawkesFit:
     0.5
     """
     times = np.asarray(times, dtype=float)
-    if len(times) < FEWEST_SHOCKS:
-        raise TooFewData(f"A Hawkes fit needs {FEWEST_SHOCKS} events, and there are {len(times)}.")
-    if not (times[0] >= 0 and times[-1] <= horizon < np.inf and (np.diff(times) > 0).all()):
-        raise InputError("Event times must increase strictly and lie between 0 and the horizon.")
+    fit = maximum_likelihood(times, horizon)
+    if doubt := _empty_end(times, horizon) or _nudged_ties(times, fit.process.decay):
+        warnings.warn(f"The Hawkes fit is unsound: {doubt}.", DataWarning, stacklevel=2)
+        return replace(fit, converged=False, note=doubt)
+    return fit
+
+
+def maximum_likelihood(times: Floats, horizon: float) -> HawkesFit:
+    """The fit of `fit_hawkes`, for times whose origin and precision are not in doubt."""
+    _check(times, horizon)
     rate = len(times) / horizon
     parameters = [
         Parameter("baseline", 1e-4 * rate, 10 * rate),
@@ -94,6 +118,52 @@ def fit_hawkes(times: Floats, horizon: float) -> HawkesFit:
         optimum.table(),
         converged=failure is None,
         note=failure or "",
+    )
+
+
+def _check(times: Floats, horizon: float) -> None:
+    if len(times) < FEWEST_SHOCKS:
+        raise TooFewData(f"A Hawkes fit needs {FEWEST_SHOCKS} events, and there are {len(times)}.")
+    waits = np.diff(times)
+    if not (times[0] >= 0 and times[-1] <= horizon < np.inf and (waits >= 0).all()):
+        raise InputError("Event times must increase strictly and lie between 0 and the horizon.")
+    if ties := int((waits == 0).sum()):
+        raise InputError(
+            f"Event times must increase strictly, and {ties:,} of {len(times):,} are tied with "
+            f"the one before, first at {times[1:][waits == 0][0]:.12g}. If they were rounded, "
+            "spread them all at random over their units of time."
+        )
+
+
+def _empty_end(times: Floats, horizon: float) -> str | None:
+    """What is wrong if the period begins long before the events, or ends long after them."""
+    longest = _EMPTY_FACTOR * np.diff(times).max()
+    if times[0] > longest:
+        return (
+            f"the period starts at 0, and the first event comes only at {times[0]:.6g}. If these "
+            "are timestamps, subtract the start of the observation from them and from the horizon"
+        )
+    if horizon - times[-1] > longest:
+        return (
+            f"the last event is at {times[-1]:.6g}, long before the horizon of {horizon:.6g}. "
+            "Give the end of the observation, on the same scale as the times"
+        )
+    return None
+
+
+def _nudged_ties(times: Floats, decay: float) -> str | None:
+    """What is wrong if the times were rounded, and their ties nudged apart."""
+    waits = np.sort(np.diff(times))
+    below, unit, piled = waits[:-_PILE], waits[1 : 1 - _PILE], waits[_PILE:]
+    matters = (decay * unit > 1) | (np.arange(len(unit)) > _HARMLESS_TIES * len(waits))
+    found = (unit > _HOLE * below) & (piled < _PILE_WIDTH * unit) & matters
+    if not found.any():
+        return None
+    last = np.flatnonzero(found)[-1]
+    return (
+        f"the times seem to be rounded to {piled[last]:.2g}, with {last + 1:,} ties moved apart by "
+        f"up to {below[last]:.2g}, which distorts the decay. Spread all the times at "
+        "random over their units instead"
     )
 
 

@@ -17,6 +17,8 @@ from vixtail.forecasting.schedule import DAY_FEATURES
 
 # A weekday is idle if the close never moved on it lately, while it mostly did on another.
 _RECENT_DAYS, _FEWEST_WEEKS, _MOSTLY = 140, 12, 0.8
+# Real weekends are quiet, but have far more than this share of the busiest day's variation.
+_LEAST_BEND = 0.12
 
 
 def unused_inputs(model: Model) -> Iterator[str]:
@@ -91,7 +93,7 @@ def state_notices(model: Model, history: History) -> Iterator[str]:
         yield " ".join([*unusual, model.without_precedent])
     if model.discounts_bad_prints:
         yield from _recent_bad_print(model, history)
-    yield from _idle_weekdays(history)
+    yield from _filled_weekdays(history)
     if model.caution:
         yield model.caution
 
@@ -117,17 +119,29 @@ def _recent_bad_print(model: Model, history: History) -> Iterator[str]:
         )
 
 
-def _idle_weekdays(history: History) -> Iterator[str]:
-    """A sentence on weekdays that never move, as where Friday's close fills the weekend."""
+def _filled_weekdays(history: History) -> Iterator[str]:
+    """A sentence on weekdays whose closes were repeated or interpolated, as exports do weekends."""
     assert history.dates is not None
-    weekdays = pd.DatetimeIndex(history.dates[1:][-_RECENT_DAYS:]).day_name()
-    moved = pd.Series(history.changes[-_RECENT_DAYS:] != 0).groupby(weekdays, sort=False)
+    days = pd.DatetimeIndex(history.dates[1:][-_RECENT_DAYS:]).day_name()
+    changes = pd.Series(history.changes[-_RECENT_DAYS:])
+    moved = (changes != 0).groupby(days, sort=False)
     shares = moved.mean()[moved.size() >= _FEWEST_WEEKS]
-    if (idle := [f"{name}s" for name in shares.index[shares == 0]]) and shares.max() > _MOSTLY:
-        yield (
-            f"The close does not change on {' or '.join(idle)}, so those rows seem to be filled "
-            "in. They count as trading days here, which lowers the forecasts. Remove them."
-        )
+    if not shares.max() > _MOSTLY:
+        return
+    # How far each close is from the line between its neighbours.
+    bends = changes.diff(-1).abs().groupby(days).median()[shares.index]
+    signs = {
+        "does not change": shares == 0,
+        "lies on a straight line between its neighbours": bends < _LEAST_BEND * bends.max(),
+    }
+    for sign, shown in signs.items():
+        if shown.any():
+            yield (
+                f"The close {sign} on {' or '.join(f'{day}s' for day in shares.index[shown])}, so "
+                "those rows seem to be filled in. They count as trading days here, which lowers "
+                "the forecasts. Remove them."
+            )
+            return
 
 
 def _percent(share: float) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from vixtail.arrivals.base import ArrivalProcess
-from vixtail.arrivals.hawkes_fit import fit_hawkes
+from vixtail.arrivals.hawkes_fit import maximum_likelihood
 from vixtail.errors import FitError, TooFewData
 from vixtail.forecasting.history import History
 from vixtail.forecasting.model import log_likelihood
@@ -47,7 +47,7 @@ def hawkes_against_poisson(shocks: Booleans) -> Record:
     is not chi-squared.
     """
     times, days = (np.flatnonzero(shocks) + 1).astype(np.float64), len(shocks)
-    fit = fit_hawkes(times, days)
+    fit = maximum_likelihood(times, days)
     poisson = len(times) * (math.log(len(times) / days) - 1)
     result: Record = {
         "shocks": len(times),

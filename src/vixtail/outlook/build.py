@@ -1,6 +1,7 @@
 """Building the outlook of a series, for the pipeline and for `vixtail forecast` alike."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from vixtail.backtest.engine import Estimates, MapFolds, recent
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.table import IMPACT_LEVEL, joined
 from vixtail.backtest.years import year_length
-from vixtail.errors import TooFewData
+from vixtail.errors import DataWarning, TooFewData
 from vixtail.forecasting.fitted import Fitted, estimate_or_fall_back
 from vixtail.forecasting.path_models.adaptive import Adaptive
 from vixtail.forecasting.path_models.base import SHORT_HORIZON, PathModel
@@ -51,6 +52,9 @@ _FEWEST_USUAL_DAYS = 250
 _POSITION = 1e6
 # A volatility index moves by more than this on an average day, and hardly any price does.
 _VOLATILITY_INDEX_MOVE = 0.04
+_CONFIDENCE_PERCENTS = (90, 95, 97.5, 99, 99.5, 99.9)
+# A level within this factor of the last close is a plausible close, whatever its digits.
+_NEAR = 1.25
 
 #: Gives one model's backtest at these horizons.
 Backtester = Callable[[ModelSpec, list[int]], Backtest]
@@ -178,6 +182,7 @@ def build_outlook(
         record=wording.no_backtest(untested),
     )
     if model.has_paths and not request.brief:
+        _warn_of_confidence_levels(request.levels or (), last)
         levels = request.levels or round_levels(tables.forecast(month), last, history.side)
         ordered = sorted(set(map(float, levels)), key=lambda x: (x < last, abs(x - last)))
         outlook["fan"] = tables.fan()
@@ -341,6 +346,18 @@ def _decimals(closes: pd.Series) -> int:
     return max(0, 1 - math.floor(math.log10(move)))
 
 
+def _warn_of_confidence_levels(levels: Iterable[float], last: float) -> None:
+    for level in levels:
+        is_near = last / _NEAR < level < last * _NEAR
+        is_familiar = level in _CONFIDENCE_PERCENTS or round(100 * level, 6) in _CONFIDENCE_PERCENTS
+        if (is_familiar or level < 1 < last / 2) and not is_near:
+            message = (
+                f"The level {level:g} is taken as a close, and not as a confidence level; the last "
+                f"close is {wording.close(last)}. The details give the VaR at both 95% and 99%."
+            )
+            warnings.warn(message, DataWarning, stacklevel=3)
+
+
 def _advice(fitted: Fitted, request: Request) -> Iterator[str]:
     """Advice for a user who may have meant another model or side."""
     model, history = fitted.model, fitted.history
@@ -350,7 +367,7 @@ def _advice(fitted: Fitted, request: Request) -> Iterator[str]:
             f"The {model.name} model forecasts shocks alone{reach}, so it gives no losses and no "
             f"range of the close. The {DEFAULT_MODEL} model does."
         )
-    if history.side != "up" or request.side_is_chosen:
+    if history.side != "up" or request.side_is_chosen or (request.position or 0) < 0:
         return
     # A price and a yield look alike, and a rise is the risk in one of them.
     moves_little = np.abs(history.changes).mean() < _VOLATILITY_INDEX_MOVE

@@ -93,7 +93,7 @@ def lay_out(outlook: Outlook, market: str | None = None) -> Layout:
         close=wording.close(outlook["close"]),
         verdict=outlook["verdict"]["text"],
         evidence=outlook["verdict"]["evidence"],
-        cautions=[text for text in outlook["cautions"] if text != outlook["record"]["caution"]],
+        cautions=own_cautions(outlook),
         table=table,
         backtest=_backtest_line(outlook, table),
         storm=_storm_line(outlook["storms"]),
@@ -102,6 +102,12 @@ def lay_out(outlook: Outlook, market: str | None = None) -> Layout:
         details=list(_details(outlook)),
         notes=list(_notes(outlook)),
     )
+
+
+def own_cautions(outlook: Outlook) -> list[str]:
+    """The cautions but for those on the data and the backtest, which have places of their own."""
+    elsewhere = [outlook["record"]["caution"], *outlook["warnings"]]
+    return [text for text in outlook["cautions"] if text not in elsewhere]
 
 
 def _with_later_keys(outlook: Any) -> Outlook:
@@ -117,7 +123,7 @@ def _with_later_keys(outlook: Any) -> Outlook:
             "levels": [level | {"is_requested": False} for level in outlook["levels"]],
             "position": position and position | {"usual": {}, "ten_days": position["losses"][0]},
         }
-    return cast(Outlook, outlook)
+    return cast(Outlook, {"warnings": []} | outlook)
 
 
 def _opening_table(outlook: Outlook) -> FigureTable:
