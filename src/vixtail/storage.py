@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vixtail.data.bars import check_bars
+from vixtail.data.cleaning import close_warnings
 from vixtail.data.reader.read import read_series
 from vixtail.errors import DataWarning, InputError, VixtailError
 from vixtail.model_file import as_table, damaged, read_model
@@ -50,7 +51,7 @@ def read(path: str | os.PathLike[str], **options: Any) -> pd.Series:
     """
     reading = read_series(Path(path).expanduser(), **options)
     closes = reading.to_series()
-    for warning in reading.warnings:
+    for warning in close_warnings(closes) + reading.warnings:
         warnings.warn(warning, DataWarning, stacklevel=2)
     closes.attrs["notes"] = reading.notes
     return closes
@@ -101,7 +102,8 @@ def read_bars(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
             "Read the closes alone with vixtail.read."
         )
     bars = check_bars(reading.to_frame())
-    for warning in reading.warnings + ([] if bars.days else [bars.note]):
+    suspects = close_warnings(bars.table["close"])
+    for warning in suspects + reading.warnings + ([] if bars.days else [bars.note]):
         warnings.warn(warning, DataWarning, stacklevel=2)
     bars.table.attrs["notes"] = [*reading.notes, bars.note]
     return bars.table

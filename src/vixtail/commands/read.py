@@ -19,11 +19,13 @@ def register(commands: Commands) -> None:
 
 
 def _read(options: argparse.Namespace) -> None:
+    from vixtail.data.cleaning import close_warnings  # the other commands need not wait for pandas
+
     given = {key: getattr(options, key) for key in (*READ_OPTIONS, "start", "end")}
     reading = read_series(options.file, **given)
     for note in reading.notes:
         print(note, file=sys.stderr)
-    for warning in reading.warnings:
+    for warning in close_warnings(reading.to_series()) + reading.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     rows = (f"{day},{close!r}" for day, close in zip(reading.dates, reading.closes, strict=True))
     print("date,close", *rows, sep="\n")

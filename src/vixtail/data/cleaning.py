@@ -177,6 +177,11 @@ def flag_warnings(suspects: pd.DataFrame, last: pd.Timestamp | None = None) -> l
     return sentences
 
 
+def close_warnings(closes: pd.Series) -> list[str]:
+    """The warnings on gaps, spikes and frozen stretches in closes that have no calendar."""
+    return flag_warnings(flags(closes), closes.index[-1])
+
+
 def check_recent_dates(days: pd.DatetimeIndex) -> None:
     """Refuse a series whose last few closes come more than a year after all the others."""
     for before, day in pairwise(days[-_FEWEST_AFTER_A_BREAK:]):

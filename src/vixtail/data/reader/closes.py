@@ -28,8 +28,8 @@ _ENOUGH_TO_KNOW_THE_FORMAT = 20
 _SPLIT_RATIOS = (2, 3, 4, 5, 7, 8, 10, 15, 20, 25, 30, 40, 50)
 # In multiples of the 95% move. The VIX's largest day, which more than doubled it, is about 5.
 _SPLIT_MULTIPLE = 7
-# A dividend parts the close from the adjusted close by less than this; a 5-for-4 split by more.
-_LARGEST_DIVIDEND = math.log(1.2)
+# A dividend parts a close from the adjusted one by less than this factor; a 5-for-4 split by more.
+LARGEST_PAYOUT = 1.2
 _FIX = "Name a column of prices with --column, or compound the returns into an index."
 
 Duplicates = Literal["first", "last"]
@@ -346,23 +346,29 @@ def split_warnings(label: str, days: list[date], closes: list[float]) -> list[st
 
 
 def parting_warnings(
-    label: str, adjusted_label: str, rows: list[tuple[date, float, float]], how: str = "--column"
+    label: str,
+    adjusted_label: str,
+    rows: list[tuple[date, float, float]],
+    how: str = "--column",
+    fix: str | None = None,
 ) -> list[str]:
     """Warn of days on which the close jumps and the adjusted close does not."""
     partings = []
     for (_, close_before, adjusted_before), (day, close, adjusted) in pairwise(rows):
         change = math.log(close) - math.log(close_before)
         adjusted_change = math.log(adjusted) - math.log(adjusted_before)
-        if abs(change) > abs(adjusted_change) and abs(change - adjusted_change) > _LARGEST_DIVIDEND:
+        apart = abs(change - adjusted_change) > math.log(LARGEST_PAYOUT)
+        if apart and abs(change) > abs(adjusted_change):
             partings.append((day, close / close_before - 1, adjusted / adjusted_before - 1))
     if not partings:
         return []
+    fix = fix or f"Give {how} {shown(adjusted_label)}."
     day, move, adjusted_move = partings[0]
     more = f", the first of {len(partings)} such days" if len(partings) > 1 else ""
     return [
         f"{shown(label)} and {shown(adjusted_label)} diverge on {day} ({move:+.0%} against "
         f"{adjusted_move:+.0%}{more}). A split or a payout that is not adjusted for would "
-        f"count as a shock. Give {how} {shown(adjusted_label)}."
+        f"count as a shock. {fix}"
     ]
 
 

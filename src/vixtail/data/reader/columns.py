@@ -2,9 +2,10 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import groupby, pairwise
 from statistics import median_low
 from typing import NamedTuple
@@ -18,6 +19,12 @@ from vixtail.data.reader.closes import (
     rough_value,
 )
 from vixtail.data.reader.dates import is_date
+from vixtail.data.reader.evidence import (
+    contradiction,
+    looks_like_counts,
+    prices_beside,
+    unnamed_bars,
+)
 from vixtail.data.reader.layout import Layout, ticks_a_second
 from vixtail.data.reader.table import SEARCHED_ROWS, Row, folded, listed, shown
 from vixtail.errors import InputError
@@ -60,6 +67,7 @@ def select(layout: Layout, wanted: str | None, notes: list[str]) -> tuple[Layout
     ``wanted`` is a heading, a position counted from 1, a ticker, or a ticker and a heading.
     """
     if wanted is None:
+        layout = _with_bars_named(layout, notes)
         return layout, _likely_close(layout, layout.value_columns(), notes)
     if found := _selected(layout, wanted, notes):
         return found
@@ -104,6 +112,19 @@ def without_midpoint_signs(layout: Layout, close: int, notes: list[str]) -> Layo
             "trade, so the sign was dropped."
         )
     return replace(layout, rows=rows)
+
+
+def _with_bars_named(layout: Layout, notes: list[str]) -> Layout:
+    """The layout with headings for its open, high, low and close, if only the numbers show them."""
+    if any(
+        table.CLOSE.search(name) or table.HIGH.search(name) for name in map(folded, layout.names)
+    ):
+        return layout
+    if not (bars := unnamed_bars(layout)):
+        return layout
+    fields = ", ".join(f"{column + 1} the {name.lower()}" for column, name in sorted(bars.items()))
+    notes.append(f"The numbers show what the columns are: {fields}.")
+    return replace(layout, names=[bars.get(c, name) for c, name in enumerate(layout.names)])
 
 
 def _selected(layout: Layout, wanted: str, notes: list[str]) -> tuple[Layout, int] | None:
@@ -156,38 +177,97 @@ def _filled_columns(layout: Layout) -> list[int]:
 
 
 def _likely_close(layout: Layout, columns: list[int], notes: list[str]) -> int:
-    names = {column: folded(layout.names[column]) for column in columns}
-    levels = [c for c in columns if not table.DERIVED.search(names[c])]
-    closes = [c for c in levels if table.CLOSE.search(names[c])]
-    closes = closes or [c for c in levels if _is_crsp_price(layout, c)]
+    levels = [c for c in columns if not table.DERIVED.search(folded(layout.names[c]))]
     possible = [c for c in levels if not _is_another_field(layout, c)]
-    candidates = (
-        [c for c in closes if not table.ADJUSTED.search(names[c])]
-        or closes
-        or [c for c in possible if _holds_values(layout, c)]
-        or [c for c in possible if table.PRICE.search(names[c]) or len(columns) == 1]
+    candidates = _named_closes(layout, levels, possible) or _guessed_closes(
+        layout, columns, possible
     )
-    if len(candidates) == 1 and (named := re.fullmatch(r"(.+)[ _.]close", names[candidates[0]])):
-        # "SPX Close" does not outrank a column of another series, such as "VIX".
-        rivals = [c for c in possible if named[1] not in names[c] and named[1] != "adj"]
-        candidates += [c for c in rivals if c not in closes and _holds_values(layout, c)]
-    if len(candidates) > 1 and not closes:
-        candidates = [c for c in candidates if not _holds_codes(layout, c)] or candidates
-        candidates = [
-            c for c in candidates if not keeps_changing_sign([row.cell(c) for row in layout.rows])
-        ] or candidates
     if len(candidates) > 1:
-        raise _ambiguous_close(layout, sorted(candidates))
-    if not candidates:
-        for column in columns:
-            cells = [cell for row in layout.rows if not is_missing(cell := row.cell(column))]
-            if not table.OTHER_FIELD.search(names[column]):
-                check_not_returns(layout.label(column), cells)
-        labels = listed([layout.label(c) for c in _filled_columns(layout) if c in columns])
-        raise InputError(f"no column looks like a close: {labels}. Name one with --column.")
+        raise _ambiguous_close(layout, candidates)
     if len(columns) > 1:
         notes.append(f"The closes are those of {shown(layout.label(candidates[0]))}.")
     return candidates[0]
+
+
+def _named_closes(layout: Layout, levels: list[int], possible: list[int]) -> list[int]:
+    """The columns that are headed as closes, other than "Closing Volume" and the like."""
+    names = [folded(name) for name in layout.names]
+    closes = [
+        c
+        for c in levels
+        if table.CLOSE.search(names[c]) and (c in possible or not contradiction(layout, c))
+    ]
+    closes = closes or [c for c in levels if _is_crsp_price(layout, c)]
+    found = [c for c in closes if not table.ADJUSTED.search(names[c])] or closes
+    if len(found) > 1:
+        found = _without(found, lambda c: _holds_changes(layout, c))
+        found = _borne_out(layout, found) or found
+    if len(found) == 1 and (named := re.fullmatch(r"(.+)[ _.]close", names[found[0]])):
+        # "SPX Close" does not outrank a column of another series, such as "VIX".
+        rivals = [c for c in possible if named[1] not in names[c] and named[1] != "adj"]
+        found += [c for c in rivals if c not in closes and _holds_values(layout, c)]
+    return sorted(found)
+
+
+def _guessed_closes(layout: Layout, columns: list[int], possible: list[int]) -> list[int]:
+    """The columns that could be the close by their numbers. Raises `InputError` if none could."""
+
+    signs_of_no_price = (_holds_codes, _holds_changes, looks_like_counts)
+
+    def headed(field: re.Pattern[str]) -> list[int]:
+        return [c for c in columns if table.is_only(layout.names[c], field)]
+
+    # MAX and LO are tickers too, unless the file has both a high and a low.
+    extremes = (
+        headed(table.HIGH) + headed(table.LOW) if headed(table.HIGH) and headed(table.LOW) else []
+    )
+    possible = [c for c in possible if c not in extremes + headed(table.QUOTE)]
+    guesses = [c for c in possible if _holds_values(layout, c)] or [
+        c for c in possible if table.PRICE.search(folded(layout.names[c])) or len(columns) == 1
+    ]
+    if len(guesses) > 1:
+        for is_no_price in signs_of_no_price:
+            guesses = _without(guesses, partial(is_no_price, layout))
+    if borne_out := _borne_out(layout, guesses):
+        return borne_out
+    quotes = [
+        c for c in headed(table.QUOTE) if _holds_values(layout, c) and not contradiction(layout, c)
+    ]
+    if quotes:
+        # Without a high and a low to tell, the rest may be another series, such as a yield.
+        others = [
+            c
+            for c in guesses
+            if len(prices_beside(layout, c)) < 2
+            and not any(test(layout, c) for test in signs_of_no_price)
+        ]
+        return quotes + others if others else quotes[:1]
+    objections = {c: contradiction(layout, c) for c in guesses}
+    for column in columns:
+        cells = [cell for row in layout.rows if not is_missing(cell := row.cell(column))]
+        if not (table.OTHER_FIELD.search(folded(layout.names[column]))):
+            check_not_returns(layout.label(column), cells)
+    labels = listed([layout.label(c) for c in _filled_columns(layout) if c in columns])
+    why = "".join(f" {shown(layout.label(c))} is {objections[c]}." for c in list(objections)[:2])
+    raise InputError(f"no column looks like a close: {labels}.{why} Name one with --column.")
+
+
+def _borne_out(layout: Layout, columns: list[int]) -> list[int]:
+    """The columns left once each series' other prices have chosen among that series' own."""
+    fitting = [column for column in columns if not contradiction(layout, column)]
+    settled = [prices_beside(layout, column) for column in fitting]
+    return fitting and [
+        c for c in columns if c in fitting or prices_beside(layout, c) not in settled
+    ]
+
+
+def _without(columns: list[int], is_unlikely: Callable[[int], bool]) -> list[int]:
+    """The columns that are not unlikely, or all of them if that would leave none."""
+    return [column for column in columns if not is_unlikely(column)] or columns
+
+
+def _holds_changes(layout: Layout, column: int) -> bool:
+    return keeps_changing_sign([row.cell(column) for row in layout.rows])
 
 
 def _is_crsp_price(layout: Layout, column: int) -> bool:
@@ -274,6 +354,8 @@ def check_one_series(
     warnings: list[str],
 ) -> None:
     """Refuse rows that belong to several series. Where that is only possible, warn."""
+    if len(set(days)) == len(days) and _is_one_security(layout):
+        return
     check_one_ticker(layout, close, wanted)
     for column in layout.value_columns():
         if column == close or not _holds_labels(layout, column):
@@ -300,6 +382,16 @@ def check_one_series(
                 f"{shown(heading)} changes between rows ({listed(labels)}), which were read as "
                 "one series. If it names several, choose one with --column."
             )
+
+
+def _is_one_security(layout: Layout) -> bool:
+    """Whether every row has the same permanent identifier, so that other labels are new names."""
+    return any(
+        table.SECURITY.search(folded(layout.names[column]))
+        and not is_missing(layout.rows[0].cell(column))
+        and len({row.cell(column) for row in layout.rows}) == 1
+        for column in layout.value_columns()
+    )
 
 
 def _changing_labels(layout: Layout, column: int) -> list[str]:

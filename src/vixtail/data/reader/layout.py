@@ -248,7 +248,11 @@ def _date_headings(row: Row) -> list[int]:
 
 
 def _below_date_heading(rows: list[Row]) -> tuple[int, int] | None:
-    """The row and column of the first date under a heading such as Date."""
+    """The row and column of the first date under a heading such as Date.
+
+    A summary above the table may have such a heading too, so the one over the most dates counts.
+    """
+    headers: dict[int, dict[int, int]] = {}
     for index, row in enumerate(rows):
         below = rows[index + 1 : index + 1 + HEADER_DEPTH]
         starts = {
@@ -256,10 +260,19 @@ def _below_date_heading(rows: list[Row]) -> tuple[int, int] | None:
             for column in _date_headings(row)
             if (first := _first_observation(below, column)) is not None
         }
-        if starts:
-            column = _one_date_column(list(starts), row, rows[max(starts.values()) :])
-            return starts[column], column
-    return None
+        is_repeat = any(rows[earlier].cells == row.cells for earlier in headers)
+        if starts and not is_repeat and not any(_is_observation(row, c) for c in starts):
+            headers[index] = starts
+    if not headers:
+        return None
+    counts = {
+        index: max(sum(_is_observation(row, c) for row in rows[index:end]) for c in headers[index])
+        for index, end in pairwise([*headers, len(rows)])
+    }
+    index = max(counts, key=lambda index: counts[index])
+    starts = headers[index]
+    column = _one_date_column(list(starts), rows[index], rows[max(starts.values()) :])
+    return starts[column], column
 
 
 def _one_date_column(columns: list[int], header: Row | None, rows: list[Row]) -> int:

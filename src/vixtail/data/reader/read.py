@@ -1,13 +1,14 @@
 """Reading a daily series from a file as people save it, or saying why that cannot be done."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, tzinfo
-from itertools import compress
+from itertools import compress, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vixtail.data.reader.closes import (
+    LARGEST_PAYOUT,
     DecimalMark,
     Duplicates,
     Observation,
@@ -37,13 +38,17 @@ from vixtail.data.reader.dates import (
     read_dates,
     window_between,
 )
+from vixtail.data.reader.evidence import check_not_events, compounded, erratic_warnings
 from vixtail.data.reader.formats import file_content, read_grid
 from vixtail.data.reader.layout import Layout, layout_and_faults, reshape
-from vixtail.data.reader.table import Grid, high_low_columns, shown
+from vixtail.data.reader.table import Grid, folded, high_low_columns, shown
 from vixtail.errors import InputError, visible
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# As the last word of `column`, this asks for the closes that the file's returns imply.
+_ADJUSTED = "adjusted"
 
 
 @dataclass(frozen=True)
@@ -164,16 +169,25 @@ def _readings(table: Grid, columns: Sequence[str | None], options: _Options) -> 
     dated = None
     for wanted in columns:
         notes = list(shared_notes)
+        wanted, adjust = _split_request(everything, wanted)
         whole, column = select(everything, wanted, notes)
         whole = without_midpoint_signs(whole, column, notes)
         if dated is None or dated.whole is not whole:
             dated = _dated(table, whole, faults, options)
         try:
-            yield _reading(table, dated, column, wanted, options, notes + dated.notes)
+            yield _reading(table, dated, column, wanted, adjust, options, notes + dated.notes)
         except InputError as error:
             if len(columns) == 1:
                 raise
             raise InputError(f"in {shown(wanted or whole.label(column))}, {error}") from None
+
+
+def _split_request(layout: Layout, wanted: str | None) -> tuple[str | None, bool]:
+    """The series that is asked for, and whether its closes are to be adjusted by its returns."""
+    series, _, last = (wanted or "").rpartition(" ")
+    if folded(last) != _ADJUSTED or any(_ADJUSTED in folded(name) for name in layout.names):
+        return wanted, False
+    return series or None, True
 
 
 def _dated(table: Grid, whole: Layout, faults: list[Fault], options: _Options) -> _Dated:
@@ -189,7 +203,13 @@ def _dated(table: Grid, whole: Layout, faults: list[Fault], options: _Options) -
 
 
 def _reading(
-    table: Grid, dated: _Dated, column: int, wanted: str | None, options: _Options, notes: list[str]
+    table: Grid,
+    dated: _Dated,
+    column: int,
+    wanted: str | None,
+    adjust: bool,
+    options: _Options,
+    notes: list[str],
 ) -> Reading:
     whole, layout, days, warnings = dated.whole, dated.layout, dated.days, list(dated.warnings)
     label = whole.label(column)
@@ -222,16 +242,37 @@ def _reading(
         Observation(row.line, day, time, close)
         for (row, day, time), close in zip(present, closes, strict=True)
     ]
+    check_not_events(label, observations)
     series = one_a_day(observations, options.duplicates, skipped)
     check_daily(series, notes)
-    return Reading(
+    reading = Reading(
         dates=[entry.day for entry in series],
         closes=[entry.close for entry in series],
         column=label,
         notes=notes,
         skipped=sorted(skipped),
-        warnings=warnings + _price_warnings(layout, column, series),
+        warnings=warnings,
         high_low=_high_low(layout, column, series, options.decimal),
+    )
+    if adjust:
+        return _adjusted(reading, compounded(layout, column, series))
+    return replace(reading, warnings=warnings + _price_warnings(layout, column, wanted, series))
+
+
+def _adjusted(reading: Reading, implied: tuple[str, list[float]] | None) -> Reading:
+    if implied is None:
+        raise InputError(
+            f"it has no column of returns that goes with {shown(reading.column)}, so the closes "
+            "cannot be adjusted. Name a column of adjusted closes with --column."
+        )
+    heading, closes = implied
+    note = f"The closes were adjusted, by compounding {shown(heading)} back from the last one."
+    return replace(
+        reading,
+        closes=closes,
+        column=f"{reading.column} {_ADJUSTED} by {heading}",
+        notes=[*reading.notes, note],
+        high_low=reading.high_low and {"unadjusted": reading.closes} | reading.high_low,
     )
 
 
@@ -254,7 +295,9 @@ def _within(layout: Layout, days: list[date], window: Window) -> tuple[Layout, l
     return layout.keeping(inside), list(compress(days, inside))
 
 
-def _price_warnings(layout: Layout, column: int, series: list[Observation]) -> list[str]:
+def _price_warnings(
+    layout: Layout, column: int, wanted: str | None, series: list[Observation]
+) -> list[str]:
     label = layout.label(column)
     days, closes = [entry.day for entry in series], [entry.close for entry in series]
     if (other := adjusted_column(layout, column)) is not None:
@@ -262,5 +305,12 @@ def _price_warnings(layout: Layout, column: int, series: list[Observation]) -> l
         both = [(e.day, e.close, adjusted[e.line]) for e in series if adjusted[e.line] > 0]
         if both:
             return parting_warnings(label, layout.label(other), both)
+    jumps = any(not 1 / LARGEST_PAYOUT < b / a < LARGEST_PAYOUT for a, b in pairwise(closes))
+    if jumps and (implied := compounded(layout, column, series)):
+        rows = list(zip(days, closes, implied[1], strict=True))
+        option = shown(f"{wanted or ''} {_ADJUSTED}".strip())
+        fix = f"Give --column {option} to compound {shown(implied[0])} into adjusted closes."
+        if partings := parting_warnings(label, implied[0], rows, fix=fix):
+            return partings
     splits = split_warnings(label, days, closes)
-    return gross_return_warnings(label, closes) + splits
+    return erratic_warnings(label, closes) + gross_return_warnings(label, closes) + splits

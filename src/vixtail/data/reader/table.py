@@ -107,8 +107,13 @@ _LOWS = (
     "mínima laag laagste lägst alin najniższy düşük terendah χαμηλό мин минимум"
 )
 # The short forms are tickers too, so unlike the others they never rule a column out as the close.
-_HIGH = _terms(f"{_HIGHS} plus.haut hi max maximum 高", "最高[价價]? 高値 고가")
-_LOW = _terms(f"{_LOWS} plus.bas lo min minimum 低", "最低[价價]? 安値 저가")
+HIGH = _terms(f"{_HIGHS} plus.haut hi max maximum 高", "最高[价價]? 高値 고가")
+LOW = _terms(f"{_LOWS} plus.bas lo min minimum 低", "最低[价價]? 安値 저가")
+OPEN = _terms("open opening eröffnung ouverture apertura abertura", "开盘[价]? 始値")
+QUOTE = _terms("bid ask offer geld brief geldkurs briefkurs")
+RETURN = _terms("ret retx dlyret dlyretx returns? change chg rendite", "% 涨跌幅")
+# These add nothing to a field's name, as in "Day's High" and "PX_BID".
+_PLAIN_WORDS = {"best", "daily", "day", "px", "rate", "s", "session", "today"}
 ADJUSTED = _terms("adj adjusted adjclose adjhigh adjlow ajusté ajustado bereinigt", "复权 調整")
 # These rule a column out even beside "close", as in "Prev. Close" or "Close Time".
 DERIVED = _terms(
@@ -126,6 +131,8 @@ SYMBOL = _terms("symbol ticker tic isin ric instrument series symbole símbolo",
 _IDENTIFIER = _terms(
     "id iid code permno permco gvkey secid cusip ncusip sedol cik figi wkn stkcd", "コード 코드"
 )
+# These identify a security for life, through changes of its name and its ticker.
+SECURITY = _terms("permno gvkey secid cusip isin sedol figi wkn stkcd")
 # These head labels that change within one series.
 REMARK = _terms(
     "status flag source provider notes? comments? remarks? quality signal direction trend regime "
@@ -225,7 +232,7 @@ def high_low_columns(headings: dict[int, str], close: int) -> dict[str, int]:
         winners = [column for column, rank in ranks.items() if rank == max(ranks.values())]
         return winners[0] if len(winners) == 1 else None
 
-    high, low = best(_HIGH), best(_LOW)
+    high, low = best(HIGH), best(LOW)
     if high is None or low is None:
         return {}
     found = {"high": high, "low": low}
@@ -234,6 +241,26 @@ def high_low_columns(headings: dict[int, str], close: int) -> dict[str, int]:
         if (plain := best(CLOSE)) is not None or (plain := best(PRICE)) is not None:
             found["unadjusted"] = plain
     return found
+
+
+def fields_of(headings: list[str], column: int, field: re.Pattern[str]) -> list[int]:
+    """The other columns that hold a field of a column's series, the closest match first.
+
+    "High" and "Bid High" go with "Bid", but "52 Week High" and "Spread High-Low" do not.
+    """
+    own = set(re.findall(r"[^\W_]+", folded(headings[column])))
+    words = {
+        other: _other_words(name, field) - _PLAIN_WORDS
+        for other, heading in enumerate(headings)
+        if other != column and field.search(name := _NUMBERING.sub("", folded(heading)))
+    }
+    return sorted((c for c in words if words[c] <= own), key=lambda c: -len(words[c]))
+
+
+def is_only(heading: str, field: re.Pattern[str]) -> bool:
+    """Whether a heading names a field and nothing else, as "Bid Price" does and "Bid Size" not."""
+    name = _NUMBERING.sub("", folded(heading))
+    return bool(field.search(name)) and _other_words(name, field) <= _PLAIN_WORDS
 
 
 def _is_adjusted(name: str) -> bool:
