@@ -46,7 +46,7 @@ def export(tmp_path):
         ("Bid,Ask,High,Low,Open,Refresh Rate", "cahlon"),
         ("Bid Price,Ask Price,Day High,Day Low,Anything,Else", "cahlmy"),
         ("PX_BID,PX_ASK,Updates", "can"),
-        ("Geld,Brief", "ca"),
+        ("Brief,Geld", "ac"),
         ("Bid,Ask,Mid,Ticks", "aacn"),
         ("Open,High,Low,Final,Trades,Value", "ohlcnm"),
         ("Open,Max,Min,Fixing,Deals", "ohlcn"),

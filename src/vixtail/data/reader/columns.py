@@ -234,6 +234,7 @@ def _guessed_closes(layout: Layout, columns: list[int], possible: list[int]) -> 
         c for c in headed(table.QUOTE) if _holds_values(layout, c) and not contradiction(layout, c)
     ]
     if quotes:
+        quotes.sort(key=lambda column: column not in headed(table.BID))
         # Without a high and a low to tell, the rest may be another series, such as a yield.
         others = [
             c

@@ -205,7 +205,7 @@ def _body(header: _Header, numeric: list[int], notes: list[str]) -> Iterator[Row
         first = next(filter(None, row.cells))
         has_numbers = any(re.match(r"\D{0,5}\d", row.cell(place)) for place in numeric)
         is_prose = " " in first and not any(map(_is_date_or_file, row.cells))
-        is_remark = (is_prose and not has_numbers) or re.match(r"#(?![#N]\S)", first)
+        is_remark = (is_prose and not has_numbers) or re.match(r"#(?![#N]\S)|```", first)
         if is_remark or _TOTAL.fullmatch(folded(first).rstrip(": ")):
             notes.append(f"Line {row.line} was left out as a total or a remark: {shown(first)}.")
         elif header.grid.delimiter and row.filled_width() > width:

@@ -110,6 +110,7 @@ _LOWS = (
 HIGH = _terms(f"{_HIGHS} plus.haut hi max maximum 高", "最高[价價]? 高値 고가")
 LOW = _terms(f"{_LOWS} plus.bas lo min minimum 低", "最低[价價]? 安値 저가")
 OPEN = _terms("open opening eröffnung ouverture apertura abertura", "开盘[价]? 始値")
+BID = _terms("bid geld geldkurs")
 QUOTE = _terms("bid ask offer geld brief geldkurs briefkurs")
 RETURN = _terms("ret retx dlyret dlyretx returns? change chg rendite", "% 涨跌幅")
 # These add nothing to a field's name, as in "Day's High" and "PX_BID".
