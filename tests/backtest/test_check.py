@@ -1,8 +1,11 @@
 """`check_var` on forecasts whose faults are known."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
+from arch.data import sp500
 from made_up import clustered_changes
 from scipy import stats
 
@@ -31,10 +34,12 @@ def test_a_true_forecast_passes():
 @pytest.mark.parametrize(
     ("factor", "word", "zone"), [(0.7, "often", "red"), (1.5, "seldom", "green")]
 )
-def test_a_wrong_var_fails_either_way(factor, word, zone):
+def test_a_var_is_too_low_or_too_cautious(factor, word, zone):
     check = check_var(LOSSES, factor * VAR)
     assert (check.passed, check.zone) == (False, zone)
     assert f"breached too {word}" in check.summary()
+    assert check.too_cautious == (word == "seldom") == (check.outcome != "fails")
+    assert "cluster" not in check.verdict
 
 
 def test_the_right_count_fails_in_clusters_or_with_a_low_shortfall():
@@ -45,12 +50,24 @@ def test_the_right_count_fails_in_clusters_or_with_a_low_shortfall():
     assert (shallow.count.passed, shallow.shortfall.passed, shallow.passed) == (True, False, False)
 
 
-def test_a_loss_equal_to_its_var_is_no_breach_and_one_breach_tests_no_shortfall():
+def test_a_loss_equal_to_its_var_is_no_breach():
     losses = LOSSES[:100].clip(upper=1)
-    losses.iloc[[5, 50]] = VAR.iloc[0], 9
-    check = check_var(losses, VAR[:100], shortfall=SHORTFALL[:100])
-    assert (check.breaches, check.shortfall.passed, check.passed) == (1, None, True)
-    assert "too few breaches" in check.summary()
+    losses.iloc[[5, 50]] = VAR.iloc[0], 2.5
+    assert check_var(losses, VAR[:100]).breaches == 1
+
+
+@pytest.mark.parametrize(
+    ("days", "with_shortfall", "outcome", "words"),
+    [
+        (250, False, "inconclusive", "too few forecasts to tell whether the 99% VaR holds"),
+        (1400, False, "passes", "VaR passes."),
+        (1400, True, "inconclusive", "too few forecasts to tell whether its shortfall holds"),
+    ],
+)
+def test_a_pass_needs_enough_forecasts(days, with_shortfall, outcome, words):
+    check = check_var(LOSSES[:days], VAR[:days], 0.99, SHORTFALL[:days] if with_shortfall else None)
+    assert (check.outcome, check.passed) == (outcome, True)
+    assert words in check.verdict
 
 
 @pytest.mark.filterwarnings("error")
@@ -87,6 +104,11 @@ def test_a_var_that_knows_its_own_day_is_pointed_out():
         ({"shortfall": -SHORTFALL}, "shortfall is negative"),
         ({"losses": -LOSSES.abs()}, "sign looks reversed"),
         ({"shortfall": 0.9 * VAR}, "shortfall is below var"),
+        ({"shortfall": VAR, "shortfall_level": 0.975, "shortfall_var": SHORTFALL}, "is below"),
+        ({"shortfall": SHORTFALL, "shortfall_var": VAR}, "at another level"),
+        ({"shortfall_level": 0.975}, "no shortfall"),
+        ({"horizon": 0}, "whole number of days"),
+        ({"horizon": 500}, "only 5 separate periods"),
         ({"var": 100 * VAR}, "units differ"),
         ({"var": VAR.shift(1, "D")}, "one day later"),
         ({"var": VAR.shift(-1, "D")}, "one day earlier"),
@@ -117,7 +139,172 @@ def test_a_shortfall_in_other_units_is_refused():
 def test_one_huge_loss_fails_the_shortfall(days):
     losses, var, shortfall = LOSSES[:days].copy(), VAR[:days], SHORTFALL[:days]
     losses.iloc[50] = 100
-    implied = days * 0.01 * (shortfall - var).iloc[0]
     check = check_var(losses, var, 0.99, shortfall)
-    assert check.shortfall.p == pytest.approx(implied / (losses - var).clip(lower=0).sum())
+    assert check.shortfall.p < 0.001
     assert "its expected shortfall was too low" in check.verdict
+
+
+@pytest.fixture(scope="module")
+def index_losses():
+    return -sp500.load()["Close"].pct_change()[:"2014"]
+
+
+def year_with(*breaches):
+    losses = LOSSES[:250].copy()
+    losses.iloc[[40, 120, 200]] = breaches
+    return losses, pd.Series(3.75, losses.index)
+
+
+def test_the_var_is_tested_on_dates_that_lack_a_shortfall(index_losses):
+    var = index_losses.rolling(250).quantile(0.99).shift(1)
+    late = 1.3 * var["2012":]
+    for shortfall in late, late.reindex(var.index):
+        with pytest.warns(DataWarning, match=r"shortfall is missing on 3,020 dates.*2011-12-30"):
+            check = check_var(index_losses, var, 0.99, shortfall)
+        assert (check.breaches, check.zone, check.outcome) == (63, "red", "fails")
+        assert (check.shortfall.n, check.shortfall.observed) == (len(late), 7)
+
+
+def test_a_large_loss_without_a_var_is_named():
+    with pytest.warns(DataWarning, match=f"usual VaR, most of all on {LOSSES.idxmax():%F}"):
+        check_var(LOSSES, VAR.drop(LOSSES.idxmax()))
+
+
+@pytest.mark.parametrize(
+    ("breaches", "shortfall"),
+    [((7, 8, 9), 5.22), ((7, 8, 40), 5.22), ((7, 8, 1e30), 5.22), ((4, 4, 3000), 3.75)],
+)
+def test_losses_far_beyond_the_shortfall_fail_it(breaches, shortfall):
+    losses, var = year_with(*breaches)
+    check = check_var(losses, var, 0.99, 0 * var + shortfall)
+    assert (check.shortfall.outcome, check.outcome, check.passed) == ("fails", "fails", False)
+
+
+@pytest.mark.filterwarnings("ignore::vixtail.errors.DataWarning")
+def test_a_larger_loss_never_improves_a_verdict():
+    rng, rank, seen = np.random.default_rng(26), ["fails", "inconclusive", "passes"].index, set()
+    for _ in range(30):
+        days, level = rng.choice([60, 250, 800]), rng.choice([0.95, 0.99])
+        scales = np.exp(rng.normal(0, 0.3, days))
+        losses = scales * rng.standard_t(4, days)
+        var = scales * stats.t.ppf(level, 4) * rng.choice([0.8, 1, 1, 1.6])
+        shortfall, tail_level = var * rng.uniform(1, 1.6), rng.choice([level, 0.975])
+        losses[[10, 11]] *= rng.choice([1, 10])
+        checks = []
+        # The worst loss, a breach's neighbour, and any others, which may become breaches.
+        for day in [0, np.argmax(losses), np.argmax(losses / var) - 1, *rng.choice(days, 3)]:
+            losses[day] += bool(checks) * var[day] * rng.choice([0.3, 2, 2, 100])
+            checks.append(check_var(losses, var, level, shortfall, shortfall_level=tail_level))
+        for before, after in itertools.pairwise(checks):
+            assert rank(after.outcome) <= rank(before.outcome)
+            for name in ("count", "independence", "shortfall"):
+                old, new = getattr(before, name), getattr(after, name)
+                assert rank(new.outcome) <= rank(old.outcome)
+                assert name == "count" or new.p <= old.p + 1e-4
+            seen.add(before.outcome)
+    assert {"passes", "inconclusive", "fails"} == seen
+
+
+def test_one_more_breach_does_not_improve_a_var_that_was_too_cautious():
+    losses, checks = LOSSES[:1500].clip(upper=2), []
+    for day in range(0, 1500, 50):
+        checks.append(check_var(losses, VAR[:1500]))
+        losses.iloc[day] = 3
+    assert (checks[0].too_cautious, checks[15].too_cautious) == (True, False)
+    outcomes = [check.outcome for check in checks]
+    assert [outcome for outcome, _ in itertools.groupby(outcomes)] == ["passes", "fails"]
+
+
+def test_the_chance_of_breaches_in_a_row_is_that_of_all_possible_orders():
+    orders = np.array(list(itertools.product([0, 1], repeat=12)))
+    chances = np.where(orders, 0.2, 0.8).prod(axis=1)
+    in_a_row = (orders[:, 1:] & orders[:, :-1]).sum(axis=1)
+    for case in (0, 3, 7, 0b110111, 4094):
+        check = check_var(2.0 * orders[case], np.ones(12), 0.8, horizon=1)
+        assert check.independence.p == pytest.approx(chances[in_a_row >= in_a_row[case]].sum())
+
+
+def test_the_shortfall_has_the_p_value_of_a_simulation():
+    losses, var = year_with(5, 6, 7.5)
+    check = check_var(losses, var, 0.99, var + 1.5)
+    rng = np.random.default_rng(2)
+    counts = rng.binomial(250, 0.01, 40_000)
+    excesses = stats.genpareto(0.25, scale=0.75 * 1.5).rvs(counts.sum(), random_state=rng)
+    sums = np.bincount(np.repeat(np.arange(len(counts)), counts), excesses, len(counts))
+    assert check.shortfall.p == pytest.approx(np.mean(sums >= 7.25), abs=0.005)
+
+
+def test_kupiec_and_christoffersen_are_the_g_tests_of_their_tables(index_losses):
+    check = check_var(index_losses, index_losses.rolling(250).quantile(0.99).shift(1))
+    breach, record = check.table["breach"].to_numpy(), check.record()
+    counts, shares = np.bincount(breach), np.array([0.99, 0.01])
+    rate = stats.power_divergence(counts, len(breach) * shares, lambda_="log-likelihood")
+    moves = pd.crosstab(breach[:-1], breach[1:])
+    order = stats.chi2_contingency(moves, correction=False, lambda_="log-likelihood")
+    both = rate.statistic + order.statistic
+    assert (record["kupiec_lr"], record["kupiec_lr_p"]) == pytest.approx(tuple(rate))
+    assert (record["independence_lr"], record["independence_lr_p"]) == pytest.approx(order[:2])
+    assert record["christoffersen_p"] == pytest.approx(stats.chi2.sf(both, 2))
+    assert f"{rate.statistic:.2f} (<0.001)" in check.summary()
+    assert f"{both:.2f} (<0.001)" in check.summary()
+
+
+def test_a_shortfall_may_have_its_own_level():
+    at_975 = 0 * VAR + stats.norm.ppf(0.975)
+    true = stats.norm.pdf(at_975) / 0.025 + 0 * VAR
+    for own_var in None, at_975:
+        options = {"shortfall_level": 0.975, "shortfall_var": own_var}
+        check = check_var(LOSSES, VAR, 0.99, true, **options)
+        assert (check.outcome, check.shortfall.expected) == ("passes", 62.5)
+        assert check.shortfall.ratio == pytest.approx(1, abs=0.05)
+        assert ("73% of the shortfall" in " ".join(check.summary().split())) == (own_var is None)
+        # It is below the 99% VaR, which at another level is no error.
+        low = check_var(LOSSES, VAR, 0.99, 0.88 * true, **options)
+        assert (low.count.outcome, low.shortfall.outcome) == ("passes", "fails")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("window", "level"), [(100, 0.99), (250, 0.99), (500, 0.95)])
+def test_a_quantile_that_includes_its_own_day_is_pointed_out(index_losses, window, level):
+    var = index_losses.rolling(window).quantile(level)
+    assert not check_var(index_losses, var.shift(1), level).notes
+    with pytest.warns(DataWarning, match="look-ahead"):
+        check_var(index_losses, var, level)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("days", [2, 10, 21])
+def test_overlapping_losses_are_noticed_and_thinned(days):
+    losses, var = LOSSES.rolling(days).sum(), VAR * days**0.5
+    told = check_var(losses, var, horizon=days)
+    assert told.table.index.equals(DATES[days - 1 :][::-days][::-1])
+    assert told.passed
+    assert f"{days}-day 99% VaR" in told.verdict
+    with pytest.warns(DataWarning, match=f"overlap, each spanning {days} days"):
+        assert check_var(losses, var).table.equals(told.table)
+    with pytest.warns(DataWarning, match="even a true VaR would fail"):
+        assert check_var(losses, var, horizon=1).outcome == "fails"
+    apart = told.table.index
+    assert check_var(losses[apart], var[apart], horizon=days).count.n == len(apart)
+
+
+@pytest.mark.parametrize("wrong", [5e37, 0])
+def test_dates_with_an_absurd_var_are_named(wrong):
+    var = VAR[:1009].copy()
+    var.iloc[300:419] = var.iloc[600] = wrong
+    spans = f"120 dates .{DATES[300]:%F} to {DATES[418]:%F} and {DATES[600]:%F}"
+    with pytest.warns(DataWarning, match=spans):
+        assert "Read the cautions" in check_var(LOSSES[:1009], var).verdict
+
+
+def test_a_var_far_too_low_fails_with_a_hint_on_units():
+    with pytest.warns(DataWarning, match="units"):
+        assert check_var(LOSSES, VAR / 20).outcome == "fails"
+
+
+@pytest.mark.parametrize("options", [{"level": 0.95}, {"horizon": 10}])
+def test_only_a_one_day_var_at_99_per_cent_has_a_traffic_light(options):
+    check = check_var(LOSSES, VAR, **options)
+    assert "Basel defines its traffic light for a one-day 99% VaR" in check.summary()
+    assert check.zone not in check.summary()
+    assert check.record()["zone"] is None

@@ -1,56 +1,86 @@
-"""Tests of VaR and expected shortfall figures that came from another system."""
+"""Tests of VaR and expected shortfall figures that came from another system.
 
-import math
+No p-value that decides a verdict here can rise when a loss grows. So each test has a statistic that
+never falls when a loss grows, and a null distribution that does not depend on the losses.
+"""
+
 import warnings
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
+from functools import lru_cache
+from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
 
+from vixtail.backtest import check_inputs
 from vixtail.backtest.calibration import (
     BASEL_DAYS,
+    BASEL_LEVEL,
     count_verdict,
-    independence_verdict,
-    markov_bound,
-    mcneil_frey,
+    independence_test,
+    reference_figures,
+    repeats,
     shortfall_ratio,
     traffic_light,
 )
-from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, Verdict, is_significant
+from vixtail.backtest.shortfall import ShortfallTest
+from vixtail.backtest.significance import (
+    FAILS,
+    INCONCLUSIVE,
+    MARGIN,
+    PASSES,
+    RULE,
+    SIGNIFICANCE,
+    Outcome,
+    Verdict,
+    is_significant,
+)
+from vixtail.backtest.summary import reference_blocks
 from vixtail.errors import DataWarning, InputError
 from vixtail.text import Block, Table, as_html, as_text, counted, listing
+from vixtail.types import Booleans, Floats, Record
 
-# Two calendars differ on fewer days than this. A shift of one day moves a fifth of them.
-_MOST_UNMATCHED = 0.1
-# No VaR is so many times larger or smaller than the largest hundredth of the losses.
-_UNITS_FACTOR = 20
-# A sound VaR's change says nothing of the next loss, so their correlation is near 0.
-_FORESIGHT, _STANDARD_ERRORS = 0.3, 5
-# Student's t says next to nothing on fewer.
-_FEWEST_BREACHES = 3
+# The generalised Pareto shape that the losses beyond a VaR are taken to have. It is that of
+# Student's t with 4 degrees of freedom, which is usual for daily returns.
+_TAIL_SHAPE = 0.25
+# Student's t with so many degrees of freedom has a ratio of VaR to shortfall about midway between
+# those of the normal and of a t with 3.
+_DEGREES = 5
 
 
 def check_var(
-    losses: pd.Series, var: pd.Series, level: float = 0.99, shortfall: pd.Series | None = None
+    losses: pd.Series,
+    var: pd.Series,
+    level: float = 0.99,
+    shortfall: pd.Series | None = None,
+    *,
+    shortfall_level: float | None = None,
+    shortfall_var: pd.Series | None = None,
+    horizon: int | None = None,
 ) -> "VarCheck":
     """Test a series of VaR (value at risk) forecasts against the losses that followed.
 
-    The number of breaches has the exact binomial form of Kupiec's (1995) test, their clustering
-    the runs test of Wald and Wolfowitz (1940), and expected shortfall the test of McNeil and Frey
-    (2000), or Markov's bound for one huge loss. The traffic light is the Basel Committee's (1996).
+    The number of breaches has the exact binomial form of Kupiec's (1995) test, and the number of
+    breaches in a row has an exact test too. Expected shortfall is tested as by Acerbi and Székely
+    (2019), with an assumed tail. The traffic light is the Basel Committee's (1996).
 
     Parameters
     ----------
     losses
-        By date. A loss is positive, and a gain negative. The periods must not overlap.
+        By date. A loss is positive, and a gain negative.
     var
-        The VaR of each date's loss, forecast before that date, as a positive amount.
+        The VaR of each date's loss, forecast before that loss began, as a positive amount.
     level
-        The confidence level of `var` and of `shortfall`, such as 0.99.
+        The confidence level of `var`, such as 0.99.
     shortfall
-        The expected shortfall of each date's loss, as a positive amount.
+        The expected shortfall of each date's loss, as a positive amount. It may lack some dates.
+    shortfall_level
+        The confidence level of `shortfall`, such as 0.975, if it is not `level`.
+    shortfall_var
+        The VaR at `shortfall_level`. Without it, that is estimated from the shortfall.
+    horizon
+        The trading days that each loss spans. Of losses that overlap, only those a whole horizon
+        apart are tested. By default an overlap is found from the losses, with a warning.
 
     Returns
     -------
@@ -64,7 +94,8 @@ def check_var(
     Warns
     -----
     DataWarning
-        If some dates are left out, or `var` seems to know the loss of its own date.
+        If some dates are left out, some forecasts are implausible, the losses overlap, or `var`
+        seems to know the loss of its own date.
 
     Examples
     --------
@@ -73,27 +104,41 @@ def check_var(
     >>> losses = -sp500.load()["Close"].pct_change()
     >>> var = losses.rolling(250).quantile(0.99).shift(1)
     >>> check = backtest.check_var(losses, var, level=0.99)
-    >>> check.breaches, check.expected, check.passed
-    (81, 47.8, False)
+    >>> check.breaches, check.expected, check.outcome
+    (81, 47.8, 'fails')
     """
-    if not (isinstance(level, Real) and 0.5 <= level < 1):
-        raise InputError(
-            f"The level must be from 0.5 to below 1, not {level!r}. For a VaR that is breached on "
-            "1% of days, give 0.99."
-        )
-    table, notes = _aligned(losses, var, shortfall)
-    table["breach"] = table["loss"] > table["var"]
-    breaches = table["breach"].to_numpy()
-    count = count_verdict(breaches, 1 - level)
-    depth = None
+    level = _checked_level(level)
+    tail_level = level if shortfall_level is None else _checked_level(shortfall_level)
+    if horizon is not None and not (isinstance(horizon, Integral) and horizon >= 1):
+        raise InputError(f"The horizon must be a whole number of days from 1, not {horizon!r}.")
+    if shortfall is None and not (shortfall_level is None and shortfall_var is None):
+        raise InputError("A level or a VaR was given for the shortfall, but no shortfall.")
+    if shortfall_var is not None and tail_level == level:
+        raise InputError("shortfall_var is the VaR at another level. Give it as shortfall_level.")
+
+    given = {"shortfall": shortfall, "shortfall_var": shortfall_var}
+    forecasts = {"var": var} | {name: each for name, each in given.items() if each is not None}
+    every_date, notes = check_inputs.lined_up(losses, forecasts)
+    tail_var = "var" if tail_level == level else None if shortfall_var is None else "shortfall_var"
     if shortfall is not None:
-        loss, at_risk, beyond = table[["loss", "var", "shortfall"]].to_numpy().T
-        enough = count.observed >= _FEWEST_BREACHES
-        p = mcneil_frey(loss[breaches], beyond[breaches]) if enough else float("nan")
-        if is_significant(bound := markov_bound(loss, at_risk, beyond, level)):
-            p = min(bound, p) if enough else bound
-        depth = count._replace(p=p, ratio=shortfall_ratio(loss, at_risk, beyond, level))
-    return VarCheck(table, float(level), count, independence_verdict(breaches), depth, notes)
+        check_inputs.check_shortfall(every_date, tail_var)
+    table, horizon, on_periods = check_inputs.separate_periods(every_date, horizon)
+    notes += on_periods
+    for note in notes:
+        warnings.warn(note, DataWarning, stacklevel=2)
+
+    table = table.assign(breach=table["loss"] > table["var"])
+    breaches = table["breach"].to_numpy()
+    return VarCheck(
+        table,
+        level,
+        _CountVerdict(*count_verdict(breaches, 1 - level)),
+        _clustering_verdict(breaches, level),
+        None if shortfall is None else _shortfall_verdict(table, tail_var, tail_level),
+        notes,
+        None if shortfall is None else tail_level,
+        horizon,
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,8 +150,10 @@ class VarCheck:
     table : pandas.DataFrame
         The loss, var, any shortfall, and breach of each date that was tested.
     count, independence, shortfall
-        Each test, with its `observed` and `expected` counts, its `p` and whether it `passed`.
+        Each test, with its `observed` and `expected` counts, its `p`, `power` and `outcome`.
         `shortfall` also has a `ratio`, above 1 if it was too low, and is None if none was given.
+    notes : list of str
+        The warnings about the data.
 
     Examples
     --------
@@ -114,8 +161,8 @@ class VarCheck:
     >>> from vixtail import backtest
     >>> losses = pd.Series(range(-100, 150), pd.bdate_range("2024", periods=250))
     >>> check = backtest.check_var(losses, pd.Series(145, losses.index))
-    >>> check.breaches, check.zone, check.count.passed, check.independence.passed
-    (4, 'green', True, False)
+    >>> check.breaches, check.zone, check.count.outcome, check.independence.outcome
+    (4, 'green', 'inconclusive', 'fails')
     """
 
     table: pd.DataFrame
@@ -124,6 +171,8 @@ class VarCheck:
     independence: Verdict
     shortfall: Verdict | None
     notes: list[str]
+    shortfall_level: float | None = None
+    horizon: int = 1
 
     @property
     def breaches(self) -> int:
@@ -141,9 +190,29 @@ class VarCheck:
         return self.count.p
 
     @property
+    def outcome(self) -> Outcome:
+        """Whether the forecasts covered the losses: "passes", "fails" or "inconclusive".
+
+        It fails if any test does. It passes if the count and any shortfall do, which takes enough
+        forecasts to catch a material error. A larger loss never improves it.
+        """
+        if self._faults():
+            return FAILS
+        needed = [test.outcome for test in (self.count, self.shortfall) if test]
+        return INCONCLUSIVE if INCONCLUSIVE in needed else PASSES
+
+    @property
+    def too_cautious(self) -> bool:
+        """Whether the VaR was breached significantly less often than it should have been."""
+        return is_significant(self.count.p) and not self.count.too_many
+
+    @property
     def passed(self) -> bool:
-        """Whether no test failed: that of the count, of clustering or of the shortfall."""
-        return not self._faults()
+        """Whether nothing was found wrong: no test fails, and the VaR is not `too_cautious`.
+
+        This is also true of a few forecasts that show nothing. `outcome` tells the two apart.
+        """
+        return self.outcome != FAILS and not self.too_cautious
 
     @property
     def zone(self) -> str:
@@ -157,18 +226,59 @@ class VarCheck:
 
     @property
     def verdict(self) -> str:
-        """Whether the VaR passes, and if not why, in words."""
-        faults = self._faults()
-        outcome = f"fails: {listing(faults)}" if faults else "passes"
-        breaches = counted(self.breaches, "breach", "breaches")
-        return (
-            f"The {100 * self.level:g}% VaR {outcome}. It had {breaches} in "
-            f"{self.count.n:,} forecasts, and {self.expected:,.1f} were expected."
-        )
+        """The outcome and its reasons, in words."""
+        name = self._name
+        if faults := self._faults():
+            finding = f"The {name} fails: {listing(faults)}."
+        elif self.too_cautious:
+            finding = f"The {name} is too cautious: it was breached too seldom."
+        elif self.count.outcome == INCONCLUSIVE:
+            finding = f"There are too few forecasts to tell whether the {name} holds."
+        else:
+            finding = f"The {name} passes."
+        sentences = [
+            finding,
+            f"It had {counted(self.breaches, 'breach', 'breaches')} in {self.count.n:,} forecasts, "
+            f"and {self.expected:,.1f} were expected.",
+        ]
+        if self.count.outcome == PASSES and self.outcome == INCONCLUSIVE:
+            sentences.append("There are too few forecasts to tell whether its shortfall holds.")
+        if self.notes:
+            sentences.append("Read the cautions before you rely on this.")
+        return " ".join(sentences)
 
     def summary(self) -> str:
-        """The verdict, each test and the traffic light, as text to print."""
+        """The verdict, the cautions, each test and the traffic light, as text to print."""
         return as_text(self._blocks())
+
+    def record(self) -> Record:
+        """Every figure of the summary and the breaches, as `vixtail backtest --json` gives them."""
+        breaches, dates = self.table["breach"].to_numpy(), self.table.index
+        tests = {
+            "count": self.count,
+            "independence": self.independence,
+            "shortfall": self.shortfall,
+        }
+        breached = self.table.loc[breaches, ["loss", "var"]].rename_axis("date").reset_index()
+        return {
+            "verdict": self.outcome,
+            "too_cautious": self.too_cautious,
+            "text": self.verdict,
+            "cautions": self.notes,
+            "start": dates[0],
+            "end": dates[-1],
+            "level": self.level,
+            "shortfall_level": self.shortfall_level,
+            "horizon": self.horizon,
+            "forecasts": self.count.n,
+            "breaches": self.breaches,
+            "expected": self.expected,
+            "tests": {
+                name: test and test._asdict() | test.record() for name, test in tests.items()
+            },
+            **self._reference_figures(),
+            "breached": breached.to_dict("records"),
+        }
 
     def __repr__(self) -> str:
         return self.summary()
@@ -176,192 +286,168 @@ class VarCheck:
     def _repr_html_(self) -> str:
         return as_html(self._blocks())
 
+    @property
+    def _name(self) -> str:
+        return f"{self.horizon}-day " * (self.horizon > 1) + f"{_percent(self.level)} VaR"
+
+    @property
+    def _has_zone(self) -> bool:
+        return self.level == BASEL_LEVEL and self.horizon == 1
+
     def _faults(self) -> list[str]:
-        often = "often" if self.count.too_many else "seldom"
+        # Too many breaches put some in a row even if they do not cluster.
+        clustered = is_significant(independence_test(self.table["breach"].to_numpy()))
+        in_a_row = (
+            "its breaches came in clusters" if clustered else "too many breaches came in a row"
+        )
         tests = {
-            f"it was breached too {often}": self.count,
-            "its breaches came in clusters": self.independence,
+            "it was breached too often": self.count,
+            in_a_row: self.independence,
             "its expected shortfall was too low": self.shortfall,
         }
-        return [fault for fault, test in tests.items() if test and test.passed is False]
+        return [fault for fault, test in tests.items() if test and test.outcome == FAILS]
 
     def _blocks(self) -> list[Block]:
         dates = self.table.index
         dated = isinstance(dates, pd.DatetimeIndex)
         span = f" The dates run from {dates[0]:%F} to {dates[-1]:%F}." if dated else ""
-        rows = [
-            _row(name, f"{test.observed:,}", f"{test.expected:,.1f}", test)
-            for name, test in [("Breaches", self.count), ("Breaches in a row", self.independence)]
-        ]
-        if test := self.shortfall:
-            rows.append(_row("Shortfall ratio", f"{test.ratio:.2f}", "1.00", test))
-        light = f"The Basel traffic light is {self.zone}"
-        if len(dates) > BASEL_DAYS:
-            light += f" over all the forecasts, and {self.recent_zone} over the last {BASEL_DAYS}"
-        notes = list(self.notes)
-        if self.count.passed is False and not self.count.too_many:
-            notes.append("If you gave returns or profits in place of losses, give their negative.")
+        figures = self._reference_figures() | {"breaches": self.breaches}
         return [
             self.verdict + span,
-            Table(["Test", "Observed", "Expected", "p-value", "Verdict"], rows),
-            " ".join([f"{light}. Each test is at the {SIGNIFICANCE:.0%} level.", *notes]),
+            self._tests(),
+            *(f"Caution: {note}" for note in self.notes),
+            *reference_blocks(self._traffic_light(), {self._name: figures}, self.count.n),
+            self._key(),
         ]
 
+    def _tests(self) -> Table:
+        def row(name: str, observed: str, expected: str, test: Verdict) -> list[str]:
+            words = "too cautious" if test is self.count and self.too_cautious else test.words
+            return [name, observed, expected, _p_value(test.p), f"{test.power:.0%}", words]
 
-def _row(name: str, observed: str, expected: str, test: Verdict) -> list[str]:
-    if test.passed is None:
-        return [name, observed, expected, "-", "too few breaches to test"]
-    p_value = "<0.001" if test.p < 0.001 else f"{test.p:.3f}"
-    return [name, observed, expected, p_value, "passes" if test.passed else "fails"]
+        rows = [
+            row(name, f"{test.observed:,}", f"{test.expected:,.1f}", test)
+            for name, test in [("Breaches", self.count), ("Breaches in a row", self.independence)]
+        ]
+        if (test := self.shortfall) and self.shortfall_level:
+            name = f"Shortfall ratio at {_percent(self.shortfall_level)}"
+            rows.append(row(name, f"{test.ratio:.2f}", "1.00", test))
+        return Table(["Test", "Observed", "Expected", "p-value", "Power", "Verdict"], rows)
 
+    def _traffic_light(self) -> str:
+        if not self._has_zone:
+            return "Basel defines its traffic light for a one-day 99% VaR, so none is given."
+        light = f"The Basel traffic light is {self.zone}"
+        if self.count.n > BASEL_DAYS:
+            light += f" over all the forecasts, and {self.recent_zone} over the last {BASEL_DAYS}"
+        elif self.count.n < BASEL_DAYS:
+            light += f", on fewer than the {BASEL_DAYS} days that a supervisor takes"
+        return f"{light}."
 
-def _aligned(losses: Any, var: Any, shortfall: Any) -> tuple[pd.DataFrame, list[str]]:
-    """The columns loss, var and any shortfall on the dates that all have, and the warnings."""
-    given = {"losses": losses, "var": var} | ({} if shortfall is None else {"shortfall": shortfall})
-    series = {name: _series(values, name) for name, values in given.items()}
-    for name in list(series)[1:]:
-        _check_dates(series["losses"], series[name], name)
-    whole = pd.concat(series, axis=1, sort=True).rename(columns={"losses": "loss"})
-    table = whole.dropna().copy()
-    if len(table) < FEWEST_FORECASTS:
-        raise InputError(
-            f"Only {counted(len(table), 'date has', 'dates have')} both a loss and its forecast, "
-            f"and a test needs {FEWEST_FORECASTS}."
+    def _reference_figures(self) -> Record:
+        figures = reference_figures(self.table["breach"].to_numpy(), self.level)
+        return figures if self._has_zone else figures | {"zone": None, "recent_zone": None}
+
+    def _key(self) -> str:
+        key = (
+            f"{RULE} That chance is the power. The test of breaches in a row can fail a VaR, but a "
+            "pass does not need it."
         )
-    _check_signs(table)
-    # A rolling forecast begins with missing values, and that is no news.
-    begun = max(values.first_valid_index() for values in series.values())
-    present = pd.concat([pd.Series(1, each.index) for each in series.values()], axis=1, sort=True)
-    warming_up = (whole.index < begun) & present.notna().all(axis=1).to_numpy()
-    left_out = whole.index[~warming_up].difference(table.index)
-    notes = _foresight(table)
-    if len(left_out):
-        notes.append(
-            f"{counted(len(left_out), 'date was', 'dates were')} left out for want of a loss or a "
-            f"forecast, starting with {_shown(left_out[0])}."
-        )
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=3)
-    return table, notes
-
-
-def _series(values: Any, name: str) -> pd.Series:
-    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
-        values = values.iloc[:, 0]
-    if np.ndim(values) != 1:
-        raise InputError(f"{name} must be a pandas Series, with one number for each date.")
-    try:
-        series = pd.Series(values).astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers: {error}.") from None
-    series = series.set_axis(_dates(series.index, name)).sort_index()
-    if series.isna().all():
-        raise InputError(f"{name} has no values.")
-    if np.isinf(series).any():
-        raise InputError(f"{name} is infinite on {_shown(np.isinf(series).idxmax())}.")
-    if series.index.has_duplicates:
-        twice = series.index[series.index.duplicated()][0]
-        raise InputError(f"{name} has the date {_shown(twice)} twice. Keep one value a day.")
-    return series
-
-
-def _dates(index: pd.Index, name: str) -> pd.Index:
-    """Days as they are written, whatever their time of day and zone. Row numbers stay."""
-    if index.inferred_type in ("integer", "empty"):
-        return index
-    try:
-        if isinstance(index, pd.PeriodIndex):
-            index = index.to_timestamp()
-        dates = pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
-    except (TypeError, ValueError):
-        dates = None
-    if dates is None or dates.hasnans:
-        raise InputError(
-            f"{name} needs dates, such as 2024-01-31. Convert its index with pandas.to_datetime."
-        )
-    return dates.tz_localize(None).normalize().as_unit("s").rename("date")
-
-
-def _check_dates(losses: pd.Series, other: pd.Series, name: str) -> None:
-    ours, theirs = losses.index, other.index
-    dated = [isinstance(index, pd.DatetimeIndex) for index in (ours, theirs)]
-    if dated[0] != dated[1]:
-        has, lacks = ("losses", name) if dated[0] else (name, "losses")
-        raise InputError(f"{has} is indexed by date and {lacks} is not. Give both their dates.")
-    if not dated[0]:
-        if not ours.equals(theirs):
-            raise InputError(
-                f"losses has {len(ours):,} rows and {name} has {len(theirs):,}, with other numbers "
-                "and no dates to match them by. Index both by date."
+        if self.horizon > 1:
+            key += f" Only periods of {self.horizon} days that do not overlap are tested."
+        own_var = self.shortfall_level in (None, self.level) or "shortfall_var" in self.table
+        if self.shortfall_level and not own_var:
+            key += (
+                f" The test of the shortfall needs the {_percent(self.shortfall_level)} VaR, which "
+                f"was taken as {_var_share(self.shortfall_level):.0%} of the shortfall."
             )
-        return
-    first, last = max(ours[0], theirs[0]), min(ours[-1], theirs[-1])
-    if first > last:
-        raise InputError(
-            f"The dates do not overlap: losses runs from {ours[0]:%F} to {ours[-1]:%F}, and "
-            f"{name} from {theirs[0]:%F} to {theirs[-1]:%F}."
-        )
-    inside = [index[(index >= first) & (index <= last)] for index in (ours, theirs)]
-    shared = len(ours.intersection(theirs))
-    if shared >= (1 - _MOST_UNMATCHED) * min(map(len, inside)):
-        return
-    cause = f"Only {shared:,} of the {len(inside[0]):,} dates of losses are also those of {name}."
-    for days, word in (1, "later"), (-1, "earlier"):
-        moved = ours.intersection(theirs - pd.Timedelta(days=days))
-        if len(moved) >= (1 - _MOST_UNMATCHED) * min(map(len, inside)):
-            cause = f"The dates of {name} are one day {word} than those of losses."
-    raise InputError(f"{cause} Give each forecast the date of its loss, in the same time zone.")
+        if self.too_cautious:
+            key += " If returns or profits were taken for losses, reverse their sign."
+        return key
 
 
-def _check_signs(table: pd.DataFrame) -> None:
-    for name in table.columns[1:]:
-        if (negative := int((table[name] < 0).sum())) > len(table) / 2:
-            raise InputError(
-                f"{name} is negative on {negative:,} of {len(table):,} dates, so its sign is that "
-                f"of a return. Losses and {name} count as positive here: give -{name}, and negate "
-                "the losses too if they are returns or profits."
-            )
-    if (table["loss"] <= 0).all() and (table["loss"] < 0).any():
-        raise InputError("No loss is positive, so their sign looks reversed. Give -losses.")
-    size, usual = table["loss"].abs().quantile(0.99), table["var"].median()
-    if size and not 1 / _UNITS_FACTOR < usual / size < _UNITS_FACTOR:
-        raise InputError(
-            f"var is typically {usual:.3g} and a large loss is {size:.3g}, so their units differ. "
-            "Give both in money, both as fractions or both in per cent."
-        )
-    if "shortfall" in table:
-        wrong = (table["shortfall"] < table["var"]) | (table["shortfall"] <= 0)
-        if wrong.any():
-            raise InputError(
-                f"shortfall is below var, or not positive, on {counted(int(wrong.sum()), 'date')}, "
-                f"starting with {_shown(wrong.idxmax())}. It is the mean loss beyond VaR, so give "
-                "both at the same level and in the same units."
-            )
-        if (beyond := table["shortfall"].median()) > _UNITS_FACTOR * usual > 0:
-            raise InputError(
-                f"shortfall is typically {beyond:.3g} and var is {usual:.3g}, so their units "
-                "differ. Give both in money, both as fractions or both in per cent."
-            )
+class _CountVerdict(Verdict):
+    """The test of the number of breaches, in which too few are no failure.
 
-
-def _foresight(table: pd.DataFrame) -> list[str]:
-    """A warning if the VaR seems to be dated by the close at which it was made.
-
-    Such a VaR rises with that same day's loss or gain.
+    If they were, one more breach could turn a failure into a pass.
     """
-    ratios = pd.concat([table["var"], table["loss"].abs()], axis=1).div(
-        table["var"].shift(), axis=0
-    )
-    ranks = ratios.replace([np.inf, -np.inf], np.nan).dropna().rank()
-    if ranks.nunique().min() < 2:
-        return []
-    if ranks.corr().iloc[0, 1] < max(_FORESIGHT, _STANDARD_ERRORS / math.sqrt(len(ranks))):
-        return []
-    return [
-        "var moves with the loss of its own date, which flatters it. If each figure is dated by "
-        "the day on which it was made, give var.shift(1)."
-    ]
+
+    __slots__ = ()
+
+    @property
+    def outcome(self) -> Outcome:
+        return Verdict(*self)._replace(p=self.p if self.too_many else 1.0).outcome
 
 
-def _shown(label: Any) -> str:
-    return f"{label:%F}" if isinstance(label, pd.Timestamp) else f"row {label}"
+def _clustering_verdict(breaches: Booleans, level: float) -> Verdict:
+    """The test of the number of breaches in a row, against independent breaches at the right rate.
+
+    Against the observed rate, as in a runs test, a further lone breach would excuse a cluster.
+    """
+    n, chance, observed = len(breaches), 1 - level, repeats(breaches)
+    null, clustered = (_repeats_tail(n, chance, times * chance) for times in (1, MARGIN))
+    size, power = (float(tail[null < SIGNIFICANCE].max(initial=0)) for tail in (null, clustered))
+    p = float(null[min(observed, len(null) - 1)])
+    return Verdict(n, observed, (n - 1) * chance**2, p, power=power, size=size)
+
+
+@lru_cache(maxsize=16)
+def _repeats_tail(n: int, chance: float, after_breach: float) -> Floats:
+    """The chances of at least 0, 1, 2, … breaches in a row in `n` steps of a Markov chain.
+
+    Each step is a breach with `chance`, and with `after_breach` if the last one was.
+    """
+    after_none = chance * (1 - after_breach) / (1 - chance)
+    # By the number of repeats so far, up to one that is far beyond a true VaR's.
+    calm, breached = np.zeros((2, min(n, int(2 * n * chance**2) + 50)))
+    calm[0], breached[0] = 1 - chance, chance
+    for _ in range(n - 1):
+        repeated = np.append(0, breached[:-1])
+        repeated[-1] += breached[-1]
+        calm, breached = (
+            (1 - after_none) * calm + (1 - after_breach) * breached,
+            after_none * calm + after_breach * repeated,
+        )
+    return np.minimum(np.cumsum((calm + breached)[::-1])[::-1], 1)
+
+
+def _shortfall_verdict(table: pd.DataFrame, var_column: str | None, level: float) -> Verdict:
+    """The backtest's test of shortfall with an assumed tail, on the dates that have a shortfall."""
+    rows = table.dropna()
+    if rows.empty:
+        raise InputError("No date that is tested has a shortfall. Give it the dates of the losses.")
+    loss, shortfall = rows["loss"].to_numpy(), rows["shortfall"].to_numpy()
+    var = rows[var_column].to_numpy() if var_column else _var_share(level) * shortfall
+    n, breaches = len(rows), int((loss > var).sum())
+    shapes, chances = np.full(n, _TAIL_SHAPE), np.full(n, 1 - level)
+    test = ShortfallTest(loss, var, shortfall, shapes, level, chances)
+    # A shortfall that always equals its VaR says that no loss can exceed it.
+    p = 0.0 if breaches and (shortfall == var).all() else test.p_value()
+    ratio = shortfall_ratio(loss, var, shortfall, level)
+    return Verdict(n, breaches, round(n * (1 - level), 9), p, ratio, test.power, test.size)
+
+
+def _var_share(level: float) -> float:
+    """A usual ratio of VaR to expected shortfall. A test of shortfall depends little on it."""
+    from scipy.stats import t
+
+    var = t.ppf(level, _DEGREES)
+    shortfall = t.pdf(var, _DEGREES) * (_DEGREES + var**2) / ((_DEGREES - 1) * (1 - level))
+    return float(var / shortfall)
+
+
+def _checked_level(level: float) -> float:
+    if not (isinstance(level, Real) and 0.5 <= level < 1):
+        raise InputError(
+            f"The level must be from 0.5 to below 1, not {level!r}. For a VaR that is breached on "
+            "1% of days, give 0.99."
+        )
+    return float(level)
+
+
+def _percent(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def _p_value(p: float) -> str:
+    return "<0.001" if p < 0.001 else f"{p:.3f}"
