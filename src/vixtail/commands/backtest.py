@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vixtail.commands.backtest_table import add_table_options, check_table, is_table
 from vixtail.commands.options import (
     SIDE_HELP,
     SIDES,
@@ -29,15 +30,22 @@ def register(commands: Commands) -> None:
     """Add the command to the parser."""
     backtest = commands.add_parser(
         "backtest",
-        help="test how models would have forecast a series",
+        help="test how models would have forecast a series, or test your own VaR",
         description="Refit each model every year on the days before, and test the forecasts that "
         "follow. It says which model is best and which fails which test, on all days and on "
-        "stormy ones.",
+        "stormy ones. If FILE has columns headed as losses or profits and their VaR, those "
+        "forecasts are tested instead.",
         epilog="example: vixtail backtest brent.csv --side down --model adaptive --model garch-evt",
     )
     backtest.set_defaults(command=_backtest)
     add = backtest.add_argument
-    add("file", nargs="?", type=Path, metavar="FILE", help="daily closes (default: the VIX)")
+    add(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="daily closes (default: the VIX), or losses and their VaR",
+    )
     add(
         "--model",
         action="append",
@@ -59,12 +67,16 @@ def register(commands: Commands) -> None:
     add("--cores", type=core_count, default="all", metavar="N", help="cores to use (default: all)")
     add_cleaning_options(backtest)
     add_market_option(backtest)
+    add_table_options(backtest)
     add_reading_options(backtest)
 
 
 def _backtest(options: argparse.Namespace) -> None:
     # The matrices are small, so more threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    asked = _days(options)
+    if is_table(options):
+        return check_table(options, asked)
     # Imported here since the other commands need no pandas or scipy.
     from vixtail.backtest.running import DAYS, checked_horizons, chosen_models, run_design
     from vixtail.parallel import ordered_map
@@ -73,7 +85,7 @@ def _backtest(options: argparse.Namespace) -> None:
     from vixtail.studies.series import series_and_market, series_design
     from vixtail.text import listing
 
-    days = checked_horizons(_days(options) or DAYS)
+    days = checked_horizons(asked or DAYS)
     given = {
         "series": {key: getattr(options, key) for key in (*READ_OPTIONS, "file", "start", "end")},
         "cleaning": cleaning_options(options),
