@@ -2,6 +2,7 @@
 
 `read` and `fit` go from a file to a fitted model and its forecasts, `backtest` tests models on past
 days, and `plot` draws the results. `Forecaster` is the base class for a model of your own.
+`fit_portfolio` does the same for several holdings together.
 `Compound` gives the distribution of the sum of the shocks under a model that you specify.
 """
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         errors,
         forecasting,
         jumps,
+        portfolio,
         risk,
         uncertainty,
         volatility,
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from .forecasting.fitted import fit
     from .forecasting.forecaster import Forecaster
     from .plotting import plot
+    from .portfolio.fitted import fit_portfolio
     from .risk.compound import Compound
     from .storage import load, read, read_bars
 else:
@@ -41,10 +44,12 @@ __all__ = [
     "backtest",
     "errors",
     "fit",
+    "fit_portfolio",
     "forecasting",
     "jumps",
     "load",
     "plot",
+    "portfolio",
     "read",
     "read_bars",
     "risk",

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from vixtail.commands import backtest, forecast, read, run, verify
+from vixtail.commands import backtest, forecast, portfolio, read, run, verify
 from vixtail.commands.options import Parser, warn_of_repeats
 from vixtail.commands.output import reporting_warnings
 from vixtail.errors import VixtailError, visible
@@ -52,6 +52,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"vixtail {version('vixtail')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    for command in (run, forecast, backtest, read, verify):
+    for command in (run, forecast, portfolio, backtest, read, verify):
         command.register(commands)
     return parser

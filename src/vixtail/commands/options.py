@@ -50,8 +50,8 @@ def warn_of_repeats(options: argparse.Namespace) -> None:
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that say which closes of a file are read."""
     add = parser.add_argument
-    add("--start", type=_iso_date, metavar="DATE", help="first day, as YYYY-MM-DD")
-    add("--end", type=_iso_date, metavar="DATE", help="last day, as YYYY-MM-DD")
+    add("--start", type=iso_date, metavar="DATE", help="first day, as YYYY-MM-DD")
+    add("--end", type=iso_date, metavar="DATE", help="last day, as YYYY-MM-DD")
     add = parser.add_argument_group("needed only where a file is ambiguous").add_argument
     add("--column", metavar="NAME", help="the column with the closes, a ticker, or both")
     add("--date-column", metavar="NAME", help="the column with the dates, or YEAR,MONTH,DAY")
@@ -103,7 +103,8 @@ def _calendar(text: str) -> str:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _iso_date(text: str) -> str:
+def iso_date(text: str) -> str:
+    """An argument that is a date, in the form YYYY-MM-DD."""
     try:
         return date.fromisoformat(text).isoformat()
     except ValueError:

@@ -1,4 +1,4 @@
-"""A forecast: the bands of the coming closes, or the tail of the sum of the shocks."""
+"""A forecast: the coming closes, the tail of the sum of the shocks, or a portfolio's loss."""
 
 from collections.abc import Mapping
 
@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vixtail.errors import TooFewData
-from vixtail.figures.style import BLACK, BLUE, GREY, date_axis, log_axis, panels
-from vixtail.types import Record
+from vixtail.figures.style import BLACK, BLUE, GREY, ORANGE, date_axis, log_axis, panels, short
+from vixtail.types import Floats, Record
 
 #: The probability of each column of a table of bands.
 BANDS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
@@ -40,6 +40,32 @@ def draw_tail(axes: Axes, chances: pd.Series, marks: Mapping[str, float]) -> Non
     log_axis(axes, "y", (1, 3))
     axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda chance, _: f"{100 * chance:g}%"))
     axes.set_xlabel("Sum of the shocks, as changes in the logarithm of the close")
+
+
+def draw_contributions(axes: Axes, contributions: pd.Series) -> None:
+    """A bar for each holding's contribution to the expected shortfall, the largest on top."""
+    ordered = contributions.sort_values()
+    places = range(len(ordered))
+    axes.barh(places, ordered, 0.6, color=[BLUE if part >= 0 else ORANGE for part in ordered])
+    axes.set_yticks(places, [short(name) for name in ordered.index])
+    axes.axvline(0, color=BLACK, linewidth=0.6)
+    _money_axis(axes, "Contribution to the 97.5% expected shortfall")
+
+
+def draw_losses(axes: Axes, edges: Floats, chances: Floats, marks: Mapping[str, float]) -> None:
+    """The chance of a loss between each two of the `edges`, with the risk figures marked."""
+    axes.stairs(chances, edges, fill=True, color=BLUE, alpha=0.4)
+    for (label, value), dashes in zip(marks.items(), ("--", ":"), strict=True):
+        axes.axvline(value, color=BLACK, linestyle=dashes, linewidth=0.9, label=label)
+    axes.set_yticks([])
+    axes.set_ylabel("Probability")
+    _money_axis(axes, "Loss, with gains to the left of 0")
+
+
+def _money_axis(axes: Axes, label: str) -> None:
+    axes.set_xlabel(label)
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(4))
+    axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
 
 
 def fan_chart(closes: pd.Series, outlook: Record) -> Figure:

@@ -1,6 +1,7 @@
 """Risk under changed assumptions, and the change at which a limit is breached."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 from scipy import optimize
 
@@ -8,6 +9,7 @@ from vixtail.arrivals.poisson import Poisson
 from vixtail.errors import InputError
 from vixtail.risk.annual import LEVEL, AnnualModel
 from vixtail.risk.compound import Compound
+from vixtail.settings import Scenario
 from vixtail.types import Record
 
 _MULTIPLIERS_SEARCHED = (1e-3, 1e3)
@@ -23,6 +25,30 @@ def stressed(model: AnnualModel, rate: float = 1, size: float = 1, event: float 
         raise InputError(f"The multiplier of the sizes must be above 0, not {size}.")
     risk = AnnualModel(model.rate * rate, model.fit).risk()
     return {name: size * value + event for name, value in risk.items()}
+
+
+def scenario_rows(
+    baseline: AnnualModel,
+    regimes: Mapping[str, tuple[str, AnnualModel]],
+    scenarios: Sequence[Scenario],
+) -> list[Record]:
+    """A year's risk at the baseline and in each scenario. `regimes` has labels and models by name.
+
+    A scenario may name the regime "worst", which is the one with the largest expected shortfall.
+    """
+    if regimes:
+        worst = max(regimes.values(), key=lambda regime: regime[1].risk()["cvar95"])
+        regimes = {"worst": worst, **regimes}
+    rows: list[Record] = []
+    for scenario in [Scenario(label="Baseline"), *scenarios]:
+        row = {"label": scenario["label"]}
+        if "regime" in scenario and scenario["regime"] not in regimes:
+            rows.append({**row, "note": "its regime has no fit"})
+            continue
+        regime, model = regimes.get(scenario.get("regime", ""), (None, baseline))
+        changes = scenario.get("rate", 1), scenario.get("size", 1), scenario.get("event", 0)
+        rows.append({**row, "regime": regime, **stressed(model, *changes), "note": None})
+    return rows
 
 
 def breaching_multipliers(model: AnnualModel, limit: float) -> Record:

@@ -1,0 +1,120 @@
+"""The answers to an analyst's four questions about a portfolio, as `--json` prints them.
+
+What could I lose? Where does it come from? What would a VIX shock cost? Can I trust it?
+"""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from vixtail.backtest.engine import MapFolds
+from vixtail.backtest.result import Backtest
+from vixtail.backtest.significance import Verdict
+from vixtail.backtest.summary import next_days, tally_of
+from vixtail.errors import TooFewData
+from vixtail.forecasting.sample import Sample
+from vixtail.portfolio.fitted import HORIZONS, SHORTFALL_LEVEL, Portfolio
+from vixtail.portfolio.stress import replays, shock_cost
+from vixtail.types import Record
+
+#: Each figure's key, with the name of its test in the backtest.
+FIGURES = {"var_95": "var_95", "var_99": "var_99", "shortfall_975": "shortfall"}
+USUAL_YEARS = 5
+_SEED = 1
+
+
+def assess(
+    portfolio: Portfolio,
+    vix: pd.Series | str,
+    spans: Sequence[tuple[pd.Timestamp, pd.Timestamp]] = (),
+    mapped: MapFolds = map,
+) -> Record:
+    """All the figures, in money. `vix` has the VIX's closes, or says why they are missing."""
+    history, values = portfolio.history, portfolio.values
+    # A date that cannot be replayed is refused before the slow parts.
+    replayed = replays(history, None if isinstance(vix, str) else vix, spans)
+    try:
+        shock = {"skipped": vix} if isinstance(vix, str) else shock_cost(history, vix)
+    except TooFewData as error:
+        shock = {"skipped": str(error)}
+    try:
+        backtest, verdicts = _backtest(portfolio.backtest(mapped))
+    except TooFewData as error:
+        backtest, verdicts = {"skipped": str(error)}, {}
+    return {
+        "date": history.days[-1],
+        "long_value": values[values > 0].sum(),
+        "short_value": abs(values[values < 0].sum()),
+        "net_value": values.sum(),
+        "risk": [_risk(portfolio, days, verdicts) for days in HORIZONS],
+        "holdings": list(_holdings(portfolio, mapped)),
+        "vix_shock": shock,
+        "replays": replayed,
+        "backtest": backtest,
+        "first_day": history.days[0],
+        "days_used": len(history.days),
+        "notes": list(history.notes()),
+        "cautions": portfolio.cautions,
+    }
+
+
+def _figures(loss: Sample) -> Record:
+    found = loss.value_at_risk(0.95), loss.value_at_risk(0.99)
+    return dict(zip(FIGURES, (*found, loss.expected_shortfall(SHORTFALL_LEVEL)), strict=True))
+
+
+def _risk(portfolio: Portfolio, days: int, verdicts: dict[tuple[int, str], Verdict]) -> Record:
+    """A horizon's forecast, beside the same figures of the recent past and each one's verdict."""
+    series = portfolio.series
+    past = (-series.exposure * series.closes.pct_change(days)).dropna()
+    recent = past[past.index[-1] - pd.DateOffset(years=USUAL_YEARS) :]
+    tested = {key: verdicts.get((days, test)) for key, test in FIGURES.items()}
+    return {
+        "days": days,
+        **_figures(portfolio.forecast(days, _SEED).loss),
+        "usual": _figures(Sample(recent)) | {"since": recent.index[0]},
+        "worst_loss": past.max(),
+        "verdicts": {key: test and test.outcome for key, test in tested.items()},
+    }
+
+
+def _holdings(portfolio: Portfolio, mapped: MapFolds) -> Iterator[Record]:
+    history, parts = portfolio.history, portfolio.forecast().contributions()
+    alone = mapped(lambda name: _figures(portfolio.alone(name)), parts.index.tolist())
+    for (name, part), figures in zip(parts.items(), alone, strict=True):
+        own, proxy = history.sources[name].index, history.proxies.get(name)
+        yield {
+            "name": name,
+            "value": history.values[name],
+            "contribution": part,
+            "share": part / parts.sum(),
+            "alone": figures,
+            "first_close": own[0],
+            "last_close": own[-1],
+            "proxy": proxy and proxy.name,
+        }
+
+
+def _backtest(backtest: Backtest) -> tuple[Record, dict[tuple[int, str], Verdict]]:
+    """The backtest's findings, and its verdict on each horizon's figures."""
+    tests = backtest.verdicts[backtest.verdicts["test"].isin([*FIGURES.values(), "independence"])]
+    verdicts = {
+        (row["horizon"], row["test"]): Verdict.of(row)
+        for row in tests[tests["subset"] == "all"].to_dict("records")
+    }
+    daily = backtest.scores[backtest.scores["horizon"] == 1].set_index("subset")
+    every, (opening,) = daily.loc["all"], next_days(backtest.forecasts, backtest.side)
+    stormy = None
+    if "stormy" in daily.index:
+        stormy = daily.loc["stormy", ["n", "breaches_95", "breaches_99"]].astype(int).to_dict()
+    return {
+        "start": backtest.start,
+        "end": backtest.end,
+        "next_day": opening.record(),
+        "zone": every["zone"],
+        "recent_zone": every["recent_zone"],
+        "stormy": stormy,
+        "tally": tally_of(tests).record(),
+        "failed_fits": sum(failed for failed, _ in backtest.fallbacks.values()),
+        "tests": tests.drop(columns=["model", "quantity"]).to_dict("records"),
+    }, verdicts
