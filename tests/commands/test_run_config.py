@@ -1,5 +1,6 @@
 import pytest
 
+from vixtail.cli import main
 from vixtail.commands.run import requested_config
 from vixtail.errors import InputError
 from vixtail.paths import WORKFLOW
@@ -104,7 +105,9 @@ def test_files_that_are_all_bad_are_all_named(tmp_path):
 
 
 def test_a_cluster_node_gives_a_file_named_like_a_default_study_the_same_settings(closes):
-    config = requested_config([closes("sample.csv"), closes("paper.csv")], [], None, {}, None)
+    config = requested_config(
+        [closes("a.csv"), closes("b.csv")], ["sample", "paper"], None, {}, None
+    )
     on_node = merged(load_yaml(WORKFLOW / "config.yaml"), config)
     assert resolve_studies(on_node) == resolve_studies(config)
 
@@ -112,3 +115,15 @@ def test_a_cluster_node_gives_a_file_named_like_a_default_study_the_same_setting
 def test_the_cleaning_options_reach_the_study(closes):
     config = requested_config([closes("a.csv")], [], None, {}, None, None, {"closes_only": True})
     assert resolve_studies(config)["custom"]["cleaning"]["closes_only"]
+
+
+def test_a_file_does_not_take_the_name_of_a_built_in_study(closes):
+    config = requested_config([closes("paper.csv"), closes("Latest.csv")], [], None, {}, None)
+    assert not {name.lower() for name in config["build"]} & {"paper", "latest"}
+
+
+def test_a_file_is_not_built_over_the_results_of_a_built_in_study(closes, tmp_path, capsys):
+    (folder := tmp_path / "results" / "paper").mkdir(parents=True)
+    (folder / "provenance.json").write_text('{"config": {"series": {"file": null}}}')
+    assert main(["run", str(closes("a.csv")), "--study", "paper", "--out", str(tmp_path)]) == 1
+    assert "holds the built-in study paper" in capsys.readouterr().err

@@ -211,3 +211,27 @@ def test_the_papers_recorded_numbers_cover_the_outlook_and_the_applications():
     files = json.loads(expected.expected_file("paper").read_bytes())["numbers"]
     stages = {"summary.json", "outlook.json", "applications", "derivatives", "hedging", "portfolio"}
     assert {file.partition("/")[0] for file in files} == stages
+
+
+@pytest.mark.parametrize("file", ["comparison.pdf", "comparison.csv", "manifest.json"])
+def test_a_study_answers_for_the_files_of_its_comparison(folder, verify, file):
+    outputs = {"comparison.csv": "study\ncustom\n", "comparison.pdf": "%PDF"}
+    add_step(folder.parent, "compare", outputs, ["custom/summary.json"], study=None)
+    assert verify(folder)["ok"]
+    folder.with_name(file).unlink()
+    assert problems(verify(folder)) == {f"../{file}": "missing"}
+
+
+def test_a_manifest_with_no_steps_vouches_for_nothing(tmp_path, verify):
+    Manifest("custom").write(tmp_path)
+    assert problems(verify(tmp_path)) == {"manifest.json": "unreadable"}
+
+
+def test_an_input_from_outside_the_folder_counts_while_it_is_there(folder, tmp_path, verify):
+    (figure := tmp_path / "figure.png").write_text("old")
+    add_step(folder, "paper", {"manuscript.pdf": "%PDF"}, ["../../figure.png"])
+    assert verify(folder)["ok"]
+    figure.write_text("new")
+    assert problems(verify(folder)) == {"manuscript.pdf": "outdated"}
+    figure.unlink()
+    assert verify(folder)["ok"]

@@ -5,13 +5,15 @@ import os
 import re
 import shutil
 import signal
+import subprocess
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 from vixtail.paths import WORKFLOW
-from vixtail.pipeline.plan import take_lock
+from vixtail.pipeline.processes import take_lock
 
 pytestmark = pytest.mark.workflow
 QUICK = ("--configfile", "quick.json")
@@ -209,7 +211,7 @@ def test_the_folder_is_locked_in_a_module(importer, monkeypatch):
     monkeypatch.chdir(importer.root)
     with take_lock():
         assert "another run is working in this folder" in importer.snakemake(fails=True)
-    assert not importer.results.exists()
+    assert not list(importer.results.glob("[!.]*"))
 
 
 def test_a_build_of_some_rules_keeps_the_record_of_the_others(first, sent):
@@ -234,3 +236,62 @@ def test_a_study_whose_file_has_become_unreadable_is_marked_as_out_of_date(sent)
     (sent.root / "both.json").write_text(json.dumps(config))
     sent.snakemake("results/b/data/source.csv", "--configfile", "both.json")
     assert set(problems(sent, "a").values()) == {"outdated"}
+
+
+def test_a_helper_that_a_worker_loads_by_name_is_tracked(sent):
+    (sent.root / "helper.py").write_text("SCALE = 1")
+    load = """
+    import importlib, os, sys
+    if not os.fork():
+        sys.path.append(os.getcwd())
+        importlib.import_module("helper")
+        os._exit(0)
+    os.wait()
+"""
+    sent.edit("scripts/shocks.py", "(job: Job) -> None:", f"(job: Job) -> None:{load}")
+    assert build(sent) == ["shocks"]
+    steps = json.loads((sent.results / "own/manifest.json").read_bytes())["steps"]
+    assert list(steps["shocks"]["modules"]) == ["helper.py"]
+    assert build(sent) == []
+    sent.edit("helper.py", "1", "20")
+    assert build(sent) == ["shocks"]
+
+
+def test_code_that_is_edited_under_its_job_and_restored_is_not_recorded_as_current(sent):
+    edit_and_undo = """
+import os, pathlib
+if os.path.exists("edit"):
+    os.remove("edit")
+    module = pathlib.Path("src/vixtail/shocks.py")
+    module.write_bytes(module.read_bytes())
+run(main)"""
+    sent.edit("scripts/shocks.py", "\nrun(main)", edit_and_undo)
+    (sent.root / "edit").touch()
+    build(sent)
+    assert "shocks.py changed during the build" in sent.output
+    assert problems(sent)["shocks/shocks.json"] == "outdated"
+    assert build(sent) == ["shocks"]
+
+
+def test_a_build_in_a_copy_made_of_links_leaves_the_original_alone(first, sent):
+    original = sent.results.rename(sent.root / "original")
+    shutil.copytree(original, sent.results, copy_function=os.symlink)
+    write_series(sent.root / "a.csv", 1)
+    assert build(sent) == ALL
+    assert files(original) == files(first.results) != files(sent.results)
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
+def test_killing_the_command_ends_a_job_that_hangs_and_frees_the_folder(sent, how):
+    os.mkfifo(sent.root / "started")
+    hang = "\nimport time\nopen('started', 'w').close()\ntime.sleep(600)"
+    sent.edit("scripts/download.py", "\nrun(main)", hang)
+    command = sent.start("vixtail", "run", "a.csv", "--only", "report", "--cores", "1")
+    subprocess.run(["cat", sent.root / "started"], timeout=300)
+    descendants = psutil.Process(command.pid).children(recursive=True)
+    command.send_signal(how)
+    output = command.communicate(timeout=300)[0]
+    assert how == signal.SIGKILL or "The build was stopped" in output
+    for process in psutil.wait_procs(descendants, timeout=10)[1]:
+        assert process.status() == psutil.STATUS_ZOMBIE
+    take_lock(sent.results).close()

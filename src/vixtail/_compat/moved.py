@@ -87,7 +87,7 @@ MODULES = {
     "pipeline.paths": "paths",
     "pipeline.request": "commands.run",
     "pipeline.results": "results.formats",
-    "pipeline.startup": "pipeline.plan pipeline.warm",
+    "pipeline.startup": "pipeline.processes pipeline.warm",
     "replication.explanations": "replication.audit",
     "reporting.citations": "reporting.render",
     "reporting.plain": "reporting.web",

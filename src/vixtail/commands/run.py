@@ -18,10 +18,11 @@ from vixtail.commands.options import (
 )
 from vixtail.data.sources import READ_OPTIONS, obtain
 from vixtail.errors import InputError, visible
-from vixtail.paths import WORKFLOW
+from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.launch import launch
 from vixtail.pipeline.messages import failure_report
 from vixtail.pipeline.plan import DOCUMENTS
+from vixtail.results.formats import read_json
 from vixtail.studies.config import (
     as_list,
     load_yaml,
@@ -33,6 +34,7 @@ from vixtail.studies.config import (
 from vixtail.types import Record
 
 _LONGEST_NAME = 40
+_BUILT_IN = ("paper", "sample", "latest")
 
 
 def register(commands: Commands) -> None:
@@ -95,10 +97,27 @@ def _run(options: argparse.Namespace) -> None:
         options.side,
         cleaning_options(options),
     )
+    if options.files:
+        _protect_built_in_studies(options.study, options.out)
     if options.study:
         config["fallback"] = {}
     documents = options.only or DOCUMENTS
     launch(config, options.out, documents, options.cores, options.refresh, options.profile)
+
+
+def _protect_built_in_studies(names: Sequence[str], out: Path) -> None:
+    """Refuse to replace the results of a built-in study with those of a file."""
+    for name in filter(lambda name: name.lower() in _BUILT_IN, names):
+        folder = out / RESULTS / name
+        try:
+            file = read_json(folder / "provenance.json")["config"]["series"]["file"]
+        except (OSError, LookupError, TypeError, ValueError):
+            continue
+        if file is None:
+            raise InputError(
+                f"{folder} holds the built-in study {name}, which a FILE would overwrite. "
+                "Give another name with --study, or another folder with --out."
+            )
 
 
 def requested_config(
@@ -207,7 +226,7 @@ def _folder_names(stems: Sequence[str]) -> list[str]:
         s: re.sub(r"[^A-Za-z0-9_-]+", "-", s).strip("-").lstrip("_-")[:_LONGEST_NAME] for s in stems
     }
     # Some file systems ignore case, and results/logs is the comparison's.
-    uses = Counter(name.lower() for name in [*short.values(), "", "logs"])
+    uses = Counter(name.lower() for name in [*short.values(), "", "logs", *_BUILT_IN])
 
     def marked(stem: str) -> str:
         mark = f"-{zlib.crc32(stem.encode(errors='backslashreplace')):08x}"

@@ -6,12 +6,14 @@ results folder. It has no setting for another test, and its `onstart` hook is sk
 """
 
 import contextlib
+import os
+import shutil
 import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import snakemake.workflow
 from snakemake.dag import DAG
@@ -20,22 +22,43 @@ from snakemake.jobs import Reason
 from snakemake.logging import logger
 
 from vixtail.paths import RESULTS
-from vixtail.pipeline.plan import Plan, is_build
+from vixtail.pipeline.plan import RECOMPUTED, Plan, is_build
+from vixtail.pipeline.processes import end_with_launcher
 from vixtail.pipeline.tracking import TrackedJob
 from vixtail.results.manifest import MANIFEST, Manifest, Step
 
+#: The releases that the tests have run on. pyproject.toml allows the same ones.
+TESTED_SNAKEMAKES = ("9.27",)
+_DAG_INIT = DAG.__init__
 _RELIED_ON = ("init", "update_needrun", "reason", "finish", "register_running", "file2jobs")
 _DOWNLOAD = "download"
 
 
 def install() -> None:
-    """Have Snakemake use `ManifestDAG`. It leaves the jobs of other workflows as they are."""
-    if not (hasattr(snakemake.workflow, "DAG") and all(hasattr(DAG, n) for n in _RELIED_ON)):
-        sys.exit(
-            f"vixtail: with Snakemake {snakemake.__version__}, a build cannot tell which results "
-            "are out of date. Use ./run snakemake, or install Snakemake 9.27."
-        )
+    """Have Snakemake use `ManifestDAG`, and stop any run in which it would not.
+
+    The jobs of other workflows are left as they are.
+    """
+    is_tested = ".".join(snakemake.__version__.split(".")[:2]) in TESTED_SNAKEMAKES
+    if not (is_tested and all(hasattr(DAG, name) for name in _RELIED_ON)):
+        _refuse_snakemake()
     snakemake.workflow.DAG = ManifestDAG
+    DAG.__init__ = _checked_init
+    end_with_launcher()
+
+
+def _checked_init(dag: Any, *arguments: Any, **options: Any) -> None:
+    if not isinstance(dag, ManifestDAG):
+        _refuse_snakemake()
+    _DAG_INIT(dag, *arguments, **options)
+
+
+def _refuse_snakemake() -> NoReturn:
+    sys.exit(
+        f"vixtail: with this Snakemake ({snakemake.__version__}), a build cannot tell which "
+        "results are out of date. Use ./run snakemake, or install an unchanged Snakemake "
+        f"{TESTED_SNAKEMAKES[-1]}."
+    )
 
 
 def _spare_import_of_pandas(persistence: Any) -> None:
@@ -45,6 +68,18 @@ def _spare_import_of_pandas(persistence: Any) -> None:
         persistence._serialize_param_pandas = lambda value: (
             full(value) if "pandas" in sys.modules else plain(value)
         )
+
+
+def _restore_originals(tracked: TrackedJob, aside: Path) -> None:
+    """Move a job's results to `aside/new`, and put those of `aside/original` in their place."""
+    for path in tracked.outputs:
+        made, new, original = (
+            f / path for f in (tracked.folder, aside / "new", aside / "original")
+        )
+        new.parent.mkdir(parents=True, exist_ok=True)
+        made.replace(new)
+        source = original if original.exists() else new
+        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, made)
 
 
 class _ManifestReason(Reason):  # type: ignore[misc]
@@ -100,6 +135,7 @@ class ManifestDAG(DAG):  # type: ignore[misc]
             # A study that is left out of this build may have results from an earlier one.
             studies |= {RESULTS / s: s for s in plan.missing if (RESULTS / s / MANIFEST).exists()}
             for folder, study in studies.items():
+                plan.lock(folder)  # it may be a link into other results
                 await self._mark_outdated(folder, study)
             if any(self.needrun_jobs()):
                 plan.start(self.workflow.local_exec)
@@ -182,6 +218,8 @@ class ManifestDAG(DAG):  # type: ignore[misc]
                 "are out of date. Run the same command again."
             )
         self._write(tracked.folder)
+        if aside := os.environ.get(RECOMPUTED):
+            _restore_originals(tracked, Path(aside))
 
     async def _mark_outdated(self, folder: Path, study: str | None) -> None:
         """Judge every result in the folder, since this build may stop early or make only some."""

@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.job import failure
 from vixtail.pipeline.messages import closing_report, failure_report
 from vixtail.pipeline.plan import NO_SUMMARY, Plan
+from vixtail.pipeline.processes import LAUNCHED
 from vixtail.results.manifest import outdated_files
 from vixtail.studies.config import load_yaml
 from vixtail.types import Record
@@ -134,39 +135,61 @@ def snakemake_command(
         yield command, environment | {"PYTHONDONTWRITEBYTECODE": "1"}
 
 
-def _snakemake(
-    config: Record, targets: Sequence[str], options: Sequence[str], several: bool = False
-) -> dict[str, str]:
-    """Run Snakemake, and return why each of `several` studies failed. Other failures are raised."""
-    options = [*options, "--keep-going"] if several else options
+@contextlib.contextmanager
+def running_snakemake(
+    config: Record,
+    options: Sequence[str],
+    targets: Sequence[str],
+    variables: Mapping[str, str] | None = None,
+) -> Iterator["subprocess.Popen[str]"]:
+    """Snakemake at work, with its messages on `stdout`. It has ended when the block does.
+
+    If this process is killed or the block raises, Snakemake stops at once, and so do its jobs.
+    """
     stopped = False
 
     def stop(*_: object) -> None:
         nonlocal stopped
         stopped = True
-        process.terminate()
+        if held:
+            os.close(held.pop())
 
-    with (
-        snakemake_command(config, options, targets) as (command, environment),
-        subprocess.Popen(
+    with snakemake_command(config, options, targets) as (command, environment):
+        watched, *held = os.pipe()
+        process = subprocess.Popen(
             command,
+            stdin=watched,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            env=environment | {NO_SUMMARY: "1"},
-        ) as process,
-    ):
+            env={**environment, NO_SUMMARY: "1", LAUNCHED: "1", **(variables or {})},
+        )
+        os.close(watched)
         usual = signal.signal(signal.SIGTERM, stop)
         try:
-            transcript = follow(process.stdout or [], name_studies=several)
+            yield process
+            process.communicate()
         finally:
             signal.signal(signal.SIGTERM, usual)
+            if held:
+                os.close(held.pop())
+            if process.returncode is None:
+                process.communicate()
+    if stopped or process.returncode < 0:
+        raise VixtailError("The build was stopped. The same command finishes the work.")
+
+
+def _snakemake(
+    config: Record, targets: Sequence[str], options: Sequence[str], several: bool = False
+) -> dict[str, str]:
+    """Run Snakemake, and return why each of `several` studies failed. Other failures are raised."""
+    options = [*options, "--keep-going"] if several else options
+    with running_snakemake(config, options, targets) as process:
+        transcript = follow(process.stdout or [], name_studies=several)
     if not process.returncode:
         return {}
     said, failures = "\n".join(transcript.lines), transcript.failures()
-    if stopped or process.returncode < 0:
-        raise VixtailError("The build was stopped. The same command finishes the work.")
     full = [folder for folder in (RESULTS, Path(tempfile.gettempdir())) if is_full(folder)]
     if full or reports_full_disk(said):
         raise VixtailError(full_disk_message((full or [RESULTS])[0].absolute()))

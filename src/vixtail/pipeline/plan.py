@@ -21,6 +21,7 @@ from vixtail.files import (
 )
 from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline import messages, warm
+from vixtail.pipeline.processes import take_lock
 from vixtail.results.digests import text_digest
 from vixtail.results.manifest import FILES, outdated_comparison
 from vixtail.settings import Settings
@@ -30,9 +31,11 @@ from vixtail.types import Record
 DOCUMENTS = tuple(FILES)
 #: Set by a program that runs the workflow and gives the closing summary itself.
 NO_SUMMARY = "VIXTAIL_NO_SUMMARY"
+#: Set by `vixtail verify --recompute`: the folder to which each job's results are moved, so that
+#: the jobs after it read the originals again.
+RECOMPUTED = "VIXTAIL_RECOMPUTED"
 # A cluster job reads the Snakefile anew, and cannot know which studies fell back.
 _COMPARED = "VIXTAIL_COMPARED"
-LOCK = Path(".snakemake", "vixtail.lock")
 
 
 def is_build(workflow: Any) -> bool:
@@ -59,7 +62,7 @@ class Plan:
         #: The studies that the default target stands for, once it has been asked for.
         self.built: list[str] = []
         self.notices: list[str] = []
-        self._lock: TextIO | None = None
+        self._locks: dict[Path, TextIO] = {}
         self._started = 0.0
 
     def settings(self, study: str) -> Settings:
@@ -166,11 +169,11 @@ class Plan:
             except (DataUnavailable, InputError) as error:
                 sys.exit(f"vixtail: {error} The results of {study} were left as they were.")
 
-    def lock(self) -> None:
-        """Take the folder for this run alone, or end the run if another has it."""
-        if self._lock is None:
-            self._lock = take_lock()
-            self._started = LOCK.stat().st_mtime
+    def lock(self, folder: Path = RESULTS) -> None:
+        """Take a results folder for this run alone, or end the run if another has it."""
+        if folder.resolve() not in self._locks:
+            self._locks[folder.resolve()] = lock = take_lock(folder)
+            self._started = self._started or os.fstat(lock.fileno()).st_mtime
 
     def start(self, local: bool) -> None:
         """Prepare for the first job, and clear up after any run that was killed."""
@@ -216,30 +219,6 @@ def caption_file(caption: str) -> Path:
         except OSError as error:  # this is a run's first write
             sys.exit(f"vixtail: {describe_os_error(error)}")
     return path
-
-
-def take_lock() -> TextIO:
-    """Take the folder for this run alone, until the file returned is closed or the run dies."""
-    LOCK.parent.mkdir(exist_ok=True)
-    lock = LOCK.open("a")
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        sys.exit("vixtail: another run is working in this folder. Wait for it to end.")
-    except OSError as error:  # a cluster's file system may be mounted without locks
-        print(
-            f"Warning: this folder cannot be locked ({error.strerror}). Start no second run in it.",
-            file=sys.stderr,
-        )
-    LOCK.touch()
-    return lock
 
 
 def _report_full_disk(folder: Path) -> None:

@@ -14,11 +14,11 @@ from typing import Any, Self
 
 from vixtail.forecasting.user_code import model_folders
 from vixtail.paths import RESULTS, WORKFLOW
-from vixtail.pipeline.job import notes_file
+from vixtail.pipeline.job import CODE_PARAMS, DATA_PARAMS, notes_file
 from vixtail.pipeline.plan import Plan
 from vixtail.results.digests import edited_since, script_digest, text_digest, users_code_digest
 from vixtail.results.formats import plain, without_folders
-from vixtail.results.manifest import CODE_PARAMS, DATA_PARAMS, Step, checksum
+from vixtail.results.manifest import Step, checksum
 
 #: Stands for the digest of code that changed under its job, so that no later build matches it.
 _UNKNOWN_CODE = "unknown"

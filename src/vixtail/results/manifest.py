@@ -4,10 +4,13 @@ It holds no time and no path of a machine, so equal builds write equal manifests
 works from the folder alone. `vixtail.pipeline.dag` writes the manifest during a build.
 """
 
+import difflib
 import hashlib
 import json
 import os
 import posixpath
+import shlex
+import textwrap
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from itertools import chain
@@ -16,15 +19,12 @@ from typing import Literal, Self
 
 from vixtail.errors import InputError
 from vixtail.files import write_atomically
+from vixtail.paths import RESULTS
 from vixtail.types import Record
 
 MANIFEST = "manifest.json"
 #: Format 2 added the fields of a `Step` from `script` on.
 _FORMAT = 2
-#: The `params` that stand for code, and those that list digests of files outside the folder, with
-#: None for a file that is absent. All other `params` are settings.
-CODE_PARAMS = ("model_code", "templates", "claims", "plotly", "libraries", "lineage", "drawn_from")
-DATA_PARAMS = ("stamp", "files")
 #: The file of each document, in its study's folder. The default target builds them all.
 FILES = {
     "report": "report.pdf",
@@ -129,11 +129,24 @@ class Manifest:
         }
         text = json.dumps(content, indent=1) + "\n"
         if not (path.is_file() and path.read_bytes() == text.encode()):
+            if path.is_symlink():
+                path.unlink()  # the folder is a copy made of links, whose original must not change
             write_atomically(path, text)
 
     def checksums(self) -> dict[str, str]:
         """The recorded checksum of each result."""
         return {path: value for step in self.steps.values() for path, value in step.outputs.items()}
+
+    def find(self, name: str) -> dict[str, Step]:
+        """The step of that name, or those of the rule. Raises `InputError` if there is none."""
+        if name in self.steps:
+            return {name: self.steps[name]}
+        if steps := {key: step for key, step in self.steps.items() if step.rule == name}:
+            return steps
+        close = difflib.get_close_matches(name, self.steps, n=1)
+        hint = f" Did you mean {close[0]}?" if close else ""
+        choices = textwrap.fill(f"Choose from {', '.join(sorted(self.steps))}.", 100)
+        raise InputError(f"No rule {name} made this folder's results.{hint}\n{choices}")
 
     def in_order(self) -> dict[str, Step]:
         """The steps, in their order except that each follows those that make its inputs."""
@@ -168,6 +181,33 @@ class Manifest:
         ):
             raise ValueError
         self.in_order()  # steps that go round in a circle raise RecursionError
+
+
+def require_study(path: Path, command: str = "") -> None:
+    """Raise `InputError` unless the path is a study's folder, with `command` for those nearby."""
+    if _is_study(path):
+        return
+    nearby = [*path.glob("*"), *(path / RESULTS).glob("*"), *path.parents[:2]]
+    if not path.exists():
+        nearby = [*path.parent.glob("*"), *RESULTS.glob("*")]
+    studies = sorted({str(each) for each in nearby if each.is_dir() and _is_study(each)})
+    if not path.exists():
+        fault = f"There is no folder {path}."
+    elif studies:
+        fault = f"{path} is not the folder of one study."
+    else:
+        fault = f"{path} is not a study's results folder."
+    if not studies:
+        raise InputError(f"{fault} Name a study's folder, such as results/paper.")
+    choices = (f"  {command} {shlex.quote(study)}" for study in studies)
+    raise InputError("\n".join([f"{fault} Name the study:", *choices]))
+
+
+def _is_study(path: Path) -> bool:
+    marks = ("provenance.json", "summary.json", "data/source.csv")
+    if any(os.path.exists(path / name) for name in marks):  # noqa: PTH110
+        return True
+    return os.access(path / MANIFEST, os.R_OK) and Manifest.read_or_empty(path).study is not None
 
 
 def checksum(path: Path) -> str:

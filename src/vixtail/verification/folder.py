@@ -1,14 +1,20 @@
 """A study's results folder as `vixtail verify` finds it, and the values in its files."""
 
 import csv
-import shlex
 from pathlib import Path
 from typing import Any
 
 from vixtail.errors import InputError
-from vixtail.paths import RESULTS
 from vixtail.results.formats import flatten, read_json, read_rows, row_names
-from vixtail.results.manifest import HEADLINE_FILES, MANIFEST, Manifest, faults, outdated_comparison
+from vixtail.results.manifest import (
+    COMPARISON_FILES,
+    HEADLINE_FILES,
+    MANIFEST,
+    Manifest,
+    faults,
+    is_compared,
+    require_study,
+)
 from vixtail.types import Record
 
 PROVENANCE = "provenance.json"
@@ -24,9 +30,8 @@ class Folder:
     Raises `InputError` if `path` is no such folder. A missing or damaged manifest is a problem.
     """
 
-    def __init__(self, path: Path) -> None:
-        if not _is_study(path):
-            raise InputError(_not_a_study(path))
+    def __init__(self, path: Path, command: str = "vixtail verify") -> None:
+        require_study(path, command)
         self.path = path
         try:
             self.manifest = Manifest.read(path)
@@ -50,7 +55,7 @@ class Folder:
         return {path.as_posix() for path in shown if path.parts[0] not in ("logs", MANIFEST)}
 
     def _faults(self) -> list[Record]:
-        found = {
+        found: dict[str, tuple[str, str]] = {
             file: (fault.problem, fault.reason)
             for file, fault in faults(self.path, self.manifest).items()
         }
@@ -58,15 +63,36 @@ class Folder:
         for file in HEADLINE_FILES:
             if (self.path / file).exists() and file not in self.manifest.checksums():
                 found.setdefault(file, ("outdated", "is not in the manifest"))
-        # The comparison has no folder of its own, so each of its studies answers for an edit.
-        if beside := outdated_comparison(here := self.path.resolve()):
-            for file, fault in faults(here.parent, Manifest.read_or_empty(here.parent)).items():
-                if file in beside and fault.problem == "edited":
-                    found[f"../{file}"] = fault.problem, fault.reason
+        if not self.manifest.steps:
+            found[MANIFEST] = "unreadable", "lists no results, so it vouches for nothing"
+        found |= _faults_of_comparison(self.path.resolve())
         return [
             {"file": file, "problem": problem, "message": f"{file} {reason}."}
             for file, (problem, reason) in found.items()
         ]
+
+
+def _faults_of_comparison(study: Path) -> dict[str, tuple[str, str]]:
+    """The comparison has no folder of its own, so each of its studies answers for its files.
+
+    That it is out of date is no fault of this study, and is only mentioned.
+    """
+    if not is_compared(study):
+        return {}
+    manifest = Manifest.read_or_empty(study.parent)
+    if not (manifest.steps or manifest.outdated):
+        problem = "unreadable" if study.with_name(MANIFEST).exists() else "missing"
+        return {f"../{MANIFEST}": (problem, f"is {problem}, so nothing vouches for the comparison")}
+    found = {
+        f"../{file}": (str(fault.problem), fault.reason)
+        for file, fault in faults(study.parent, manifest).items()
+        if fault.problem != "outdated" and file in manifest.checksums()
+    }
+    listed = manifest.checksums().keys() | manifest.outdated.keys()
+    for file in COMPARISON_FILES:
+        if study.with_name(file).exists() and file not in listed:
+            found[f"../{file}"] = "outdated", "is not in the manifest"
+    return found
 
 
 def departures(here: dict[str, Record], there: dict[str, Record]) -> list[Record]:
@@ -78,23 +104,6 @@ def departures(here: dict[str, Record], there: dict[str, Record]) -> list[Record
         for name in facts | there[kind]
         if facts.get(name) != there[kind].get(name)
     ]
-
-
-def _is_study(path: Path) -> bool:
-    if any((path / name).exists() for name in (PROVENANCE, "summary.json", "data/source.csv")):
-        return True
-    return Manifest.read_or_empty(path).study is not None
-
-
-def _not_a_study(path: Path) -> str:
-    if not path.exists():
-        return f"There is no folder {path}. Name a study's results folder, such as results/paper."
-    nearby = [*path.glob("*"), *(path / RESULTS).glob("*"), *path.parents[:2]]
-    studies = sorted(str(each) for each in nearby if each.is_dir() and _is_study(each))
-    if not studies:
-        return f"{path} is not a study's results folder. Name one such as results/paper."
-    commands = (f"  vixtail verify {shlex.quote(study)}" for study in studies)
-    return "\n".join([f"{path} is not the folder of one study. Name the study:", *commands])
 
 
 def numbers(path: Path) -> Record:
