@@ -12,7 +12,7 @@ import vixtail
 from benchmarks.accuracy.forecasts import benchmark, product, walk
 from benchmarks.accuracy.markdown import markdown
 from benchmarks.accuracy.panel import GROUPS, VOLATILITY, Member, members
-from benchmarks.accuracy.scores import measures
+from benchmarks.accuracy.scores import Estimate, compared, largest_share, measures
 
 
 def main() -> None:
@@ -29,22 +29,26 @@ def main() -> None:
         tables = dict(zip(chosen, pool.map(partial(_walks, options.model), chosen), strict=True))
     for name, held_out in parts.items():
         own = {member: table for member, table in tables.items() if member.held_out == held_out}
-        print(f"The {name} series:\n\n{_markdown(summary(own))}\n")
+        print(f"The {name} series:\n\n{summary(own)}\n")
 
 
-def summary(tables: dict[Member, dict[str, pd.DataFrame]]) -> pd.DataFrame:
-    """A row of measures for all prices, for each group, and for the files with highs and lows."""
+def summary(tables: dict[Member, dict[str, pd.DataFrame]]) -> str:
+    """A table for all days and one for stormy days, each with a row for each group of series."""
     with_bars = [member for member in tables if "bars" in tables[member]]
     rows = {"All prices": ("closes", [m for m in tables if m.group != VOLATILITY])}
     rows |= {group: ("closes", [m for m in tables if m.group == group]) for group in GROUPS}
     rows["Files with highs and lows, closes only"] = "closes", with_bars
     rows["The same, with highs and lows"] = "bars", with_bars
     found = {
-        label: measures(*({m.name: tables[m][k] for m in some} for k in (kind, "benchmark")))
+        label: compared(*({m.name: tables[m][k] for m in some} for k in (kind, "benchmark")))
         for label, (kind, some) in rows.items()
         if some
     }
-    return pd.DataFrame(found).T
+    measured = {label: measures(each) for label, each in found.items()}
+    parts = [
+        _markdown({label: measured[label][days] for label in found}) for days in ("all", "stormy")
+    ]
+    return "\n\n".join([parts[0], "On stormy days:", parts[1], largest_share(found["All prices"])])
 
 
 def _walks(model: str, member: Member) -> dict[str, pd.DataFrame]:
@@ -56,13 +60,16 @@ def _walks(model: str, member: Member) -> dict[str, pd.DataFrame]:
     return {name: walk(data, member.side, each, True) for name, each in forecasters.items()}
 
 
-def _markdown(table: pd.DataFrame) -> str:
-    def cell(column: str, value: float) -> str:
-        if column in ("Series", "Stormy days"):
-            return f"{value:,.0f}"
-        return f"{value:.3f}" if "loss" in column or "days" in column else f"{value:.1%}"
+def _markdown(rows: dict[str, dict[str, int | Estimate]]) -> str:
+    def cell(column: str, figure: int | Estimate) -> str:
+        if isinstance(figure, int):
+            return f"{figure:,}"
+        if "loss" in column:
+            return "{:.3f} ({:.3f} to {:.3f})".format(*figure)
+        return "{:.1f}% ({:.1f} to {:.1f})".format(*(100 * each for each in figure))
 
-    return markdown(table.apply(lambda column: column.map(partial(cell, column.name))))
+    cells = {label: {name: cell(name, row[name]) for name in row} for label, row in rows.items()}
+    return markdown(pd.DataFrame(cells).T)
 
 
 if __name__ == "__main__":

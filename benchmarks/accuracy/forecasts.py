@@ -45,7 +45,8 @@ def walk(data: pd.DataFrame, side: str, forecaster: Forecaster, windows: bool) -
                     observed = changes[day : day + length].sum()
                     rows.append([day, length, sign * observed, *(sign * found)])
     table = pd.DataFrame(rows, columns=["day", "horizon", "observed", *map(str, TAILS)])
-    return table.assign(stormy=_stormy(changes)[table["day"].astype(int)])
+    positions = table["day"].astype(int)
+    return table.assign(stormy=_stormy(changes)[positions], date=data.index[1:][positions])
 
 
 def product(model: str, bars: bool = False) -> Forecaster:

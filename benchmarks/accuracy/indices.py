@@ -8,6 +8,7 @@ import pandas as pd
 
 import vixtail
 from benchmarks.accuracy.markdown import markdown
+from vixtail.backtest.significance import FAILS, PASSES
 from vixtail.data.cleaning import clean
 from vixtail.errors import DataWarning
 
@@ -55,10 +56,18 @@ def _column(name: str) -> dict[str, str]:
     for label, key in rows.items():
         test = verdicts.loc[key]
         cell = f"{test['observed']:,.0f} of {test['n']:,}"
-        cells[label] = f"**{cell}**" if test["p"] < 0.05 else cell
-    failed = result.verdicts.query("quantity == @position and test == 'shortfall' and p < 0.05")
-    days = failed.query("subset == 'all'")["horizon"].astype(str)
-    cells["Horizons at which the position's expected shortfall fails"] = ", ".join(days) or "none"
+        mark = {FAILS: "**{}**", PASSES: "{} ✓"}.get(test["verdict"], "{}")
+        cells[label] = mark.format(cell) + " (close)" * bool(test["borderline"])
+    shortfalls = result.verdicts.query(
+        "quantity == @position and test == 'shortfall' and subset == 'all'"
+    )
+    for words, rows_meant in {
+        "passes": shortfalls["verdict"] == PASSES,
+        "fails": shortfalls["verdict"] == FAILS,
+        "is too close to call": shortfalls["borderline"],
+    }.items():
+        days = ", ".join(shortfalls.loc[rows_meant, "horizon"].astype(str))
+        cells[f"Horizons at which the position's expected shortfall {words}"] = days or "none"
     return cells
 
 

@@ -19,7 +19,7 @@ class Member(NamedTuple):
 
     name: str
     group: str
-    #: Every third file in the alphabet was left unopened until the model's design was fixed.
+    #: Every third file in the alphabet was kept out of the model's design; see docs/accuracy.md.
     held_out: bool
 
     @property

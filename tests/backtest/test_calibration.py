@@ -60,12 +60,6 @@ def test_the_shortfall_ratio_weighs_every_forecast_alike():
         assert calibration.shortfall_ratio(observed, var, np.array([2, unusable]), 0.9) is None
 
 
-def test_mcneil_and_frey_is_the_one_sided_t_test():
-    observed, shortfall = np.array([3.0, 5, 2.5, 9]), np.array([2.0, 4, 3, 5])
-    expected = stats.ttest_1samp(observed / shortfall, 1, alternative="greater").pvalue
-    assert calibration.mcneil_frey(observed, shortfall) == pytest.approx(expected)
-
-
 def test_the_transform_of_weighted_values_is_their_distribution_function():
     ordered, weights = np.tile([1.0, 2, 3, 4], (3, 1)), np.array([1e-9, 0.3, 0.2, 0.5])
     found = pit(ordered, weights, np.array([2.5, 3, 9]), np.full(3, 0.25))

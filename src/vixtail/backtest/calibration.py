@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import bdtr, bdtrc, chdtrc, gammaln, ndtr, stdtr, xlogy
+from scipy.special import bdtr, bdtrc, chdtrc, gammaln, ndtr, xlogy
 
 from vixtail.backtest.outcomes import column
 from vixtail.backtest.shortfall import ShortfallTest
@@ -110,28 +110,6 @@ def du_escanciano(pits: Floats, level: float) -> float:
         if k > n * chance and weight <= 1e-13 * p:
             break
     return min(1.0, float(p))
-
-
-def mcneil_frey(observed: Floats, shortfall: Floats) -> float:
-    """McNeil and Frey's (2000) one-sided test that breaches do not exceed ES on average.
-
-    It takes the days of two or more breaches, and needs no forecast distribution. The p-value is
-    that of Student's t on (y − ES) / ES.
-    """
-    residuals = observed / shortfall - 1
-    error = max(float(residuals.std(ddof=1)) / math.sqrt(len(residuals)), 1e-12)
-    return float(stdtr(len(residuals) - 1, -residuals.mean() / error))
-
-
-def markov_bound(observed: Floats, var: Floats, shortfall: Floats, level: float) -> float:
-    """A p-value for ES that one huge loss makes small, where it would widen a t-test's error.
-
-    Under true forecasts (y − VaR)⁺ / ((1 − level)(ES − VaR)) has a mean of 1 (Wang, Wang and
-    Ziegel, 2022), so by Markov's inequality its average reaches x with a chance of at most 1 / x.
-    """
-    has_tail = shortfall > var
-    excess = np.maximum(observed - var, 0)[has_tail] / (shortfall - var)[has_tail]
-    return 1 / max(1.0, float(excess.sum()) / ((1 - level) * len(observed)))
 
 
 def traffic_light(breaches: Booleans, level: float) -> str:

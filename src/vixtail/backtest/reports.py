@@ -175,10 +175,12 @@ def _standings(scores: pd.DataFrame) -> list[Record]:
     rows = []
     for _, group in scores.groupby(_FIGURE, sort=False):
         best = group[group["best"]].iloc[0]
-        worse = group.loc[group["worse"].eq(True), "model"].tolist()
+        is_close = group["mcs_borderline"].eq(True)
+        worse = group.loc[group["worse"].eq(True) & ~is_close, "model"].tolist()
         rows.append(
             best[[*_FIGURE, "n", "model", "label"]].to_dict()
             | {"ranked": bool(group["worse"].notna().any())}
+            | {"borderline": group.loc[is_close, "model"].tolist()}
             | {"default_is_worse": DEFAULT_MODEL in worse, "reference_is_worse": REFERENCE in worse}
         )
     return rows

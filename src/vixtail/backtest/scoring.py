@@ -23,7 +23,13 @@ from vixtail.backtest.outcomes import (
     fissler_ziegel,
     quantile_loss,
 )
-from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE, Verdict, is_significant
+from vixtail.backtest.significance import (
+    FEWEST_FORECASTS,
+    NOISE_ERRORS,
+    SIGNIFICANCE,
+    Verdict,
+    is_significant,
+)
 from vixtail.backtest.table import IMPACT_LEVEL, QUANTITIES
 from vixtail.forecasting.model import log_losses
 from vixtail.forecasting.path_models.benchmarks import HISTORICAL_DAYS, HistoricalSimulation
@@ -46,13 +52,14 @@ SCORE_COLUMNS = [
     *("christoffersen_p", "zone", "green_years", "yellow_years", "red_years", *LOSSES),
     *(f"{test}_verdict" for test in TESTS),
     *("kupiec_lr", "kupiec_lr_p", "independence_lr", "independence_lr_p", "christoffersen_lr"),
-    "recent_zone",
+    *("recent_zone", "mcs_borderline"),
 ]
 VERDICT_COLUMNS = [
     *(*KEYS, "test", "n", "observed", "expected", "p", "ratio", "passed"),
     *("verdict", "power", "size", "borderline"),
 ]
 _BOOTSTRAP_DRAWS = 2000
+_BOOTSTRAP_NOISE = NOISE_ERRORS * math.sqrt(SIGNIFICANCE * (1 - SIGNIFICANCE) / _BOOTSTRAP_DRAWS)
 # Losses that differ by less than this share of their size are those of one forecast.
 _SAME = 1e-6
 
@@ -245,7 +252,8 @@ def _standings(table: pd.DataFrame, rng: np.random.Generator | None) -> dict[str
     if rng is not None and len(shared := table.dropna()) >= FEWEST_FORECASTS:
         for model, p in confidence_set(shared, rng).items():
             worse = is_significant(p) if len(shared) >= FEWEST_RANKED else None
-            found[model] |= {"mcs_p": p, "worse": worse}
+            is_close = worse is not None and abs(p - SIGNIFICANCE) < _BOOTSTRAP_NOISE
+            found[model] |= {"mcs_p": p, "worse": worse, "mcs_borderline": is_close}
     return found
 
 

@@ -233,13 +233,22 @@ def _best(rows: pd.DataFrame) -> str:
         return "That is too few to rank a model or to pass a test."
     if len(rows) == 1:
         return ""
-    best, worse = rows.loc[rows["best"], "model"].iloc[0], rows.loc[rows["worse"].eq(True), "model"]
+    text = f"The best model is {rows.loc[rows['best'], 'model'].iloc[0]}"
     if rows["worse"].isna().all():
-        return f"The best model is {best}, but that is too few to tell skill from chance."
-    if worse.empty:
-        return f"The best model is {best}, but no other is significantly worse."
-    verb = "is" if len(worse) == 1 else "are"
-    return f"The best model is {best}; {listing(worse.tolist())} {verb} significantly worse."
+        return f"{text}, but that is too few to tell skill from chance."
+    is_close = rows["mcs_borderline"].eq(True)
+    groups = {
+        "significantly worse": rows.loc[rows["worse"].eq(True) & ~is_close, "model"].tolist(),
+        "too close to call": rows.loc[is_close, "model"].tolist(),
+    }
+    parts = [
+        f"{listing(models)} {'is' if len(models) == 1 else 'are'} {words}"
+        for words, models in groups.items()
+        if models
+    ]
+    if not parts:
+        return f"{text}, but no other is significantly worse."
+    return f"{text}; {', and '.join(parts)}."
 
 
 def _table(rows: pd.DataFrame, tests: dict[tuple[str, int, str, str], list[Record]]) -> Table:
