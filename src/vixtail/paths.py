@@ -6,6 +6,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 #: The folder with the Snakefile, config.yaml, profiles/, report/, scripts/ and workflow/.
 WORKFLOW = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+#: In an unpacked `replication.zip`, the data that its study was built from.
+ARCHIVED_INPUTS = WORKFLOW / "archived-inputs"
 RESULTS = Path("results")
 
 

@@ -112,3 +112,16 @@ def test_an_unadjusted_split_is_warned_of(tmp_path):
     dated(changes).round(2).to_csv(tmp_path / "fund.csv")
     with pytest.warns(DataWarning, match=r"fund\.csv: .* 2-for-1 split"):
         read_asset({"file": str(tmp_path / "fund.csv")})
+
+
+def test_an_unpacked_archive_reads_its_own_data_and_nothing_else(tmp_path, monkeypatch):
+    write(tmp_path / "archived" / "VIX_History.csv", first=40)
+    (tmp_path / "archived" / "VIX_History.url").write_text("https://example.org/vix.csv\n")
+    for symbol in ("VIX", "SPX"):
+        write(tmp_path / "other" / f"{symbol}_History.csv")
+    monkeypatch.setenv("VIXTAIL_DATA_DIR", str(tmp_path / "other"))
+    monkeypatch.setattr(sources, "ARCHIVED_INPUTS", tmp_path / "archived")
+    found = sources.obtain(settings())
+    assert (found.reading.closes[0], found.origin) == (40.25, "https://example.org/vix.csv")
+    with pytest.raises(DataUnavailable, match=r"SPX_History\.csv is not in archived"):
+        sources.obtain(settings(symbol="SPX"))

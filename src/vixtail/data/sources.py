@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from vixtail.data.download import fetch_history
 from vixtail.data.reader.read import Reading, read_series
 from vixtail.errors import DataUnavailable, DataWarning, InputError, visible
+from vixtail.paths import ARCHIVED_INPUTS
 from vixtail.settings import Asset, SourceSettings
 from vixtail.types import Record
 
@@ -32,9 +33,16 @@ class Obtained:
     origin: str
 
 
+def data_folder() -> str:
+    """The folder that replaces downloads, if any: an archive's own, or else VIXTAIL_DATA_DIR."""
+    if ARCHIVED_INPUTS.is_dir():
+        return str(ARCHIVED_INPUTS)
+    return os.environ.get("VIXTAIL_DATA_DIR", "")
+
+
 def local_file(symbol: str) -> Path | None:
-    """The file that is used in place of a download, if VIXTAIL_DATA_DIR is set."""
-    folder = os.environ.get("VIXTAIL_DATA_DIR")
+    """The file that is used in place of a download, if there is a data folder."""
+    folder = data_folder()
     return Path(folder) / f"{symbol}_History.csv" if folder else None
 
 
@@ -50,6 +58,11 @@ def locate(symbol: str) -> tuple[Path, str]:
     if path is None:
         history = fetch_history(symbol, CACHE, waits=CACHE)
         return history.path, history.origin
+    if path.parent == ARCHIVED_INPUTS:
+        if not path.is_file():
+            raise DataUnavailable(f"{path.name} is not in {ARCHIVED_INPUTS.name}. See README.md.")
+        if (url := path.with_suffix(".url")).is_file():  # the archive's author downloaded it
+            return path, url.read_text("utf-8").strip()
     if not path.is_file():
         raise DataUnavailable(
             f"VIXTAIL_DATA_DIR is set, but {path} does not exist. "
@@ -132,7 +145,7 @@ def _digest(path: Path) -> str:
 
 def find_asset(file: str) -> Path | None:
     """The file as given or else in VIXTAIL_DATA_DIR, or None if it is in neither place."""
-    folders = ["", os.environ.get("VIXTAIL_DATA_DIR", "")]
+    folders = ["", data_folder()]
     return next((Path(folder, file) for folder in folders if Path(folder, file).is_file()), None)
 
 

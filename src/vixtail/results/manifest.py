@@ -119,15 +119,19 @@ class Manifest:
         except InputError:
             return cls()
 
-    def write(self, folder: Path) -> None:
-        """Write the manifest, unless the file says the same already."""
-        path = folder / MANIFEST
+    def text(self) -> str:
+        """The content of the manifest's file."""
         content = {
             "format": _FORMAT,
             **asdict(self),
             "outdated": dict(sorted(self.outdated.items())),
         }
-        text = json.dumps(content, indent=1) + "\n"
+        return json.dumps(content, indent=1) + "\n"
+
+    def write(self, folder: Path) -> None:
+        """Write the manifest, unless the file says the same already."""
+        path = folder / MANIFEST
+        text = self.text()
         if not (path.is_file() and path.read_bytes() == text.encode()):
             if path.is_symlink():
                 path.unlink()  # the folder is a copy made of links, whose original must not change
