@@ -31,6 +31,8 @@ GOALS = {
     "command": Goal("`vixtail forecast` on the VIX", "twice the imports"),
     "many": Goal("`vixtail forecast` on 100 files of twenty years", "15 times the imports"),
     "setup": Goal("The first `./run`, without uv or a cache of packages", "15 times the imports"),
+    "portfolio": Goal("`vixtail portfolio` on 20 files of twenty years", "3 times the imports"),
+    "large-portfolio": Goal("The same on 200 files", "15 times the imports; under 1 GB"),
     "report": Goal("`results/paper/report.pdf` from clean, two cores", "5.5 times the imports"),
     "everything": Goal(
         "The default target from clean, two cores", "17 times the imports; no job above 1 GB"
@@ -81,6 +83,8 @@ def _rows(scratch: Path, rounds: int) -> dict[str, Callable[[], Result]]:
         "command": pipeline.command,
         "many": pipeline.many,
         "setup": pipeline.setup,
+        "portfolio": partial(pipeline.portfolio, 20, 3),
+        "large-portfolio": partial(pipeline.portfolio, 200, 15),
         "report": pipeline.report,
         "everything": pipeline.everything,
         "scaling": pipeline.scaling,

@@ -28,16 +28,16 @@ class Pipeline:
 
     def many(self) -> Result:
         """A row of risk for each of a hundred made-up files."""
-        folder = self._clean_folder()
-        files = [folder / f"{seed}.csv" for seed in range(100)]
-        for seed, file in enumerate(files):
-            synthetic_closes(20 * 252, seed).to_csv(file)
-        command = [sys.executable, "-m", "vixtail", "forecast", *files]
+        command = [sys.executable, "-m", "vixtail", "forecast", *self._made_up_files(100)]
         return self._against_imports(lambda: cost(command), 15)
 
-    def setup(self) -> Result:
-        """The first `./run` in a copy of the checkout, on a machine that has no uv."""
-        return self._against_imports(self._first_run, 15)
+    def portfolio(self, holdings: int, limit: float) -> Result:
+        """The joint risk of so many made-up holdings."""
+        files = self._made_up_files(holdings)
+        table = files[0].with_name("holdings.csv")
+        table.write_text("file,value\n" + "".join(f"{file.name},1000000\n" for file in files))
+        command = [sys.executable, "-m", "vixtail", "portfolio", table]
+        return self._against_imports(lambda: cost(command), limit)
 
     def report(self) -> Result:
         """The core report from clean."""
@@ -103,6 +103,14 @@ class Pipeline:
                 "Set VIXTAIL_DATA_DIR to a folder that holds VIX_History.csv."
             )
         return found
+
+    def _made_up_files(self, count: int) -> list[Path]:
+        """Files of twenty years of closes."""
+        folder = self._clean_folder()
+        files = [folder / f"{seed}.csv" for seed in range(count)]
+        for seed, file in enumerate(files):
+            synthetic_closes(20 * 252, seed).to_csv(file)
+        return files
 
     def _clean_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self._scratch))
