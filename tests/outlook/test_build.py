@@ -6,11 +6,13 @@ import pandas as pd
 import pytest
 from arch.data import vix
 from awkward import AWKWARD, bad_print, crisis, trend
+from made_up import clustered_changes, dated
 
 import vixtail
 from vixtail._compat.backtest import longer_failures
-from vixtail.backtest.design import Design
+from vixtail.backtest.design import WalkForward
 from vixtail.outlook.build import build_outlook
+from vixtail.outlook.layout import lay_out
 from vixtail.outlook.shape import Request
 from vixtail.outlook.terminal import as_text
 from vixtail.results.formats import to_json
@@ -20,7 +22,7 @@ VIX = vix.load()["vix"].dropna()[:"2018-12-28"]  # a Friday
 
 
 def build(closes, side="up", years=3, calendar=None, **request):
-    design = Design(ShockRule(0.95, side), 0, years, calendar)
+    design = WalkForward(ShockRule(0.95, side), 0, years, calendar)
     return build_outlook(closes, design, Request(**{"risk_months": [1]} | request), seed=1)
 
 
@@ -82,18 +84,18 @@ def test_each_result_counts_the_breaches_of_its_own_side_and_tail(position):
         rows, gains = past("long" if position > 0 else "short", row["horizon"])
         for key, bound in ("var_95", "var_95"), ("var_99", "var_99"), ("shortfall_975", "var_975"):
             breaches = (-np.sign(position) * gains > rows[bound]).sum()
-            assert (row[key]["record"]["came"], row[key]["record"]["trials"]) == (
+            assert (row[key]["record"]["observed"], row[key]["record"]["trials"]) == (
                 breaches,
                 len(rows),
             )
     for row in outlook["ranges"]:
         (long, gains), (short, _) = past("long", row["horizon"]), past("short", row["horizon"])
         outside = (gains < -long["var_95"].to_numpy()) | (gains > short["var_95"].to_numpy())
-        assert row["record"]["came"] == outside.sum()
+        assert row["record"]["observed"] == outside.sum()
     for level, quantity in zip(outlook["levels"], ["peak", "trough"], strict=True):
         for chance in level["chances"]:
             pits = past(quantity, chance["horizon"])[0]["pit"]
-            assert chance["record"]["came"] == (pits > 1 - chance["value"]).sum()
+            assert chance["record"]["observed"] == (pits > 1 - chance["value"]).sum()
     # A short position in the VIX stands to lose far more than a long one.
     month = outlook["position"]["losses"][2]["var_99"]["value"]
     assert (month > 7e5) == (position < 0)
@@ -115,19 +117,54 @@ def test_a_peaks_forecast_stands_beside_the_observed_peak(built):
 
 def test_every_failure_is_counted_and_marked():
     outlook = build(trend(), "both", years=2, model="historical").outlook
-    failed, (opening, _, details) = (
-        outlook["record"]["failed"],
-        as_text(outlook, "peg", details=True).partition("Loss on the position"),
-    )
+    opening, _, details = as_text(outlook, "peg", details=True).partition("Loss on the position")
+    tally = outlook["record"]["tally"]
+    failed = len(tally["failed"])
     assert failed > 5
-    assert len(re.findall(r"[\d%*]!", details)) == failed
-    assert to_json(dict(outlook)).count('"passes": false') >= failed
+    assert len(re.findall(r"[\d%*]!", details)) == details.count("fails: too") == failed
+    assert to_json(dict(outlook)).count('"passes": false') >= outlook["record"]["failed"] >= failed
     assert outlook["cautions"][-1].startswith(f"{failed} of ")
-    here = len(re.findall(r"[\d%*]!", opening))
-    assert here > 0
+    assert re.search(r"[\d%*]!", opening)
     # Volatility only grows, so the past understates every loss.
     assert "In the backtest, this forecast was too low." in outlook["headline"][0]
-    assert f"In the details, {failed - here} other figures failed" in " ".join(opening.split())
+    said = " ".join(opening.split())
+    assert f"The failures were {tally['failed'][0]}, " in said
+    assert f"chance alone would give {tally['by_chance']:.1f}." in said
+    assert 0 < tally["by_chance"] <= 0.06 * tally["tests"]
+
+
+def test_a_figure_whose_test_is_too_weak_does_not_pass(built):
+    day, _, month, _ = (row["var_95"]["record"] for row in built.outlook["position"]["losses"])
+    assert (day["trials"] > 400, day["verdict"]) == (True, "passes")
+    assert (month["trials"] < 30, month["passes"], month["verdict"]) == (True, True, "inconclusive")
+    row = lay_out(built.outlook).table.rows[0]
+    assert [cell.marks for cell in row.cells] == ["", "", "?", "?"]
+
+
+def test_a_naive_model_does_not_look_as_good_as_the_default():
+    closes = dated(clustered_changes(1500, 1))
+    default, naive = (
+        lay_out(build(closes, model=model, brief=True).outlook).backtest
+        for model in ("adaptive", "historical")
+    )
+    assert "% lower than that of historical simulation" in default
+    assert "shows no skill" in naive
+
+
+def test_a_loss_beyond_the_series_history_says_so():
+    # Moves of at most 1%, until the last days'.
+    changes = np.r_[np.random.default_rng(0).uniform(-0.01, 0.01, 400), 0.04, -0.04, 0.05]
+    outlook = build(dated(changes), years=10).outlook
+    closes, opening = dated(changes), " ".join(as_text(outlook, "x").split())
+    for row in outlook["position"]["losses"]:
+        worst = 1e6 * closes.pct_change(row["horizon"]).max()
+        assert row["worst"] == pytest.approx(worst)
+        for figure in row["var_95"], row["var_99"], row["shortfall_975"]:
+            assert figure["text"].endswith("*") == figure["is_beyond_history"]
+            assert figure["is_beyond_history"] == (figure["value"] > worst)
+    assert not outlook["position"]["losses"][0]["var_95"]["is_beyond_history"]
+    assert outlook["position"]["losses"][2]["shortfall_975"]["text"] + "?" in opening
+    assert "A figure with * is beyond the worst loss in the series' history" in opening
 
 
 def test_a_failed_fit_gives_way_to_the_fallback_model_by_name():
@@ -169,13 +206,29 @@ def test_awkward_series_get_an_outlook_that_hangs_together(name):
 
 
 def test_an_outlook_stored_by_an_earlier_release_still_prints(built):
-    old = json.loads(to_json(dict(built.outlook)))
-    for key in "verdict", "uses_bars", "fallback", "storms":
+    later = [
+        "verdict",
+        "observed",
+        "power",
+        "size",
+        "borderline",
+        "finding",
+        "tally",
+        "next_day",
+        "warnings",
+        "worst",
+    ]
+    old = json.loads(
+        to_json(dict(built.outlook)),
+        object_hook=lambda part: {key: part[key] for key in part if key not in later},
+    )
+    for key in "uses_bars", "fallback", "storms":
         del old[key]
     del old["record"]["caution"], old["position"]["usual"], old["position"]["ten_days"]
     for level in old["levels"]:
         del level["is_requested"]
     assert old["position"]["losses"][3]["var_99"]["text"] in as_text(old, "VIX", details=True)
+    assert "none passed" in lay_out(old).tally  # the power of its tests is not known
 
 
 def test_the_released_sentence_on_the_full_backtest_still_works(built):

@@ -139,12 +139,12 @@ def test_the_opening_is_short_and_the_rest_is_behind_details(capsys):
     opening = capsys.readouterr().out
     assert main(["forecast", "longer.csv", "--level", "40", "--details"]) == 0
     details = capsys.readouterr().out
-    assert len(opening.splitlines()) <= 24
+    assert len(opening.splitlines()) <= 30
     assert opening.splitlines()[2].startswith("The next trading day looks ")
     assert "Chance of a close above 40" in opening
     assert re.search(r"^Backtest on 201\d to 2018: ", opening, re.M)
     assert details.startswith(opening.partition("Add --details")[0].strip())
-    for hidden in " / ", "×", "Impact", "Quarter":
+    for hidden in " expected)", "Impact", "Quarter":
         assert hidden in details
         assert hidden not in opening
 

@@ -13,6 +13,7 @@ import pytest
 from made_up import dated
 
 from vixtail.cli import main
+from vixtail.outlook.overview import FIGURES
 from vixtail.outlook.terminal import as_table
 from vixtail.studies import forecast as many
 
@@ -52,8 +53,9 @@ def test_rows_are_ranked_by_their_own_usual_level_and_agree_with_the_outlook(for
         one["verdict"]["grade"],
     )
     for days, losses in (1, one["position"]["losses"][0]), (10, one["position"]["ten_days"]):
-        for key in "var_95", "shortfall_975":
+        for key in "var_95", "var_99", "shortfall_975":
             assert 1e6 * row[f"{key}_{days}d"] == pytest.approx(losses[key]["value"])
+            assert row[f"{key}_{days}d_amount"] is None
 
 
 def test_a_failed_backtest_reaches_the_row(forecast):
@@ -73,6 +75,14 @@ def test_csv_has_the_rows_of_json_on_any_number_of_cores(forecast):
     lines = list(csv.DictReader(io.StringIO(forecast(*FILES, "--csv", "--cores", "2").out)))
     assert [list(line) for line in lines] == [list(row) for row in rows]
     assert [float(line["var_95_10d"]) for line in lines] == [row["var_95_10d"] for row in rows]
+
+
+def test_csv_has_amounts_in_money_for_a_given_position(forecast):
+    (row,) = csv.DictReader(io.StringIO(forecast("calm.csv", "--csv", "--position", "-2e5").out))
+    assert float(row["position_value"]) == -2e5
+    for key in FIGURES.keys() - {"shock_chance"}:
+        assert float(row[f"{key}_amount"]) == pytest.approx(2e5 * float(row[key]))
+    assert list(row).index("cautions") == 22  # the released columns keep their places
 
 
 def test_a_bad_file_costs_only_its_own_row(forecast, monkeypatch):
@@ -107,19 +117,22 @@ def test_files_of_one_name_are_told_apart(forecast):
 
 def test_the_table_hides_no_failure_or_caution(forecast):
     rows = json.loads(forecast(*FILES, "--side", "down", "--json").out)
-    rows = [row | {"failed": [], "untested": [], "cautions": []} for row in rows]
+    passing = {f"{key}_verdict": "passes" for key in FIGURES}
+    rows = [row | passing | {"borderline": [], "extrapolated": [], "cautions": []} for row in rows]
     rows[1] |= {
-        "failed": ["var_95_10d"],
-        "untested": ["var_95_1d"],
+        "var_95_10d_verdict": "fails",
+        "var_95_1d_verdict": "inconclusive",
         "cautions": ["It fell. Look out."],
     }
     rows[2]["cautions"] = ["It rose. Look out."]
     text = as_table(rows)
     line = text.splitlines()[3].split()
-    assert line[:2] == ["wild", "*"]
+    assert line[:2] == ["wild", "+"]
     assert line[-4::2] == [f"{rows[1]['var_95_1d']:.1%}?", f"{rows[1]['var_95_10d']:.1%}!"]
-    assert "* wild: It fell.\n* calm: It rose.\n* wild and calm: Look out." in text
-    assert "1 figure failed" in text
+    assert "+ wild: It fell.\n+ calm: It rose.\n+ wild and calm: Look out." in text
+    said = " ".join(text.split())
+    assert "The 1-day 95% VaR passes for 2 and cannot be judged for 1 of 3 series." in said
+    assert "The failure was the 10-day 95% VaR of wild; chance alone would give" in said
     assert " 5,000 " in as_table([rows[0] | {"var_95_1d": 0.025}], position=2e5)
 
 

@@ -8,6 +8,7 @@ import pytest
 from made_up import clustered_changes, dated
 
 from vixtail.backtest.design import WalkForward
+from vixtail.backtest.significance import Verdict
 from vixtail.cli import main
 from vixtail.outlook import wording
 from vixtail.outlook.build import build_outlook
@@ -120,15 +121,15 @@ def test_in_a_storm_the_opening_says_how_the_var_did_on_stormy_days(forecast, po
     text, outlook, _ = forecast(dated(changes), "--position", position)
     record, is_long = outlook["storms"]["record"], position == "1e6"
     assert 0 < record["trials"] < 50
-    assert (record["came"] > 5) if is_long else (record["came"] == 0)
+    assert (record["observed"] > 5) if is_long else (record["observed"] == 0)
     said = text.partition("On such stormy days in the past")[2].partition("expected, ")[2]
-    assert said.startswith("so it was too low." if is_long else "which passes.")
+    assert said.startswith("so it was too low." if is_long else "which is too few forecasts")
     assert any("stormy" in caution for caution in outlook["cautions"]) == is_long
 
 
 @pytest.mark.parametrize(("breaches", "doubted"), [(2, False), (4, True)])
-def test_a_pass_with_twice_the_breaches_in_a_storm_does_not_reassure(breaches, doubted):
-    record = {"came": breaches, "expected": 1.9, "passes": True, "text": ""}
+def test_a_weak_test_with_twice_the_breaches_in_a_storm_does_not_reassure(breaches, doubted):
+    record = wording.track_record(Verdict(38, breaches, 1.9, 0.2, power=0.2), "breached")
     assert ("may be too low" in wording.stormy_result(record, is_stormy=True)) == doubted
 
 
@@ -223,4 +224,4 @@ def test_a_level_that_looks_like_a_confidence_level_is_pointed_out(forecast, sta
     ],
 )
 def test_the_way_in_which_a_figure_failed_follows_from_its_kind(measure, breaches, way):
-    assert wording.fault({"came": breaches, "expected": 10.0}, measure) == way
+    assert wording.fault({"observed": breaches, "expected": 10.0}, measure) == way

@@ -1,6 +1,7 @@
+import pytest
 from folders import add_step
 
-from vixtail.pipeline.messages import closing_summary, headline
+from vixtail.pipeline.messages import closing_summary, headline, outlook_headline
 from vixtail.results.formats import flatten
 
 
@@ -34,7 +35,7 @@ def text(**results):
 
 def years(adaptive_passes):
     failed = {"windows": 20, "breaches": 7, "expected": 1.0, "passes": False}
-    adaptive = failed | ({"breaches": 2, "passes": True} if adaptive_passes else {})
+    adaptive = failed | ({"breaches": 2, "verdict": "passes"} if adaptive_passes else {})
     return {"level": 0.95, "poisson": failed, "adaptive": adaptive | {"var": 5.5}}
 
 
@@ -51,7 +52,7 @@ def test_a_failing_var_is_followed_by_one_that_passes():
     assert "2 of 20 years (1.0 expected): passes" in better
 
 
-def test_a_rival_that_also_fails_is_not_offered():
+def test_a_model_that_also_fails_is_not_offered():
     assert "5.5" not in text(years=years(False))
 
 
@@ -65,26 +66,50 @@ def test_an_older_summary_gives_the_figures_alone():
     assert text().endswith("VaR 95% 3, expected shortfall 95% 4")
 
 
-"""The terminal gives the yearly backtest the verdicts that the report gives it."""
-
-
 def shown(best):
-    passes = {"windows": 20, "breaches": 2, "expected": 1.0, "passes": True}
+    passes = {"windows": 20, "breaches": 2, "expected": 1.0, "verdict": "passes"}
     years = {"level": 0.95, "days": 252, "best": best, "adaptive": passes | {"var": 5.5}}
     summary = {
         "data": {"start": "2000-01-03", "end": "2025-12-31"},
         "shocks": {"count": 300},
         "cpp": {"rate": 12.0, "alpha": 2.5, "mean": 2.0, "var95": 3.0, "cvar95": 4.0},
-        "years": years | {"poisson": passes | {"shortfall_passes": False}},
+        "years": years | {"poisson": passes | {"shortfall_verdict": "fails"}},
     }
     return "\n".join(headline(flatten(summary)))
 
 
 def test_a_failed_shortfall_is_shown_beside_a_var_that_passes():
-    assert "passes\n  Backtest: the expected shortfall" in shown("poisson")
+    assert "passes\n  Backtest of the expected shortfall" in shown("poisson")
     assert shown("poisson").endswith("FAILS as too low")
 
 
 def test_the_adaptive_var_is_offered_only_if_it_scores_better():
     assert "5.5" not in shown("poisson")
     assert "next 252 trading days: 95% VaR 5.5" in shown("adaptive")
+
+
+@pytest.mark.parametrize(
+    ("test", "words"),
+    [
+        ({"passes": True, "verdict": "inconclusive"}, "too few years to tell"),
+        ({"passes": False, "verdict": "inconclusive", "borderline": True}, "too close to call"),
+        ({"passes": True}, "too few years to tell"),
+    ],
+)
+def test_a_weak_test_clears_nothing(test, words):
+    counts = {"windows": 10, "breaches": 2, "expected": 0.5}
+    assert f"expected): {words}" in text(years=years(False) | {"poisson": counts | test})
+
+
+def test_the_outlook_is_followed_by_its_backtest_and_repeats_nothing():
+    record = {"next_day": {"text": "Held."}, "tally": {"text": "Tally."}, "caution": "One failed."}
+    outlook = {
+        "date": "2020-01-02",
+        "headline": ["Calm."],
+        "warnings": ["A gap."],
+        "record": record,
+    }
+    assert outlook_headline(outlook | {"cautions": ["Short.", "One failed.", "A gap."]}) == [
+        "Outlook as of 2020-01-02. Calm. Short.",
+        "  Backtest: Held. Tally.",
+    ]

@@ -112,7 +112,7 @@ def test_the_tables_run_over_pages_and_hold_any_name_or_number(batch, tmp_path):
         Compared("7", "", summary, {"skipped": "No."}),
     ]
     pages = typeset(tmp_path, studies, {f"m{n:03}": "W" * 100 for n in range(70)})
-    rows = re.findall(r"^([sm]\d{3})\*? (?=\S)(?!and)", "\n".join(pages), re.M)
+    rows = re.findall(r"^([sm]\d{3})\+? (?=\S)(?!and)", "\n".join(pages), re.M)
     assert [rows.count(f"s{n:03}") for n in range(120)] == [3] * 120
     assert [rows.count(f"m{n:03}") for n in range(70)] == [1] * 70
     assert sum("Continued" in page for page in pages) > 5
@@ -124,8 +124,8 @@ def test_a_comparison_in_which_every_study_failed_says_so(tmp_path):
     assert "--column" in page
 
 
-def test_a_yearly_figure_that_failed_its_backtest_is_marked(batch, tmp_path):
+def test_a_yearly_figure_that_did_not_pass_its_backtest_is_marked(batch, tmp_path):
     summary = batch.summary("calm") | {"cpp.var95": 1.11, "cpp.cvar95": 2.22}
-    summary |= {"years.poisson.passes": True, "years.poisson.shortfall_passes": False}
+    summary |= {"years.poisson.verdict": "inconclusive", "years.poisson.shortfall_verdict": "fails"}
     [page] = typeset(tmp_path, [Compared("oil", "Oil", summary, {"skipped": "Too short."})], {})
-    assert re.search(r"1\.11 +2\.22 ?!", page)
+    assert re.search(r"1\.11 ?\? *2\.22 ?!", page)

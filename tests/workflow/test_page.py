@@ -78,18 +78,22 @@ def test_the_outlook_opens_with_the_verdict_and_keeps_the_counts_for_the_details
     page, outlook = visit(folder / "index.html"), read_json(folder / "outlook.json")
     opening, losses = page.text("main > :first-child"), outlook["position"]["losses"]
     assert outlook["headline"][0] in opening
-    assert " ".join(row["var_95"]["text"] for row in losses[:3]) in page.text("#opening")
+    unmarked = re.sub("[?!]", "", page.text("#opening"))
+    assert " ".join(row["var_95"]["text"] for row in losses[:3]) in unmarked
+    assert outlook["record"]["tally"]["text"] in page.text("#tested")
     assert page.text("#tested").startswith("Backtest on 2016 to 2018: ")
-    assert losses[0]["var_95"]["record"]["short"] not in opening
+    assert losses[0]["var_95"]["record"]["finding"] not in opening
     page.click("#details summary")
     figures = [*outlook["shock_chances"], *outlook["ranges"]]
     figures += [chance for level in outlook["levels"] for chance in level["chances"]]
     figures += [row[key] for row in losses for key in ("var_95", "var_99", "shortfall_975")]
     details = page.text("#details")
     for figure in figures:
-        assert f"{figure['text']} {(figure['record'] or {'short': 'untested'})['short']}" in details
+        record = figure["record"] or {"verdict": "inconclusive", "finding": ""}
+        assert figure["text"] + "?" * (record["verdict"] == "inconclusive") in details
+        assert record["finding"] in details
     marked = page.run("return document.querySelectorAll('#details .failed').length")
-    assert marked == outlook["record"]["failed"]
+    assert marked == len(outlook["record"]["tally"]["failed"])
     assert traces(page, "#fan")["90% range"]["y"] == [outlook["close"], *outlook["fan"]["q95"]]
 
 
@@ -244,8 +248,8 @@ def test_a_name_stays_text_and_bad_news_is_marked(visit, sample_copy):
     (sample_copy.root / "named.json").write_text(json.dumps(config))
     folder = sample_copy.results / "sample"
     outlook, years = (read_json(folder / file) for file in ("outlook.json", "backtest/years.json"))
-    outlook["position"]["losses"][0]["var_99"]["record"] |= {"passes": False}
-    outlook["position"]["losses"][1]["var_95"]["record"] |= {"passes": False, "came": 99}
+    failure = {"p": 0.001, "borderline": False, "observed": 99}
+    outlook["position"]["losses"][1]["var_95"]["record"] |= failure
     outlook["cautions"].insert(0, name)
     years["poisson"] |= {"windows": 30, "breaches": 9, "expected": 1.5, "passes": False}
     (folder / "outlook.json").write_text(json.dumps(outlook))
@@ -261,7 +265,8 @@ def test_a_name_stays_text_and_bad_news_is_marked(visit, sample_copy):
     assert outlook["position"]["losses"][1]["var_95"]["text"] in page.run(
         "return [...document.querySelectorAll('#opening .failed')].map((cell) => cell.innerText)"
     )
-    assert "the 95% VaR for a week (too low)" in page.text("#tested")
+    page.click("#details summary")
+    assert re.search(r"95% VaR week \d+ [^)]*\) fails: too low", page.text("#figure-results"))
     assert "9 times in 30 forecasts, where 1.5 breaches were expected, so it fails" in page.text(
         "#yearly"
     )

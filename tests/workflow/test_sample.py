@@ -132,6 +132,7 @@ def test_the_outlooks_verdicts_are_those_of_the_studys_backtest(sample):
         record = shown.get((row["quantity"], row["horizon"], row["test"]))
         if record and (row["model"], row["subset"]) == ("adaptive", "all"):
             assert (record["came"], record["passes"]) == (row["observed"], row["passed"])
+            assert (record["observed"], record["verdict"]) == (row["observed"], row["verdict"])
             assert record["p"] == pytest.approx(row["p"])
             compared += 1
     assert compared == len(shown) - 4  # the study's backtest has no horizon of a week

@@ -11,6 +11,7 @@ import pandas as pd
 from vixtail.backtest.design import WalkForward, stormy_days
 from vixtail.backtest.engine import Estimates, MapFolds, recent
 from vixtail.backtest.result import Backtest
+from vixtail.backtest.summary import next_day
 from vixtail.backtest.table import IMPACT_LEVEL, joined
 from vixtail.backtest.years import year_length
 from vixtail.errors import DataWarning, TooFewData
@@ -29,6 +30,7 @@ from vixtail.outlook.shape import (
     RiskLevel,
     ShockChance,
     Storms,
+    Testing,
     Usual,
 )
 from vixtail.outlook.tables import TEN_DAYS, BacktestResults, Tables, named_horizons, round_levels
@@ -189,10 +191,7 @@ def build_outlook(
         outlook["ranges"] = [tables.range(days, decimals) for days in horizons]
         outlook["levels"] = [tables.level(x, horizons[1:], bool(request.levels)) for x in ordered]
     if not untested:
-        given = [figure.record for figure in wording.tested_figures(outlook) if figure.record]
-        outlook["record"] = wording.backtest_summary(forecasts, notes, given)
-    if outlook["record"]["failed"]:
-        outlook["record"]["caution"] = wording.failures(outlook)
+        outlook["record"] = _testing(outlook, forecasts, notes)
     if outlook["record"]["caution"]:
         outlook["cautions"].append(outlook["record"]["caution"])
     return Built(outlook, forecasts)
@@ -280,6 +279,18 @@ def _loss_sentence(position: Position, usual: Usual) -> str:
     if (record := first["var_95"]["record"]) and wording.failed(record):
         sentence += f" In the backtest, this forecast was {wording.fault(record)}."
     return sentence
+
+
+def _testing(outlook: Outlook, forecasts: pd.DataFrame, notes: list[str]) -> Testing:
+    """The backtest as a whole: its extent, the next day's record and the tally of its tests."""
+    given = [figure.record for figure in wording.tested_figures(outlook) if figure.record]
+    position, counts = outlook["position"], wording.tally_of(outlook)
+    opening = next_day(forecasts, wording.direction(position["value"]) if position else "impact")
+    return wording.backtest_summary(forecasts, notes, given) | {
+        "next_day": opening.record() if opening else None,
+        "tally": counts.record() | {"text": counts.sentence(wording.MOST_NAMED)},
+        "caution": wording.failures(outlook),
+    }
 
 
 def _fallback(fitted: Fitted, note: str) -> Fallback | None:

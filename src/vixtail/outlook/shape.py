@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict, TypeVar, cast
 
+from vixtail.backtest.significance import Outcome
 from vixtail.errors import InputError
 from vixtail.forecasting.registry import DEFAULT_MODEL
+from vixtail.types import Record
 
 Direction = Literal["above", "below"]
 Grade = Literal["much riskier", "riskier", "usual", "calmer", "much calmer"]
@@ -47,14 +49,23 @@ class Request:
 class TrackRecord(TypedDict):
     """The backtest result of a figure: how forecasts of the same kind did in the past."""
 
-    #: The number of past forecasts, and of the events or breaches that were observed.
+    #: The number of past forecasts, and of the events or breaches observed and expected.
     trials: int
-    came: int
+    observed: int
     expected: float
     p: float
-    #: None where the test is passed, but on too few forecasts to mean much.
-    passes: bool | None
+    verdict: Outcome
+    #: The chances that the test rejects a materially wrong forecast, and a true one.
+    power: float
+    size: float
+    #: Whether other simulated paths could change the verdict, which is then inconclusive.
+    borderline: bool
+    #: What was observed, in words.
+    finding: str
     text: str
+    #: The keys of earlier releases: `observed`, `Verdict.passed` and the counts in brief.
+    came: int
+    passes: bool | None
     short: str
 
 
@@ -64,6 +75,15 @@ class Figure(TypedDict):
     value: float
     text: str
     record: TrackRecord | None
+
+
+class LossFigure(Figure):
+    """A VaR or expected shortfall in money. Its text ends in * if it has either doubt."""
+
+    #: Whether it exceeds the worst loss over its horizon in the series' history.
+    is_beyond_history: bool
+    #: Whether it rests on a few extreme paths.
+    is_rough: bool
 
 
 class Horizon(TypedDict):
@@ -96,6 +116,8 @@ class ImpactRisk(Horizon):
     unconditional_cvar: float | None
     #: 0, since nothing is simulated.
     unconditional_error: float
+    #: The largest impact over so many days in the series' history, if that is long enough.
+    worst: float | None
     var_record: TrackRecord | None
     cvar_record: TrackRecord | None
 
@@ -139,9 +161,11 @@ class Level(TypedDict):
 class Losses(Horizon):
     """The VaR and expected shortfall of the loss by the horizon's last close, in money."""
 
-    var_95: Figure
-    var_99: Figure
-    shortfall_975: Figure
+    var_95: LossFigure
+    var_99: LossFigure
+    shortfall_975: LossFigure
+    #: The largest loss over so many days in the series' history.
+    worst: float
 
 
 class UsualLosses(TypedDict):
@@ -161,7 +185,7 @@ class Position(TypedDict):
     #: The horizon of the Basel rules.
     ten_days: Losses
     usual: UsualLosses
-    #: On the figures that the simulation leaves rough, whose text ends in *. It may be empty.
+    #: On the figures whose text ends in *. It may be empty.
     note: str
 
 
@@ -215,7 +239,12 @@ class Testing(TypedDict):
     end: str | None
     refits: int
     tested: int
+    #: How many tests rejected their figure. Unlike `tally`, it counts the borderline ones too.
     failed: int
+    #: `NextDay.record()`: how the next day's forecasts held, and their loss against a benchmark's.
+    next_day: Record | None
+    #: `Tally.record()`: the verdicts on all the figures, and the failures that chance would give.
+    tally: Record | None
     text: str
     #: One of the outlook's cautions, if a figure failed or none was tested; else empty.
     caution: str

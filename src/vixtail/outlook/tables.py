@@ -69,7 +69,7 @@ class BacktestResults:
 
     def level(self, direction: Direction, days: int, chance: float) -> TrackRecord | None:
         """The result of the chance that a close passes a level."""
-        return self._worded("observed", self._scorer.level(direction, days, chance))
+        return self._worded("reached", self._scorer.level(direction, days, chance))
 
     def value_at_risk(self, quantity: str, days: int, level: float) -> TrackRecord | None:
         """The result of a quantity's VaR."""
@@ -80,24 +80,7 @@ class BacktestResults:
         return self._worded("breached", self._scorer.shortfall(quantity, days, level))
 
     def _worded(self, verb: str, verdict: Verdict | None) -> TrackRecord | None:
-        if verdict is None:
-            return None
-        n, observed, expected, p, ratio = verdict[:5]
-        shown = f"{expected:,.{0 if expected >= 99.95 else 1}f}"
-        times = "once" if observed == 1 else f"{observed:,} times"
-        text, short = f"{verb} {times} in {n:,}; {shown} expected", f"{observed:,} / {shown}"
-        if ratio is not None:
-            text = f"observed at {ratio:.2f} times the forecast, over {n:,} forecasts"
-            short = f"×{ratio:.2f}"
-        return TrackRecord(
-            trials=n,
-            came=observed,
-            expected=expected,
-            p=p,
-            passes=verdict.passed,
-            text=text,
-            short=short,
-        )
+        return None if verdict is None else wording.track_record(verdict, verb)
 
 
 def named_horizons(week: str) -> dict[str, int]:
@@ -155,6 +138,7 @@ class Tables:
         """The VaR and expected shortfall of the impact, which is the sum of the shocks."""
         now, past, level = self.forecast(days).impact, self._recent_totals(days), IMPACT_LEVEL
         var = now.value_at_risk(level)
+        totals = _totals(self._fitted.history.impacts, days)
         # The rank of a quantile is binomial.
         spread = min(math.sqrt(level * (1 - level) / len(now.values)), (1 - level) / 2)
         low, high = now.quantile([level - spread, level + spread])
@@ -168,6 +152,7 @@ class Tables:
             "unconditional_var": None if past is None else past.value_at_risk(level),
             "unconditional_cvar": None if past is None else past.expected_shortfall(level),
             "unconditional_error": 0.0,
+            "worst": float(totals.max()) if len(totals) else None,
             "var_record": self._records.value_at_risk("impact", days, level),
             "cvar_record": self._records.expected_shortfall("impact", days, level),
         }
@@ -236,27 +221,45 @@ class Tables:
                 "var_99": observed.value_at_risk(0.99),
                 "shortfall_975": observed.expected_shortfall(0.975),
             },
-            "note": wording.roughness(error) if error > _ROUGH else "",
+            "note": wording.doubts([*losses, ten_days], error),
         }
 
     def _losses(self, value: float, days: int) -> tuple[shape.Losses, float]:
         """A horizon's losses, and the relative standard error of their expected shortfall."""
         side, records = wording.direction(value), self._records
         loss = self.forecast(days).position(value)
-        var_95 = _amount(loss.value_at_risk(0.95), records.value_at_risk(side, days, 0.95))
-        var_99 = _amount(loss.value_at_risk(0.99), records.value_at_risk(side, days, 0.99))
-        record = records.expected_shortfall(side, days, 0.975)
-        shortfall = _amount(loss.expected_shortfall(0.975), record)
+        growth = _totals(np.diff(np.log(self._fitted.closes.to_numpy())), days)
+        worst = float(np.max(-value * np.expm1(growth), initial=0))
         error = _shortfall_error(loss, 0.975) if days > 1 else 0.0
-        if error > _ROUGH:
-            shortfall["text"] = f"{wording.money(shortfall['value'], 2)}*"
-        horizon = self.horizon(days)
-        return {**horizon, "var_95": var_95, "var_99": var_99, "shortfall_975": shortfall}, error
+
+        def figure(amount: float, record: TrackRecord | None, is_rough: bool) -> shape.LossFigure:
+            is_beyond = amount > worst
+            return {
+                "value": amount,
+                "text": wording.money(amount, 2 if is_rough else 3) + "*" * (is_rough or is_beyond),
+                "record": record,
+                "is_beyond_history": is_beyond,
+                "is_rough": is_rough,
+            }
+
+        var_95, var_99 = (
+            figure(loss.value_at_risk(level), records.value_at_risk(side, days, level), False)
+            for level in (0.95, 0.99)
+        )
+        record = records.expected_shortfall(side, days, 0.975)
+        row: shape.Losses = {
+            **self.horizon(days),
+            "var_95": var_95,
+            "var_99": var_99,
+            "shortfall_975": figure(loss.expected_shortfall(0.975), record, error > _ROUGH),
+            "worst": worst,
+        }
+        return row, error
 
     def _recent_totals(self, days: int) -> Sample | None:
         if len(self._recent) < _FEWEST_WINDOWS * days:
             return None
-        return Sample(sliding_window_view(self._recent, days).sum(axis=1))
+        return Sample(_totals(self._recent, days))
 
 
 def _shortfall_error(loss: Sample, level: float) -> float:
@@ -265,5 +268,6 @@ def _shortfall_error(loss: Sample, level: float) -> float:
     return error / abs(loss.expected_shortfall(level) or math.inf)
 
 
-def _amount(value: float, record: shape.TrackRecord | None) -> shape.Figure:
-    return {"value": value, "text": wording.money(value), "record": record}
+def _totals(daily: Floats, days: int) -> Floats:
+    """The sum over each window of so many days. There are none if the series is shorter."""
+    return sliding_window_view(daily, days).sum(axis=1) if len(daily) >= days else np.zeros(0)

@@ -1,21 +1,26 @@
 """The outlook of one series, and the table of many, as text for a terminal."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 from vixtail.outlook import wording
-from vixtail.outlook.layout import MARK, Cell, FigureTable, lay_out
-from vixtail.outlook.overview import SeriesRisk, shared_cautions
+from vixtail.outlook.layout import FigureTable, Result, lay_out
+from vixtail.outlook.overview import (
+    SeriesRisk,
+    backtest_sentences,
+    key_of,
+    marks_of,
+    shared_cautions,
+)
 from vixtail.outlook.shape import Outlook
-from vixtail.text import aligned, filled, listing, marked, some_of
+from vixtail.text import aligned, filled, listing, some_of
 
-_MORE = "Add --details for more horizons and figures, and the backtest's counts."
+_MORE = "Add --details for more horizons and figures, and each one's backtest result."
 _QUICK = (
     "To stay quick, this backtest starts its forecasts of over a day at most once a month. vixtail "
     "backtest makes more forecasts and more tests, on every year, so its verdicts may differ."
 )
-_KEY = "Under each figure is its backtest result, mostly as events observed / events expected."
-
-_UNTESTED, _CAUTION = "?", "*"
+_CAUTION = "+"
 _LOSSES = {
     "var_95_1d": ("1-day", "VaR"),
     "shortfall_975_1d": ("1-day", "ES"),
@@ -27,6 +32,8 @@ _HEADINGS = [
     *(("Shock", "chance"), ("Usual", "chance"), *_LOSSES.values()),
 ]
 _LEFT = 3
+#: A cell's text, and the marks that follow it.
+_Marked = tuple[str, str]
 
 
 def as_text(outlook: Outlook, name: str, details: bool = False, market: str | None = None) -> str:
@@ -35,42 +42,23 @@ def as_text(outlook: Outlook, name: str, details: bool = False, market: str | No
     blocks = [
         [f"{name}: last close {layout.close} on {outlook['date']}"],
         [layout.verdict, layout.evidence, *(f"Caution: {text}" for text in layout.cautions)],
-        _table(layout.table, with_backtest=False),
-        [layout.backtest, layout.storm],
-        [*layout.terms, layout.source, *([] if details else [_MORE])],
+        f"{_table(layout.table)}\n{filled([layout.key])}".rstrip(),
+        [layout.backtest, layout.tally, layout.storm],
+        [" ".join([*layout.terms, layout.source]), *([] if details else [_MORE])],
     ]
     if details:
-        blocks += [[_KEY]] if outlook["record"]["start"] else []
-        blocks += [_table(table, with_backtest=True) for table in layout.details]
+        blocks += [*map(_table, layout.details), [layout.meanings], _results(layout.results)]
         blocks += [[note] for note in layout.notes]
         blocks += [[_QUICK]] if outlook["record"]["start"] else []
-    return "\n\n".join(block if isinstance(block, str) else filled(block) for block in blocks)
-
-
-def _table(table: FigureTable, with_backtest: bool) -> str:
-    def result(cell: Cell) -> str:
-        return marked(cell.record["short"] if cell.record else "untested" if cell.text else "")
-
-    lines = [[table.title, *(marked(column.name) for column in table.columns)]]
-    if any(column.until for column in table.columns):
-        lines.append(["", *(marked(column.until) for column in table.columns)])
-    for row in table.rows:
-        lines.append(
-            [f"  {row.label}", *(marked(cell.text, MARK * cell.failed) for cell in row.cells)]
-        )
-        if with_backtest and row.is_tested:
-            lines.append(["    backtest", *map(result, row.cells)])
-    return aligned(lines)
+    texts = (block if isinstance(block, str) else filled(block) for block in blocks)
+    return "\n\n".join(filter(None, texts))
 
 
 def as_table(rows: Sequence[SeriesRisk], position: float | None = None) -> str:
     """A line for each row, then the cautions. Losses are in money if a position is given."""
     cautions = shared_cautions(rows)
     singled_out = {name for names in cautions.values() if len(names) < len(rows) for name in names}
-    lines = [
-        [text if place < _LEFT else marked(text) for place, text in enumerate(heading)]
-        for heading in zip(*_HEADINGS, strict=True)
-    ]
+    lines = [[(text, "") for text in heading] for heading in zip(*_HEADINGS, strict=True)]
     lines += [_cells(row, row["name"] in singled_out, position) for row in rows]
     notes = [
         f"Caution for {some_of(names, len(rows))}: {text}"
@@ -78,14 +66,42 @@ def as_table(rows: Sequence[SeriesRisk], position: float | None = None) -> str:
         else f"{_CAUTION} {listing(names)}: {text}"
         for text, names in cautions.items()
     ]
-    blocks = [aligned(lines, _LEFT), filled(notes, "  "), filled([_backtest(rows)])]
-    return "\n\n".join(filter(None, [*blocks, filled(_terms(rows, position))]))
+    blocks = [
+        _aligned(lines, _LEFT),
+        filled([key_of("".join(marks for line in lines for _, marks in line))]),
+        filled(notes, "  "),
+        filled(backtest_sentences({row["name"]: row for row in rows})),
+        filled(_terms(rows, position)),
+    ]
+    return "\n\n".join(filter(None, blocks))
 
 
-def _cells(row: SeriesRisk, has_caution: bool, position: float | None) -> list[str]:
-    def judged(key: str, text: str) -> str:
-        return marked(text, _UNTESTED if key in row["untested"] else MARK * (key in row["failed"]))
+def _table(table: FigureTable) -> str:
+    lines = [[(table.title, ""), *((column.name, "") for column in table.columns)]]
+    if any(column.until for column in table.columns):
+        lines.append([("", ""), *((column.until, "") for column in table.columns)])
+    for label, cells in table.rows:
+        lines.append([(f"  {label}", ""), *((cell.text, cell.marks) for cell in cells)])
+    return _aligned(lines)
 
+
+def _aligned(lines: Sequence[Sequence[_Marked]], leading: int = 1) -> str:
+    """A table in which each column leaves room for its marks, so that the digits stay in line."""
+    rooms = [max(len(marks) for _, marks in column) for column in zip(*lines, strict=True)]
+    cells = (zip(line, rooms, strict=True) for line in lines)
+    return aligned([[text + mark.ljust(room) for (text, mark), room in c] for c in cells], leading)
+
+
+def _results(results: Sequence[Result]) -> str:
+    """The backtest result of every figure, under a heading for each horizon."""
+    lines = []
+    for (horizon, count), group in groupby(results, lambda each: (each.horizon, each.forecasts)):
+        lines.append([f"{horizon.capitalize()}: {count} past forecasts", "", ""])
+        lines += [[f"  {each.figure}", each.finding, each.verdict] for each in group]
+    return aligned(lines, leading=3) if lines else ""
+
+
+def _cells(row: SeriesRisk, has_caution: bool, position: float | None) -> list[_Marked]:
     def loss(share: object) -> str:
         if not isinstance(share, float):
             return "-"
@@ -93,36 +109,16 @@ def _cells(row: SeriesRisk, has_caution: bool, position: float | None) -> list[s
 
     values: Mapping[str, object] = row
     digits = 2 if abs(row["var_95_1d"] or 0) < 0.001 else 1
-    return [
-        row["name"] + (f" {_CAUTION}" if has_caution else ""),
-        row["date"],
-        row["verdict"] or "no verdict",
-        marked(f"{row['close']:,.{row['decimals']}f}"),
-        marked("-" if row["risk_ratio"] is None else f"{row['risk_ratio']:,.2f}"),
-        judged("shock_chance", wording.percent(row["shock_chance"])),
-        marked(wording.share(row["usual_shock_chance"])),
-        *(judged(key, loss(values[key])) for key in _LOSSES),
+    figures = [
+        (f"{row['close']:,.{row['decimals']}f}", ""),
+        ("-" if row["risk_ratio"] is None else f"{row['risk_ratio']:,.2f}", ""),
+        (wording.percent(row["shock_chance"]), marks_of(row, "shock_chance")),
+        (wording.share(row["usual_shock_chance"]), ""),
+        *((loss(values[key]), marks_of(row, key)) for key in _LOSSES),
     ]
-
-
-def _backtest(rows: Sequence[SeriesRisk]) -> str:
-    starts = [row["tested_from"] for row in rows if row["tested_from"]]
-    ends = [row["tested_to"] for row in rows if row["tested_to"]]
-    untested = f"{_UNTESTED} marks a figure with too little history to test."
-    if not starts:
-        return f"No figure has been backtested. {untested}"
-    failed = sum(len(row["failed"]) for row in rows)
-    result = "no figure failed."
-    if failed:
-        result = (
-            f"{failed} figure{'' if failed == 1 else 's'} failed, marked {MARK}. Up to one sound "
-            "figure in 20 fails by chance."
-        )
-    spans = set(map(wording.years, starts, ends))
-    years = wording.years(min(starts), max(ends))
-    span = f"on {years}" if len(spans) == 1 else f"on each series' last years, within {years}"
-    line = f"Backtest {span}: {result}"
-    return f"{line} {untested}" if any(row["untested"] for row in rows) else line
+    name = row["name"] + (f" {_CAUTION}" if has_caution else "")
+    words = [name, row["date"], row["verdict"] or "no verdict"]
+    return [*((text, "") for text in words), *figures]
 
 
 def _terms(rows: Sequence[SeriesRisk], position: float | None) -> Iterator[str]:

@@ -1,13 +1,13 @@
 """The outlook's sentences and numbers as plain text, which every medium prints as it is."""
 
 import math
-from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vixtail.backtest.significance import FEWEST_FORECASTS, SIGNIFICANCE
+from vixtail.backtest.significance import FAILS, PASSES, RULE, Tally, Verdict, tally
 from vixtail.forecasting.fitted import Fitted
 from vixtail.forecasting.path_models.base import PathModel
 from vixtail.forecasting.schedule import DAY_FEATURES
@@ -36,8 +36,9 @@ LOSSES: dict[Loss, str] = {
 # A smaller factor on the odds is not worth a reader's attention.
 _LEAST_FACTOR = 1.1
 _MOST_REASONS = 3
-_MOST_NAMED = 4
-#: Breaches this many times as frequent as expected are pointed out, even if they pass their test.
+#: More failures than this are counted, and only the first are named.
+MOST_NAMED = 6
+#: Breaches this many times as frequent as expected are pointed out, even if they do not fail.
 _LARGE_EXCESS = 1.4
 _DAYS_AHEAD = {
     "event": "a scheduled event",
@@ -83,6 +84,29 @@ def roughness(error: float) -> str:
         "A figure with * is rough, because it rests on a few extreme simulated paths. "
         f"Its standard error is up to {error:.0%}."
     )
+
+
+def doubts(rows: Sequence[Losses], error: float) -> str:
+    """The note on the losses that are rough or beyond the series' history; empty without any."""
+    rows = sorted({row["horizon"]: row for row in rows}.values(), key=lambda row: row["horizon"])
+    is_rough = any(row["shortfall_975"]["is_rough"] for row in rows)
+    worst = [
+        f"{money(row['worst'])} in {'a day' if row['horizon'] == 1 else period(row)}"
+        for row in rows
+        if any(row[key]["is_beyond_history"] for key in LOSSES)
+    ]
+    if not worst:
+        return roughness(error) if is_rough else ""
+    note = f"A figure with * is beyond the worst loss in the series' history ({listing(worst)})"
+    if is_rough:
+        return f"{note}, or rests on a few paths and has a standard error of up to {error:.0%}."
+    return f"{note}, so it rests on the model alone."
+
+
+def period(when: Horizon) -> str:
+    """A horizon in a sentence, as in "the next day", "a week" and "10 days"."""
+    name = when["name"]
+    return name if name[0].isdigit() else f"{'the' if when['horizon'] == 1 else 'a'} {name}"
 
 
 def plain(number: float) -> str:
@@ -171,14 +195,61 @@ def why(found: Sequence[Reason], fitted: Fitted) -> str:
         factor = reason["factor"]
         shown = f"{factor:,.{1 if factor > 1 else 2}f}" if factor >= 0.01 else f"{factor:.1g}"
         verb = "raised" if factor > 1 else "lowered"
-        parts.setdefault(verb, []).append(f"{reason['text']} (×{shown})")
+        parts.setdefault(verb, []).append(f"{reason['text']} (a factor of {shown})")
     clauses = ", and ".join(f"{verb} by {listing(texts)}" for verb, texts in parts.items())
     return f"Compared with an average day, the next day's odds of a shock are {clauses}."
 
 
+def track_record(verdict: Verdict, verb: str) -> TrackRecord:
+    """A figure's backtest result. The `verb` says what is counted, such as "breached"."""
+    n, observed, ratio = verdict.n, verdict.observed, verdict.ratio
+    expected = f"{verdict.expected:,.{0 if verdict.expected >= 99.95 else 1}f}"
+    times = "once" if observed == 1 else f"{observed:,} times"
+    text, short = f"{verb} {times} in {n:,}; {expected} expected", f"{observed:,} / {expected}"
+    finding = f"{verb} {times} ({expected} expected)"
+    if ratio is not None:
+        text, short = (
+            f"observed at {ratio:.2f} times the forecast, over {n:,} forecasts",
+            f"×{ratio:.2f}",
+        )
+        finding = f"tail losses {ratio:,.0%} of those expected"
+    return TrackRecord(
+        trials=n,
+        observed=observed,
+        expected=verdict.expected,
+        p=verdict.p,
+        verdict=verdict.outcome,
+        power=verdict.power,
+        size=verdict.size,
+        borderline=verdict.borderline,
+        finding=finding,
+        text=text,
+        came=observed,
+        passes=verdict.passed,
+        short=short,
+    )
+
+
+def verdict_of(record: Mapping[str, Any]) -> Verdict:
+    """The test behind a backtest result. One from an earlier release has no known power."""
+    known = {key: record[key] for key in ("power", "size", "borderline") if record.get(key)}
+    p = math.nan if record["p"] is None else record["p"]
+    return Verdict(record["trials"], record["came"], record["expected"], p, **known)
+
+
 def no_backtest(reason: str) -> Testing:
     """The summary where no figure was tested."""
-    return Testing(start=None, end=None, refits=0, tested=0, failed=0, text=reason, caution=reason)
+    return Testing(
+        start=None,
+        end=None,
+        refits=0,
+        tested=0,
+        failed=0,
+        next_day=None,
+        tally=None,
+        text=reason,
+        caution=reason,
+    )
 
 
 def backtest_summary(
@@ -193,35 +264,25 @@ def backtest_summary(
     )
     if fallbacks:
         text += f", and the fallback model was used after {fallbacks} of those fits failed"
-    text += (
-        f". Each figure is tested at the {SIGNIFICANCE:.0%} level, so up to one sound figure in "
-        f"{1 / SIGNIFICANCE:.0f} fails by chance."
-    )
-    verdicts = [record["passes"] for record in given]
-    if None in verdicts:
-        text += (
-            f" With fewer than {FEWEST_FORECASTS} past forecasts, a figure can fail but not pass."
-        )
-    return Testing(
-        start=f"{start:%F}",
-        end=f"{end:%F}",
-        refits=refits,
-        tested=len(verdicts),
-        failed=verdicts.count(False),
-        text=text,
-        caution="",
-    )
+    return no_backtest("") | {
+        "start": f"{start:%F}",
+        "end": f"{end:%F}",
+        "refits": refits,
+        "tested": len(given),
+        "failed": sum(record["passes"] is False for record in given),
+        "text": f"{text}. {RULE}",
+    }
 
 
 def failed(record: TrackRecord | None) -> bool:
     """Whether there is a backtest result, and it is a failure."""
-    return record is not None and record["passes"] is False
+    return record is not None and verdict_of(record).outcome == FAILS
 
 
 def fault(record: TrackRecord, measure: Measure = "quantile") -> Fault:
     """The way in which a figure that failed its backtest was wrong."""
     # The test of expected shortfall looks for understatement alone.
-    understated = record["came"] > record["expected"] or measure == "shortfall"
+    understated = record["observed"] > record["expected"] or measure == "shortfall"
     if measure == "range":
         return "too narrow" if understated else "too wide"
     return "too low" if understated else "too high"
@@ -241,9 +302,8 @@ class Tested(NamedTuple):
         return failed(self.record)
 
     def __str__(self) -> str:
-        name = self.when["name"]
-        article = "the " if self.when["horizon"] == 1 else "" if name[0].isdigit() else "a "
-        return f"the {self.what} for {article}{name}"
+        way = f" ({fault(self.record, self.measure)})" if self.record and self.failed else ""
+        return f"the {self.what} for {period(self.when)}{way}"
 
 
 def tested_figures(outlook: Outlook) -> list[Tested]:
@@ -274,18 +334,21 @@ def loss_rows(position: Position) -> list[Losses]:
     return [rows[days] for days in sorted(rows)]
 
 
-def faults(figures: Sequence[Tested]) -> str:
-    """A list of the first few figures that failed, each with the way in which it did."""
-    names = [f"{each} ({fault(each.record, each.measure)})" for each in figures if each.record]
-    return listing(names, _MOST_NAMED)
+def tally_of(outlook: Outlook) -> Tally:
+    """The verdicts on all the figures of an outlook that were tested."""
+    figures = tested_figures(outlook)
+    return tally((str(each), verdict_of(each.record)) for each in figures if each.record)
 
 
 def failures(outlook: Outlook) -> str:
-    """The sentence on all the figures that failed their test."""
-    figures = [figure for figure in tested_figures(outlook) if figure.failed]
-    tested = outlook["record"]["tested"]
-    count = f"{len(figures)} of {counted(tested, 'figure')}"
-    return f"{count} failed the backtest: {faults(figures)}."
+    """The caution on the figures that failed their test; empty if none did."""
+    counts = tally_of(outlook)
+    if not counts.failed:
+        return ""
+    return (
+        f"{len(counts.failed)} of {counted(counts.tests, 'figure')} failed the backtest: "
+        f"{listing(counts.failed, MOST_NAMED)}. Chance alone would give {counts.by_chance:.1f}."
+    )
 
 
 def stormy_result(record: TrackRecord, is_stormy: bool) -> str:
@@ -294,14 +357,15 @@ def stormy_result(record: TrackRecord, is_stormy: bool) -> str:
     if is_stormy:
         days = "The last five days were unusually volatile. On such stormy days in the past,"
     counts = record["text"].replace(";", ", with")
-    if failed(record):
+    verdict = verdict_of(record)
+    if verdict.outcome == FAILS:
         outcome = f"so it was {fault(record)}"
-    elif not record["passes"]:
-        outcome = "which is too few to test"
-    elif record["came"] >= max(_LARGE_EXCESS * record["expected"], record["expected"] + 1):
-        outcome = "which passes, but only because so few days make a weak test. It may be too low"
-    else:
+    elif verdict.outcome == PASSES:
         outcome = "which passes"
+    else:
+        outcome = f"which is {verdict.words}"
+        if verdict.observed >= max(_LARGE_EXCESS * verdict.expected, verdict.expected + 1):
+            outcome += ". It may be too low"
     return f"{days} the next day's 95% VaR was {counts}, {outcome}."
 
 

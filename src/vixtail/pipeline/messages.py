@@ -11,13 +11,14 @@ from vixtail.results.formats import SKIPPED, read_json
 from vixtail.results.manifest import FILES, current_logs, outdated_files
 from vixtail.settings import Settings
 from vixtail.studies.age import FRESH_DAYS, study_age_warning
-from vixtail.text import some_of
+from vixtail.text import counted, some_of
 from vixtail.types import Record
 
 OLD_COMPARISON = (
     "Warning: results/comparison.pdf is out of date, from an earlier run. Build it again without "
     "the studies that failed, or use vixtail run, which marks them as missing."
 )
+_FAILS = "FAILS"
 _OLD_DATA = (
     f"The last close is more than {FRESH_DAYS} trading days old, so the forecast is not of the "
     "coming days. Add later closes to a file; for a download, {refresh}."
@@ -98,9 +99,17 @@ def outlook_headline(outlook: Record) -> list[str]:
     sentences = outlook.get("headline") or [
         f"The chance of a shock on the next day is {outlook['intensity']:.1%}."
     ]
-    opening = f"Outlook as of {outlook['date']}."
-    text = " ".join([opening, *sentences[:1], *outlook.get("cautions", [])])
-    return textwrap.wrap(text, 96, subsequent_indent="  ", break_on_hyphens=False)
+    testing = outlook.get("record", {})
+    backtest = [testing[key]["text"] for key in ("next_day", "tally") if testing.get(key)]
+    # The warnings follow from the logs, and the tally names the failures.
+    elsewhere = [*outlook.get("warnings", []), *([testing["caution"]] if backtest else [])]
+    cautions = [text for text in outlook.get("cautions", []) if text not in elsewhere]
+    text = " ".join([f"Outlook as of {outlook['date']}.", *sentences[:1], *cautions])
+    lines = textwrap.wrap(text, 96, subsequent_indent="  ", break_on_hyphens=False)
+    if backtest:
+        text = " ".join(["Backtest:", *backtest])
+        lines += [f"  {line}" for line in textwrap.wrap(text, 94, break_on_hyphens=False)]
+    return lines
 
 
 def _intervals(summary: Record) -> list[str]:
@@ -123,8 +132,9 @@ def _backtest(summary: Record) -> list[str]:
     lines = _backtest_of(summary, "poisson")
     var = summary["years.adaptive.var"]
     # A second figure is offered only where the backtest gives a reason to prefer it.
-    preferred = summary["years.poisson.passes"] is False or summary.get("years.best") == "adaptive"
-    if preferred and summary["years.adaptive.passes"] and var is not None:
+    has_failed = _verdict(summary, "years.poisson.") == _FAILS
+    preferred = has_failed or summary.get("years.best") == "adaptive"
+    if preferred and _verdict(summary, "years.adaptive.") != _FAILS and var is not None:
         term = f"{summary['years.days']} trading days" if "years.days" in summary else "year"
         lines.append(f"Adaptive model, for the next {term}: 95% VaR {var:.4g}")
         lines += _backtest_of(summary, "adaptive")
@@ -132,16 +142,26 @@ def _backtest(summary: Record) -> list[str]:
 
 
 def _backtest_of(summary: Record, model: str) -> list[str]:
-    breaches, windows, expected, passes = (
-        summary[f"years.{model}.{key}"] for key in ("breaches", "windows", "expected", "passes")
+    keys = f"years.{model}."
+    breaches, windows, expected = (
+        summary[keys + key] for key in ("breaches", "windows", "expected")
     )
-    verdict = {True: "passes", False: "FAILS", None: "too few for a test"}[passes]
-    years = "year" if windows == 1 else "years"
-    count = f"{breaches} of {windows} {years} ({expected:.1f} expected)"
-    lines = [f"  Backtest: the model's VaR was exceeded in {count}: {verdict}"]
-    if summary.get(f"years.{model}.shortfall_passes") is False:
-        lines.append("  Backtest: the expected shortfall FAILS as too low")
-    return lines
+    count = f"{breaches} of {counted(windows, 'year')} ({expected:.1f} expected)"
+    shortfall = _verdict(summary, f"{keys}shortfall_")
+    return [
+        f"  Backtest: the model's VaR was exceeded in {count}: {_verdict(summary, keys)}",
+        f"  Backtest of the expected shortfall: {shortfall}"
+        + " as too low" * (shortfall == _FAILS),
+    ]
+
+
+def _verdict(summary: Record, keys: str) -> str:
+    """A test's verdict in words. An earlier release's pass may have been too weak to fail."""
+    verdict = summary.get(
+        f"{keys}verdict", "fails" if summary.get(f"{keys}passes") is False else ""
+    )
+    undecided = "too close to call" if summary.get(f"{keys}borderline") else "too few years to tell"
+    return {"passes": "passes", "fails": _FAILS}.get(verdict, undecided)
 
 
 def failures(results: Path, since: float) -> list[str]:

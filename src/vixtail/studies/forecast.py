@@ -17,6 +17,7 @@ from vixtail.forecasting.registry import model_class
 from vixtail.outlook.build import build_outlook
 from vixtail.outlook.overview import (
     SeriesRisk,
+    amounts,
     current_risk,
     riskiest_first,
     shared,
@@ -122,7 +123,8 @@ def forecast_many(
         if age_warning(series.closes.index.date.tolist(), own["cleaning"]["calendar"], ""):
             outcome.warnings.append(_OLD)
         name, file = outcome.name, visible(outcome.file)
-        return {"name": name, "file": file, **current_risk(outlook), "warnings": []}
+        risk, money = current_risk(outlook), amounts(outlook, request.position)
+        return {"name": name, "file": file, **risk, **money, "warnings": []}
 
     def attempt(outcome: Outcome) -> Outcome:
         with warnings.catch_warnings(record=True) as caught:
