@@ -129,20 +129,22 @@ def lay_out(outlook: Outlook, market: str | None = None) -> Layout:
     outlook = with_later_keys(outlook)
     table, details, testing = _opening_table(outlook), list(_details(outlook)), outlook["record"]
     elsewhere = [testing["caution"], *outlook["warnings"]]
+    key = list(_key(outlook, [table]))
+    further = [sentence for sentence in _key(outlook, details) if sentence not in key]
     return Layout(
         close=wording.close(outlook["close"]),
         verdict=outlook["verdict"]["text"],
         evidence=outlook["verdict"]["evidence"],
         cautions=[text for text in outlook["cautions"] if text not in elsewhere],
         table=table,
-        key=" ".join(_key(outlook, [table])),
+        key=" ".join(key),
         backtest=_backtest_line(testing),
         tally=testing["tally"]["text"] if testing["tally"] else "",
         storm=_storm_line(outlook["storms"]),
         terms=list(_terms(outlook)),
         source=_source(outlook, market or "market index"),
         details=details,
-        meanings=" ".join([*_key(outlook, details), *_meanings(outlook)]),
+        meanings=" ".join([*further, *_meanings(outlook)]),
         results=list(_results(outlook)),
         notes=list(_notes(outlook)),
     )
@@ -240,7 +242,7 @@ def _terms(outlook: Outlook) -> Iterator[str]:
     yield f"A shock is {wording.shock(outlook['side'], outlook['threshold'])}."
     yield f"The usual day is no forecast, but what was observed in {outlook['usual']['span']}."
     if outlook["record"]["start"]:
-        yield "The backtest compares past forecasts with what followed, for the details too."
+        yield "The backtest compares past forecasts with what followed. It covers the details too."
 
 
 def _source(outlook: Outlook, market: str) -> str:
