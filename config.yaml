@@ -203,5 +203,10 @@ hedging: # an exposure that follows the series' forecast risk, with the cash rat
   most: 1 # the largest exposure, as a share of capital
   cost: 0.0005 # share of each amount traded
 
+# A paper of your own; see docs/writing.md.
+# document: { title: Shocks to Brent, authors: [A Name, { name: Another, affiliation: A University }] }
+# manuscript: paper/main.tex # plain LaTeX, typeset as results/<study>/manuscript.pdf
+# rules: [paper/extra.smk] # further Snakemake rules, for all studies
+
 latex:
   engine: auto # auto is bundled, else pdflatex, else tectonic; or name one of the three

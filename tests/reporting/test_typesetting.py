@@ -40,12 +40,12 @@ def test_a_printed_word_keeps_the_spaces_around_it(rendered):
 
 
 def test_an_undefined_name_fails(rendered):
-    with pytest.raises(UndefinedError):
-        rendered("<< result.missing >>", result={})
+    with pytest.raises(UndefinedError, match=r"t\.j2, line 3: .*missing"):
+        rendered("a\n\n<< result.missing >>", result={})
 
 
 def test_a_number_without_a_format_fails(rendered):
-    with pytest.raises(TypeError, match="without a format"):
+    with pytest.raises(TypeError, match=r"t\.j2, line 1: .*without a format"):
         rendered("<< value >>", value=0.1)
 
 
@@ -164,3 +164,18 @@ def test_a_missing_engine_names_the_fix(monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(VixtailError, match="Install pdflatex or tectonic"):
         find_engine("tectonic")
+
+
+def test_the_configs_title_and_authors_are_printed_and_in_the_metadata(typeset):
+    authors = [{"name": "Zoë O'Neil"}, {"name": "Иван Петров", "affiliation": "Texas A&M"}]
+    document = {"title": "Brent & WTI: 5% of (bad) days_#1", "authors": authors}
+    context = {"document": document, "stock_title": "Stock", "stock_subtitle": "Below"}
+    pdf = PdfReader(
+        io.BytesIO(typeset(render(WORKFLOW / "report", "shared/title.tex.j2", context)))
+    )
+    assert (pdf.metadata.title, pdf.metadata.author) == (
+        document["title"],
+        "Zoë O'Neil, Иван Петров",
+    )
+    text = pdf.pages[0].extract_text()
+    assert "Brent & WTI" in text and "Texas A&M" in text and "Stock" not in text

@@ -127,9 +127,16 @@ def upper_first(text: str) -> str:
     return type(text)(text[:1].upper() + text[1:])
 
 
+def metadata(text: str) -> Tex:
+    """Text in any script for a PDF's title or author, as the UTF-16 escapes that hyperref takes."""
+    units = " ".join(text.split()).encode("utf-16-be", errors="replace")
+    pairs = zip(units[::2], units[1::2], strict=True)
+    return Tex("".join(rf"\9{high:03o}\{low:03o}" for high, low in pairs))
+
+
 FILTERS = (
     *(num, places, sig, rounded, exact, scientific, pct, margin, pvalue, p_is),
-    *(as_move, span, day, listing, counted, ordinal, upper_first),
+    *(as_move, span, day, listing, counted, ordinal, upper_first, metadata),
 )
 #: The conditions that templates may ask of a result.
 TESTS: dict[str, Callable[..., bool]] = {

@@ -5,7 +5,9 @@ starts with `%%`. Values that are `traced` keep their origin through filters, ma
 the templates need no annotations for each printed number to be recorded.
 """
 
+import os
 import re
+import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, wraps
 from pathlib import Path
@@ -23,6 +25,7 @@ from jinja2.compiler import CodeGenerator, Frame
 
 from vixtail.errors import InputError
 from vixtail.reporting import traced
+from vixtail.reporting.bibliography import with_references
 from vixtail.reporting.formats import FILTERS, TESTS
 from vixtail.reporting.places import Places
 from vixtail.reporting.prose import Prose
@@ -30,9 +33,6 @@ from vixtail.reporting.text import Tex, as_unicode, escape
 from vixtail.reporting.traced import Entry, Origin, Printed, Source, Text
 from vixtail.types import Record
 
-_CITATION = re.compile(r"\\cite(?:\[[^]]*\])?\{([^}]*)\}")
-_LIST = re.compile(r"(\\begin\{thebibliography\}.*?)(\\bibitem.*?)(\\end\{thebibliography\})", re.S)
-_ENTRY = re.compile(r"(\\bibitem\{([^}]*)\}.*?)(?=\\bibitem|\Z)", re.S)
 # A blank line ends a paragraph in LaTeX. The template's own are marked so that they alone survive:
 # Jinja swallows one after a statement, and leaves a new one where a condition prints nothing.
 _PARAGRAPH = "\N{PILCROW SIGN}"
@@ -70,6 +70,13 @@ def draft(
             length += len(part)
     except TemplateSyntaxError as error:
         raise InputError(f"Template {error.name}, line {error.lineno}: {error.message}") from None
+    except Exception as error:
+        # Jinja gives each template a frame in the traceback.
+        stack = traceback.extract_tb(error.__traceback__)
+        if frames := [frame for frame in stack if frame.filename.endswith(".j2")]:
+            name = Path(os.path.relpath(frames[-1].filename, folder)).as_posix()
+            error.args = (f"Template {name}, line {frames[-1].lineno}: {error}",)
+        raise
     return Draft(traced.joined(parts, typed_if_plain=True), found)
 
 
@@ -79,25 +86,7 @@ def finish(source: str, rules: Mapping[int, Sequence[str]]) -> str:
     for position in sorted(rules, reverse=True):
         source = f"{source[:position]}{{{', '.join(rules[position])}}}{source[position:]}"
     lines = "".join(f"{line}\n" for line in source.splitlines() if line.strip())
-    return keep_cited(re.sub(f"({_PARAGRAPH}\n)+", "\n", lines))
-
-
-def keep_cited(source: str) -> str:
-    """The LaTeX source with only the cited entries in its list, in order of first citation.
-
-    A list with no cited entry goes altogether. A key with no entry is left for LaTeX to refuse.
-    """
-    cited = dict.fromkeys(
-        key.strip() for keys in _CITATION.findall(source) for key in keys.split(",")
-    )
-
-    def shortened(found: re.Match[str]) -> str:
-        opening, listed, closing = found.groups()
-        entries = {key: entry for entry, key in _ENTRY.findall(listed)}
-        kept = "".join(entries[key] for key in cited if key in entries)
-        return opening + kept + closing if kept else ""
-
-    return _LIST.sub(shortened, source)
+    return with_references(re.sub(f"({_PARAGRAPH}\n)+", "\n", lines))
 
 
 class _Loader(FileSystemLoader):

@@ -40,11 +40,11 @@ def plain(value: Any) -> Any:
 
 
 def without_folders(settings: Any) -> Any:
-    """The settings with each `file` as its name alone, so that they hold no path of a machine."""
+    """The settings with each file as its name alone, so that they hold no path of a machine."""
     if isinstance(settings, dict):
         return {
             key: Path(value).name
-            if key == "file" and isinstance(value, str)
+            if key in ("file", "manuscript") and isinstance(value, str)
             else without_folders(value)
             for key, value in settings.items()
         }

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from jsonschema import ValidationError
 
 
-_NOT_SETTINGS = ("build", "fallback", "missing", "studies")
+_NOT_SETTINGS = ("build", "fallback", "missing", "rules", "studies")
 _SCALAR = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?|true|false|null", re.IGNORECASE)
 # Names that need no looking up, which spares the usual run the import of scipy and pandas. Any
 # other name is checked against the registries, so a new class needs no entry here.

@@ -36,7 +36,7 @@ _P_VALUE = re.compile(r"([._](p|dm)|p_value)$")
 _RESAMPLED = re.compile(
     r":interval\.|model_risk|radius\.json|^applications/.*(_low|_high|samples|refits)"
 )
-_FREE_SETTINGS = re.compile(r"samples$|^latex\.")
+_FREE_SETTINGS = re.compile(r"samples$|^(latex|document)\.|^manuscript$")
 
 
 def expected_file(study: str) -> Path:
