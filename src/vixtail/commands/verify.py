@@ -1,11 +1,12 @@
-"""`vixtail verify`: check a study's results folder, without building anything."""
+"""`vixtail verify`: check a study's results folder, without changing it."""
 
 import argparse
 import json
+import sys
 from pathlib import Path
 
 from vixtail.commands.options import Commands
-from vixtail.errors import InputError, visible
+from vixtail.errors import VixtailError, visible
 from vixtail.results.formats import plain
 from vixtail.types import Record
 from vixtail.verification.checks import lines, verify
@@ -17,7 +18,7 @@ def register(commands: Commands) -> None:
         "verify",
         help="check that a results folder is complete, unedited and up to date",
         description="List the results that were edited, are missing or are older than their "
-        "inputs, and compare the paper's numbers with the recorded ones. Nothing is built. "
+        "inputs, and compare the paper's numbers with the recorded ones. DIR is not changed. "
         "The exit status is 0 if every check passes, and 1 if not.",
         epilog="example: vixtail verify results/paper --against theirs/results/paper",
     )
@@ -30,13 +31,24 @@ def register(commands: Commands) -> None:
         metavar="OTHER",
         help="also compare with this folder, and name the first rule whose numbers differ",
     )
+    add(
+        "--recompute",
+        nargs="?",
+        const="",
+        metavar="RULE",
+        help="also run this rule again, or every rule, on the folder's own inputs and settings, "
+        "and compare the results. It works in a scratch folder, and needs no network",
+    )
     add("--json", action="store_true", help="print the findings as JSON")
 
 
 def _verify(options: argparse.Namespace) -> int:
+    def warn(text: str) -> None:
+        print(visible(f"Warning: {text}"), file=sys.stderr if options.json else None, flush=True)
+
     try:
-        findings = verify(options.folder, options.against)
-    except (InputError, OSError) as error:
+        findings = verify(options.folder, options.against, options.recompute, warn)
+    except (VixtailError, OSError) as error:
         if options.json:
             _print_json({"ok": False, "error": str(error)})
         raise

@@ -52,7 +52,9 @@ class Plan:
         self.config = config = merged(defaults, config) if is_module else config
         self._is_module = is_module
         try:
-            self.studies = resolve_studies(_in_order(config, defaults))
+            self.studies = resolve_studies(
+                _in_order(config, defaults), check_models=RECOMPUTED not in os.environ
+            )
         except InputError as error:
             sys.exit(f"vixtail: {error}")
         #: The studies that are known to fail, and why. Only the comparison mentions them.

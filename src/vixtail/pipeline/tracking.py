@@ -18,7 +18,7 @@ from vixtail.pipeline.job import CODE_PARAMS, DATA_PARAMS, notes_file
 from vixtail.pipeline.plan import Plan
 from vixtail.results.digests import edited_since, script_digest, text_digest, users_code_digest
 from vixtail.results.formats import plain, without_folders
-from vixtail.results.manifest import Step, checksum
+from vixtail.results.manifest import OTHER_CODE, Step, checksum
 
 #: Stands for the digest of code that changed under its job, so that no later build matches it.
 _UNKNOWN_CODE = "unknown"
@@ -103,7 +103,7 @@ class TrackedJob:
         if recorded.settings != self._recipe.settings:
             return "was made with other settings"
         if recorded.code != self._recipe.code:
-            return "was made with other code, templates or library versions"
+            return OTHER_CODE
         for module, loaded in recorded.modules.items():
             if not (file := self._find_module(module)) or checksum(file) != loaded:
                 return f"was made with another version of {module}"

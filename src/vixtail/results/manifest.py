@@ -25,6 +25,8 @@ from vixtail.types import Record
 MANIFEST = "manifest.json"
 #: Format 2 added the fields of a `Step` from `script` on.
 _FORMAT = 2
+#: Why a result is out of date, if its data and settings are those of the present build.
+OTHER_CODE = "was made with other code, templates or library versions"
 #: The file of each document, in its study's folder. The default target builds them all.
 FILES = {
     "report": "report.pdf",
@@ -203,7 +205,7 @@ def require_study(path: Path, command: str = "") -> None:
         fault = f"{path} is not a study's results folder."
     if not studies:
         raise InputError(f"{fault} Name a study's folder, such as results/paper.")
-    choices = (f"  {command} {shlex.quote(study)}" for study in studies)
+    choices = ("  " + f"{command} {shlex.quote(study)}".lstrip() for study in studies)
     raise InputError("\n".join([f"{fault} Name the study:", *choices]))
 
 
@@ -265,6 +267,10 @@ def _current_sources(folder: Path, manifest: Manifest) -> dict[str, str]:
     """
     read = {path for step in manifest.steps.values() for path in step.inputs}
     sources = read - manifest.checksums().keys() - manifest.outdated.keys()
+    for step in manifest.steps.values():
+        if not step.rules_file:  # what our rules declare within the folder, a rule must have made
+            declared = chain(*step.input_names.values()) if step.input_names else step.inputs
+            sources -= {path for path in declared if not path.startswith("../")}
     # As in a build, `..` leads back along a symbolic link.
     files = {path: Path(os.path.normpath(folder.absolute() / path)) for path in sources}
     return {path: checksum(file) for path, file in files.items() if file.is_file()}

@@ -68,14 +68,18 @@ def well_formed(config: Record) -> Record:
     return config
 
 
-def resolve_studies(config: Record) -> dict[str, Settings]:
-    """Each study's settings: the top-level ones with its own laid over them, all checked."""
+def resolve_studies(config: Record, check_models: bool = True) -> dict[str, Settings]:
+    """Each study's settings: the top-level ones with its own laid over them, all checked.
+
+    To check the models, a user's own are imported.
+    """
     config = well_formed(config)
     shared = {key: value for key, value in config.items() if key not in _NOT_SETTINGS}
     studies = {name: _completed(merged(shared, own)) for name, own in config["studies"].items()}
     affected: dict[str, list[str]] = {}
     for name, settings in studies.items():
-        for problem in dict.fromkeys(_contradictions(settings)):
+        models = _unusable_models(settings) if check_models else []
+        for problem in dict.fromkeys([*_contradictions(settings), *models]):
             affected.setdefault(problem, []).append(name)
     problems = [
         f"{'studies' if len(names) > 1 else 'study'} {', '.join(names)}: {problem}"
@@ -191,7 +195,6 @@ def _contradictions(settings: Settings) -> Iterator[str]:
     regimes = [s["regime"] for s in settings["stress"]["scenarios"] if "regime" in s]
     yield from _unknown("regime", regimes, ["worst", *names])
     yield from _unknown_families(settings)
-    yield from _unusable_models(settings)
 
 
 def _unknown(what: str, given: Iterable[str], known: list[str]) -> Iterator[str]:

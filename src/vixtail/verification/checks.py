@@ -1,7 +1,7 @@
 """Every check of a folder, as the object that `vixtail verify --json` prints and in words."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,22 @@ from vixtail.types import Record
 from vixtail.verification import expected
 from vixtail.verification.comparison import compare
 from vixtail.verification.folder import Folder
+from vixtail.verification.recompute import recompute, recomputed_lines
 
 _SHOWN = 20
 _PARTS = {"data": "data", "settings": "settings", "code": "code or libraries", "inputs": "inputs"}
 
 
-def verify(path: Path, other: Path | None = None) -> Record:
-    """Check the study's folder at `path`, and compare it with the `other`. Nothing is written."""
+def verify(
+    path: Path,
+    other: Path | None = None,
+    rule: str | None = None,
+    warn: Callable[[str], None] = print,
+) -> Record:
+    """Check the study's folder at `path`, and compare it with the `other`. Neither is changed.
+
+    The `rule` is recomputed, or every rule if it is "". `warn` is as for `recompute`.
+    """
     folder = Folder(path)
     files, recorded, against = _files(folder), expected.check(folder), None
     failed = [folder.problems, recorded and recorded["differences"]]
@@ -24,7 +33,10 @@ def verify(path: Path, other: Path | None = None) -> Record:
         second = Folder(other)
         against = _files(second) | compare(folder, second)
         failed += [second.problems, against["differences"], not against["compared"]]
-    return {"ok": not any(failed), **files, "recorded": recorded, "against": against}
+    recomputed = None if rule is None else recompute(folder, rule, warn)
+    failed.append(recomputed and not recomputed["ok"])
+    checks = {"recorded": recorded, "against": against, "recomputed": recomputed}
+    return {"ok": not any(failed), **files, **checks}
 
 
 def _files(folder: Folder) -> Record:
@@ -48,6 +60,8 @@ def lines(findings: Record) -> Iterator[str]:
         yield from _recorded(findings["recorded"])
     elif findings["study"] == "sample":
         yield "  The recorded numbers were not compared, since they are for the default settings."
+    if findings["recomputed"]:
+        yield from recomputed_lines(findings["recomputed"], _difference)
     if against := findings["against"]:
         yield from ["", *_file_lines(against), ""]
         yield from _comparison(against, findings["folder"])

@@ -33,7 +33,7 @@ def compare(here: Folder, there: Folder) -> Record:
     differences = []
     for file in unequal:
         if file.endswith(SUFFIXES):
-            found = _differences(numbers(here.path / file), numbers(there.path / file))
+            found = value_differences(numbers(here.path / file), numbers(there.path / file))
             if found["differing"]:
                 differences.append({"file": file, "rule": steps[makers[file]].rule, **found})
     first = makers[differences[0]["file"]] if differences else None
@@ -68,7 +68,8 @@ def _causes(here: Step, there: Step) -> list[str]:
     return [part for part in ("data", "settings", "code", "inputs") if ours[part] != theirs[part]]
 
 
-def _differences(here: Record, there: Record) -> Record:
+def value_differences(here: Record, there: Record) -> Record:
+    """How many values of two files differ by more than rounding, and the largest differences."""
     keys = here | there
     gaps = {key: _gap(a, b) for key in keys if (a := here.get(key)) != (b := there.get(key))}
     gaps = {key: gap for key, gap in gaps.items() if gap != 0}

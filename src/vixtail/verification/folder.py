@@ -46,6 +46,8 @@ class Folder:
             self.facts = {kind: flatten(self._provenance[part]) for part, kind in _KINDS.items()}
         except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
             self._provenance, self.facts = {}, {}
+        #: The study's settings, or none if `provenance.json` cannot be read.
+        self.settings: Record = self._provenance.get("config", {})
         self.study: str | None = self.manifest.study or self._provenance.get("study")
 
     def files(self) -> set[str]:
