@@ -233,7 +233,7 @@ def test_the_figure_has_a_row_for_each_model_with_its_verdict(drifting):
     row = drifting.scores.query("quantity == 'short' and horizon == 1").iloc[0]
     title = vixtail.plot(drifting).axes[0].get_title("left")
     assert f"{row['breaches_99']:.0f} breach" in title
-    assert ("passes" in title) == row["var_99_passed"]
+    assert title.endswith(f"({row['var_99_verdict']})")
     for days in 1, 21:
         figure = vixtail.plot(backtest.run(CLOSES, "poisson", days=days))
         assert figure.axes[0].get_title("left").startswith("Poisson: ")

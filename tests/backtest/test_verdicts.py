@@ -149,8 +149,9 @@ def test_an_atom_is_spread_as_the_mean_of_random_ranks():
 
 
 def test_the_poisson_model_is_exact_and_its_verdicts_do_not_depend_on_the_seed():
-    first, second = (walk(CLOSES, DESIGN, ["poisson"], Targets([5, 252], seed=s)) for s in (1, 2))
-    pd.testing.assert_frame_equal(first.verdicts, second.verdicts)
+    models = ["poisson", "historical"]
+    first, second = (walk(CLOSES, DESIGN, models, Targets([5, 252], [1], seed=s)) for s in (1, 2))
+    pd.testing.assert_frame_equal(first.verdicts, second.verdicts, check_exact=True)
     fold, rng = next(DESIGN.folds(CLOSES)), np.random.default_rng(0)
     for days in 5, 252:
         row = first.forecasts.query("horizon == @days").iloc[0]

@@ -39,7 +39,8 @@ _FULL_PATH_DAYS, _FEWER_PATHS = range(11, 127), 5000
 _SHOCK_PATHS = PATHS // 5
 # The 95% and 99% quantiles of 499 draws are exceeded by a 500th with exactly 5% and 1%.
 _QUICK_PATHS = 499
-# Sets the random numbers that break ties apart from those of the paths.
+# Sets the random numbers that break ties apart from those of the paths. They ignore the seed, so
+# that a forecast which is not simulated has the same verdicts for every seed.
 _TIES = 1
 _KEPT_BYTES = 30 * 2**20
 
@@ -251,7 +252,7 @@ def _walk_fold(
             for window, forecast in _forecasts(refit, lengths, first, targets)
             for row in _evaluate_window(window, forecast, parts, targets)
         ]
-        for table in _evaluate_next_days(refit, parts, targets.seed):
+        for table in _evaluate_next_days(refit, parts):
             starts = fold.dates.searchsorted(table["start"])
             tables.append(table.assign(fallback=refit.falls_back(starts)))
         tables.append(pd.DataFrame(rows))
@@ -259,7 +260,7 @@ def _walk_fold(
     return tables, [refit.row() for refit in refits], estimates
 
 
-def _evaluate_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[pd.DataFrame]:
+def _evaluate_next_days(refit: Refit, parts: set[_Part]) -> Iterator[pd.DataFrame]:
     """The rows of a fold's one-day forecasts, which need no simulation and are made at once."""
     fold = refit.fold
     if _Part(1, of_close=False) in parts:
@@ -269,7 +270,7 @@ def _evaluate_next_days(refit: Refit, parts: set[_Part], seed: int) -> Iterator[
         shocks = {"observed": fold.observed.impacts[days], "shock_chance": refit.probabilities()}
         yield pd.DataFrame(key | dates | shocks)
     if _Part(1, of_close=True) in parts:
-        yield evaluate_days(refit, _stream(seed, refit, 1, fold.start))
+        yield evaluate_days(refit, _stream(0, refit, 1, fold.start, _TIES))
 
 
 def _forecasts(
@@ -312,7 +313,7 @@ def _evaluate_window(
     window: Window, forecast: Forecast, parts: set[_Part], targets: Targets
 ) -> list[Record]:
     (refit, start, days), fold, level = window, window.fold, targets.level
-    rng, rows = _stream(targets.seed, refit, days, start, _TIES), []
+    rng, rows = _stream(0, refit, days, start, _TIES), []
     ties = rng.integers(2**63)
     model = refit.model_on(start)
     if _Part(days, of_close=False) in parts:

@@ -60,7 +60,6 @@ def years(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
 
 # The forecasts shown before and after the largest loss.
 _BEFORE, _AFTER = 25, 35
-_OUTCOMES = {True: "passes", False: "fails"}
 
 
 def draw_result(forecasts: pd.DataFrame, scores: pd.DataFrame, side: str) -> Figure:
@@ -102,7 +101,7 @@ def _losses(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
             _draw_breaches(axes, part["observed"], part[f"var_{percent}"], f"{percent}% VaR")
         close_up.set_xticks(own.index[[worst]])
         close_up.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))  # type: ignore[no-untyped-call]
-        columns = [f"breaches_{percent}", f"expected_{percent}", f"var_{percent}_passed"]
+        columns = [f"breaches_{percent}", f"expected_{percent}", f"var_{percent}_verdict"]
         whole.set_title(_title(scores.loc[name, ["label", *columns]], "breach", "breaches"))
     cells[0, 1].set_title("Around the largest")
     # A model's wildest VaR would otherwise flatten every loss.
@@ -123,7 +122,7 @@ def _shock_chances(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     for axes, (name, own) in zip(cells, models, strict=True):
         own = own.set_index("start")
         _draw_chances(axes, own["shock_chance"], own["observed"] > 0)
-        columns = ["label", "shocks", "expected_shocks", "shock_passed"]
+        columns = ["label", "shocks", "expected_shocks", "shock_verdict"]
         axes.set_title(_title(scores.loc[name, columns], "shock", "shocks"))
     axes.set_ylim(0, 110 * rows["shock_chance"].max())
     figure.supylabel("Chance of a shock (%)")
@@ -132,8 +131,7 @@ def _shock_chances(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
 
 
 def _title(row: pd.Series, *nouns: str) -> str:
-    label, count, expected, passed = row
-    outcome = _OUTCOMES.get(passed, "too few to test")
+    label, count, expected, outcome = row
     return (
         f"{short(label, 32)}: {counted(int(count), *nouns)}, {expected:,.1f} expected ({outcome})"
     )
