@@ -175,7 +175,7 @@ portfolio:
   standard_errors: [0, 0.5, 1, 1.5, 2, 3, 4] # half-widths of the set of possible means
 
 tradable: # a portfolio that can be bought, with the risk aversion and cash rate above
-  assets: [] # files of closes, as { file: fund.csv, name: Fund, bounds: [0, 0.2] }; see docs/portfolio.md
+  assets: [] # files of closes, as { file: fund.csv, name: Fund, bounds: [0, 0.2] }; see docs/derivatives.md
   market: true # also hold series.market, as a fund that tracks it
   cash: true
   bounds: [0, 1] # of each weight; null for no bound

@@ -78,7 +78,7 @@ def test_a_calm_pair_whose_legs_turn_wild_gets_a_larger_scale(closes):
     wild = closes.copy()
     wild.iloc[-5:, :2] *= np.exp(np.outer([1, 0, 1, 0, 1], [0.04, 0.04]))
     pair = quietly(wild, {"stock": 1, "bond": -1})
-    assert pair.series.covariates.iloc[-1, 0] > 1.1
+    assert pair.series.correction.iloc[-1] > 1.1
 
 
 def test_no_forecast_sees_a_later_close(closes, held):

@@ -113,3 +113,15 @@ def test_the_papers_year_is_given_in_the_portfolios_money(portfolio, monkeypatch
     year = json.loads(portfolio(table, "--json", "--details").out)["year"]
     assert year["scenarios"][0]["var95"] / year["loss_per_impact"] == pytest.approx(4.313, abs=2e-3)
     assert year["backtest"]["verdict"] == "fails"
+
+
+def test_one_holding_has_the_figures_of_the_forecast_command(portfolio, closes, tmp_path, capsys):
+    own, spread = closes["stock"], 1 + 0.02 * np.random.default_rng(0).random(len(closes))
+    bars = own.to_frame("close").assign(high=own * spread, low=own / spread)
+    bars.to_csv(tmp_path / "bars.csv", index_label="date")
+    closes["hedge"].rename("SPX").to_csv(tmp_path / "SPX_History.csv", index_label="DATE")
+    found = json.loads(portfolio("file,value\nbars.csv,1\n", "--json").out)["risk"][0]
+    main(["forecast", str(tmp_path / "bars.csv"), "--side", "down", "--csv", "--cores", "1"])
+    (row,) = csv.DictReader(io.StringIO(capsys.readouterr().out))
+    assert (row["uses_bars"], row["uses_market"]) == ("True", "True")
+    assert found["var_95"] == pytest.approx(float(row["var_95_1d"]), rel=1e-4)

@@ -89,6 +89,7 @@ def desk(paper, data_folder, tmp_path_factory):
     closes = pd.Series(70 * np.exp(changes.cumsum()), days, name="Close")
     closes.to_csv(root / "brent.csv")
     (1 / closes).to_excel(root / "bitcoin.xlsx")
+    (root / "holdings.csv").write_text(f"file,value\n{data_folder / 'SPX_History.csv'},1e6\n")
     manual = (WORKFLOW / "docs" / "extending.md").read_text("utf-8")
     (root / "my_models.py").write_text(re.search("```python\n(.*?)```", manual, re.DOTALL)[1])
     return checkout

@@ -5,11 +5,13 @@ What could I lose? Where does it come from? What would a VIX shock cost? Can I t
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
+from vixtail.backtest.design import stormy_days
 from vixtail.backtest.engine import MapFolds
 from vixtail.backtest.result import Backtest
-from vixtail.backtest.significance import Verdict
+from vixtail.backtest.significance import FAILS, Verdict
 from vixtail.backtest.summary import next_days, tally_of
 from vixtail.errors import TooFewData
 from vixtail.forecasting.sample import Sample
@@ -31,6 +33,7 @@ def assess(
 ) -> Record:
     """All the figures, in money. `vix` has the VIX's closes, or says why they are missing."""
     history, values = portfolio.history, portfolio.values
+    is_stormy = bool(stormy_days(np.append(portfolio.fitted.history.changes, 0))[-1])
     # A date that cannot be replayed is refused before the slow parts.
     replayed = replays(history, None if isinstance(vix, str) else vix, spans)
     try:
@@ -38,7 +41,7 @@ def assess(
     except TooFewData as error:
         shock = {"skipped": str(error)}
     try:
-        backtest, verdicts = _backtest(portfolio.backtest(mapped))
+        backtest, verdicts = _backtest(portfolio.backtest(mapped), is_stormy)
     except TooFewData as error:
         backtest, verdicts = {"skipped": str(error)}, {}
     return {
@@ -46,6 +49,7 @@ def assess(
         "long_value": values[values > 0].sum(),
         "short_value": abs(values[values < 0].sum()),
         "net_value": values.sum(),
+        "is_stormy": is_stormy,
         "risk": [_risk(portfolio, days, verdicts) for days in HORIZONS],
         "holdings": list(_holdings(portfolio, mapped)),
         "vix_shock": shock,
@@ -95,13 +99,16 @@ def _holdings(portfolio: Portfolio, mapped: MapFolds) -> Iterator[Record]:
         }
 
 
-def _backtest(backtest: Backtest) -> tuple[Record, dict[tuple[int, str], Verdict]]:
-    """The backtest's findings, and its verdict on each horizon's figures."""
+def _backtest(backtest: Backtest, is_stormy: bool) -> tuple[Record, dict[tuple[int, str], Verdict]]:
+    """The backtest's findings, and its verdict on each horizon's figures.
+
+    On a stormy day, a figure also fails if it did on the stormy days of the past.
+    """
     tests = backtest.verdicts[backtest.verdicts["test"].isin([*FIGURES.values(), "independence"])]
-    verdicts = {
-        (row["horizon"], row["test"]): Verdict.of(row)
-        for row in tests[tests["subset"] == "all"].to_dict("records")
-    }
+    verdicts = {}
+    for row in tests.sort_values("subset").to_dict("records"):
+        if row["subset"] == "all" or (is_stormy and row["verdict"] == FAILS):
+            verdicts[row["horizon"], row["test"]] = Verdict.of(row)
     daily = backtest.scores[backtest.scores["horizon"] == 1].set_index("subset")
     every, (opening,) = daily.loc["all"], next_days(backtest.forecasts, backtest.side)
     stormy = None

@@ -78,7 +78,8 @@ def fit_portfolio(closes: pd.DataFrame, values: Mapping[str, float] | pd.Series)
     60000.0
     """
     amounts = _checked_values(values)
-    return _with_warnings(Portfolio.estimate(_checked_closes(closes, amounts), amounts))
+    history = JointHistory.of(_checked_closes(closes, amounts), amounts)
+    return _with_warnings(Portfolio.estimate(PortfolioSeries(history)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,18 +113,15 @@ class Portfolio:
     failure: str = ""
 
     @classmethod
-    def estimate(cls, closes: Mapping[str, pd.Series], values: pd.Series) -> "Portfolio":
+    def estimate(cls, series: PortfolioSeries) -> "Portfolio":
         """`fit_portfolio` for closes and values that are already checked. It warns of nothing."""
-        series = PortfolioSeries(JointHistory.of(closes, values))
         if len(series.closes) < FEWEST_CLOSES:
             raise TooFewData(
                 f"The portfolio has {len(series.closes)} days and needs at least {FEWEST_CLOSES}. "
                 "Use longer histories."
             )
-        options, covariates = Options(series.side), series.covariates
-        return cls(
-            series, *estimate_or_fall_back(JointAdaptive, series.closes, options, covariates, None)
-        )
+        inputs = series.closes, Options(series.side), series.covariates, series.bars
+        return cls(series, *estimate_or_fall_back(JointAdaptive, *inputs))
 
     @property
     def history(self) -> JointHistory:
@@ -242,7 +240,7 @@ class Portfolio:
         """
         series, rule = self.series, ShockRule(self.fitted.options.quantile, self.series.side)
         years = training_years(_TRAINING_YEARS, self.history.days)
-        design = WalkForward(rule, 0, years, covariates=series.covariates)
+        design = WalkForward(rule, 0, years, covariates=series.covariates, bars=series.bars)
         found = recent(
             series.closes, design, JointAdaptive, HORIZONS, _WINDOW_SPACING, 0, map_folds=map_folds
         )
@@ -271,6 +269,8 @@ class Portfolio:
         history = self.history
         if name not in history.sources:
             raise InputError(f"There is no holding {name!r}. Choose one of those in `values`.")
+        if len(history.sources) == 1:
+            return self.forecast().loss
         value, closes = history.values[name], history.sources[name][: history.days[-1]]
         if len(closes) < FEWEST_CLOSES or np.isnan(history.closes[name].iloc[-1]):
             closes = pd.Series(np.exp(np.append(0, history.changes[name].cumsum())), history.days)

@@ -117,9 +117,6 @@ class JointHistory:
         """Which days are used, and how holdings that trade on other days were fitted to them."""
         days = self.days
         yield f"The model uses {len(days):,} trading days, from {days[0]:%F} to {days[-1]:%F}."
-        if days[0] > self.closes.index[0]:
-            youngest = max(self.sources, key=lambda name: self.sources[name].index[0])
-            yield f"Earlier closes serve only in replays, since {youngest} has none."
         shut, extra = {}, {}
         for name, own in self.sources.items():
             shut[name] = len(self.closes[name].loc[days].dropna().index.difference(own.index))
@@ -130,6 +127,9 @@ class JointHistory:
             yield f"A holding that was shut keeps its last close: {_days_of(shut)}."
         if any(extra.values()):
             yield f"A move on another day counts towards the next day used: {_days_of(extra)}."
+        if days[0] > self.closes.index[0]:
+            youngest = max(self.sources, key=lambda name: self.sources[name].index[0])
+            yield f"Earlier closes serve only in replays, since {youngest} has none."
 
     def cautions(self) -> Iterator[str]:
         """A sentence for each holding whose moves are partly estimated, and for unused closes."""

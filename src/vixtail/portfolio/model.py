@@ -39,7 +39,8 @@ class JointAdaptive(Adaptive):
 
     def __init__(self, past: History, estimates: Record | None = None) -> None:
         # The correction has a fixed weight, so the fit does not see it.
-        super().__init__(replace(past, covariates={}), estimates)
+        others = {name: each for name, each in past.covariates.items() if name != _CORRECTION}
+        super().__init__(replace(past, covariates=others), estimates)
 
     def _inputs(self, history: History, state: State) -> Inputs:
         inputs = super()._inputs(history, state)
@@ -55,6 +56,9 @@ class PortfolioSeries:
     """Today's holdings as one series, in which the portfolio is a position of `exposure`."""
 
     history: JointHistory
+    #: The further inputs of `vixtail forecast`, so that a single holding gets the same forecast.
+    market: pd.Series | None = None
+    own_bars: pd.DataFrame | None = None
 
     @cached_property
     def exposure(self) -> float:
@@ -91,7 +95,19 @@ class PortfolioSeries:
         return pd.Series(100 * np.append(1, growth.cumprod()), history.days)
 
     @cached_property
+    def bars(self) -> pd.DataFrame | None:
+        """A single holding's highs, lows and closes, on the scale of the index."""
+        bars = self.own_bars
+        return None if bars is None else bars * (self.closes / bars["close"]).dropna().iloc[-1]
+
+    @cached_property
     def covariates(self) -> pd.DataFrame:
+        """The `correction` at each close and, where it is used, the market."""
+        columns = {_CORRECTION: self.correction, "market": self.market}
+        return pd.DataFrame({name: each for name, each in columns.items() if each is not None})
+
+    @cached_property
+    def correction(self) -> pd.Series:
         """At each close, the factor by which `JointAdaptive` corrects the next day's scale.
 
         The portfolio's volatility is found twice in the same way: from each holding's volatility
@@ -103,7 +119,7 @@ class PortfolioSeries:
         parts = _joint_variance(*self._holdings)
         ratio = np.divide(parts, whole, out=np.ones(len(whole)), where=whole > 0)
         factor = (ratio**0.25).clip(1 / _LARGEST_CORRECTION, _LARGEST_CORRECTION)
-        return pd.DataFrame({_CORRECTION: factor}, self.history.days)
+        return pd.Series(factor, self.history.days)
 
     def shares(self, level: float, days: int) -> Floats:
         """Each holding's share of the expected shortfall, by Euler's rule. They sum to 1.

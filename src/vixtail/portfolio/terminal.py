@@ -5,22 +5,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from vixtail.backtest.calibration import BASEL_DAYS
-from vixtail.backtest.significance import FAILS, INCONCLUSIVE
+from vixtail.backtest.significance import INCONCLUSIVE
 from vixtail.errors import visible
+from vixtail.outlook.layout import DOUBT, MARKS, marks_key
 from vixtail.outlook.wording import money
 from vixtail.portfolio.assessment import FIGURES
 from vixtail.portfolio.stress import RANGE
-from vixtail.text import Block, Table, as_text, counted, listing, marked
+from vixtail.text import Block, Table, as_text, counted, listing
 from vixtail.types import Record
 
 CSV_HEADER = ("section", "item", "measure", "value")
-_LABELS = ("Value at risk (VaR), 95%", "VaR, 99%", "Expected shortfall, 97.5%")
+_LABELS = ("Value at risk (VaR), 95%", "Value at risk (VaR), 99%", "Expected shortfall, 97.5%")
 _KINDS = {"VIX shock": "Largest VIX shocks", "worst day": "Worst days", "requested": "Requested"}
-_MARKS = {
-    "!": "failed its backtest",
-    "*": "exceeds any such loss in the portfolio's history",
-    "?": "could not be confirmed by the backtest",
-}
 _MOST_ROWS, _MOST_CAUTIONS, _MOST_NAMES = 10, 4, 3
 
 
@@ -71,26 +67,32 @@ def _leaves(content: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _risk(found: Record) -> Iterator[Block]:
-    heading, rows, used = [""], [[label] for label in _LABELS], set()
+    heading, rows, used = [""], [[label] for label in _LABELS], ""
     for risk in found["risk"]:
         span = "day" if risk["days"] == 1 else f"{risk['days']} days"
-        heading += [f"Usual {span}", marked(f"Next {span}")]
+        heading += [f"Usual {span}", f"Next {span}  "]
         for row, key in zip(rows, FIGURES, strict=True):
-            verdict = risk["verdicts"][key] or INCONCLUSIVE
-            applies = verdict == FAILS, risk[key] > risk["worst_loss"], verdict == INCONCLUSIVE
-            mark = next((sign for sign, holds in zip(_MARKS, applies, strict=True) if holds), "")
-            row += [money(risk["usual"][key]), marked(money(risk[key]), mark)]
-            used.add(mark)
+            marks = DOUBT if risk[key] > risk["worst_loss"] else ""
+            marks += MARKS[risk["verdicts"][key] or INCONCLUSIVE]
+            row += [money(risk["usual"][key]), money(risk[key]) + marks.ljust(2)]
+            used += marks
     since = found["risk"][0]["usual"]["since"]
-    yield f"What could I lose? The usual figures are those of today's holdings since {since:%F}."
+    yield (
+        f"What could I lose? The usual figures are those of today's holdings since {since:%F}. "
+        "Over ten days, the holdings are kept in today's proportions."
+    )
     yield Table([*heading, ""], [[*row, ""] for row in rows])
-    remarks = [f"A figure marked {sign} {_MARKS[sign]}." for sign in _MARKS if sign in used]
+    remarks = [marks_key(used)]
+    if DOUBT in used:
+        remarks.append(f"A figure with {DOUBT} exceeds any such loss in the portfolio's history.")
+    if found["is_stormy"]:
+        remarks.insert(0, "The last five days were stormy, and such days' figures are less sure.")
     if limit := found.get("limit"):
         state = "ABOVE" if limit["breached"] else "within"
         amount = _exact(limit["amount"])
         remarks.insert(0, f"The next day's 99% VaR is {state} the limit of {amount}.")
-    if remarks:
-        yield " ".join(remarks)
+    if any(remarks):
+        yield " ".join(filter(None, remarks))
 
 
 def _sources(holdings: list[Record], details: bool) -> Iterator[Block]:
@@ -108,10 +110,13 @@ def _sources(holdings: list[Record], details: bool) -> Iterator[Block]:
         rows.append(row(f"{len(others)} others", others))
     text = "Where does it come from? The contributions share out the next day's expected shortfall."
     if any(each["contribution"] > 1.005 * each["alone"]["shortfall_975"] for each in shown):
-        text += " That of a holding alone is a separate forecast, so it can come out lower."
+        text += " Each holding alone has a separate forecast, which can be below its contribution."
     yield text
     heading = ["Holding", "Value", "Contribution", "Share", "Held alone", ""]
     yield Table(heading, [*rows, row("Sum", holdings)])
+    total = sum(each["contribution"] for each in holdings)
+    if total > 1.05 * sum(each["alone"]["shortfall_975"] for each in holdings):
+        yield "The whole is put above the sum of its parts, so it is probably too high."
 
 
 def _shock(shock: Record) -> Iterator[Block]:

@@ -13,18 +13,23 @@ import pandas as pd
 from vixtail.backtest.design import REFERENCE, design_of
 from vixtail.backtest.engine import MapFolds, Targets, walk
 from vixtail.data import sources
+from vixtail.data.bars import study_bars
 from vixtail.data.cleaning import log_changes
 from vixtail.data.reader.closes import DecimalMark
 from vixtail.data.reader.read import read_columns
 from vixtail.data.reader.records import Column, read_records
 from vixtail.errors import DataUnavailable, DataWarning, FitError, InputError, visible
+from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.paths import WORKFLOW
 from vixtail.portfolio.fitted import Portfolio, checked_holding
+from vixtail.portfolio.history import JointHistory
+from vixtail.portfolio.model import PortfolioSeries
 from vixtail.settings import Settings, walk_settings
 from vixtail.shocks import ShockRule
 from vixtail.studies.age import age_warning
 from vixtail.studies.config import load_yaml, merged
-from vixtail.studies.preparation import prepare
+from vixtail.studies.preparation import market_beside, prepare
+from vixtail.studies.series import market_closes
 from vixtail.text import counted, listing
 from vixtail.types import Record
 
@@ -94,21 +99,28 @@ def read_holdings(
 
 def load_portfolio(holdings: list[Holding], options: Record, mapped: MapFolds) -> Portfolio:
     """Read each holding's closes with the reader's `options`, and fit the model."""
-    closes: dict[str, pd.Series] = {}
+    prices: dict[str, pd.DataFrame] = {}
     for found in mapped(lambda some: _read(some, options), list(_by_file(holdings))):
-        closes |= found
-    closes = {holding.name: closes[holding.name] for holding in holdings}
+        prices |= found
+    closes = {holding.name: prices[holding.name]["close"] for holding in holdings}
 
     def values(day: pd.Timestamp | None) -> pd.Series:
         return pd.Series({h.name: h.worth(closes[h.name][:day].iloc[-1]) for h in holdings})
 
     if not values(None).any():
         raise InputError("Every holding is 0. Give a value or a quantity that is not.")
-    portfolio = Portfolio.estimate(closes, values(None))
+    history = JointHistory.of(closes, values(None))
     # Quantities are valued on the portfolio's last day, which is earlier if a file ends early.
-    if not (valued := values(portfolio.history.days[-1])).equals(portfolio.values):
-        portfolio = Portfolio.estimate(closes, valued)
-    days = portfolio.history.days.date.tolist()
+    if not (valued := values(history.days[-1])).equals(history.values):
+        history = JointHistory.of(closes, valued)
+    market = bars = None
+    if len(holdings) == 1:
+        source = load_yaml(WORKFLOW / "config.yaml")["series"]
+        market = market_closes(source, DEFAULT_MODEL, may_download=False, refresh=False)
+        market = None if market is None else market_beside(market, history.days)
+        bars, _ = study_bars(prices[holdings[0].name], closes_only=False)
+    portfolio = Portfolio.estimate(PortfolioSeries(history, market, bars))
+    days = history.days.date.tolist()
     if not options["end"] and (old := age_warning(days, None, "Add the later closes.")):
         warnings.warn(old, DataWarning, stacklevel=2)
     return portfolio
@@ -226,10 +238,11 @@ def _by_file(holdings: list[Holding]) -> Iterator[list[Holding]]:
             yield own[start : start + _COLUMNS_AT_ONCE]
 
 
-def _read(holdings: list[Holding], options: Record) -> dict[str, pd.Series]:
-    """The checked closes of holdings that share a file."""
+def _read(holdings: list[Holding], options: Record) -> dict[str, pd.DataFrame]:
+    """The checked prices of holdings that share a file."""
     readings = read_columns(holdings[0].path, [each.column for each in holdings], **options)
-    return {
-        holding.name: checked_holding(holding.name, reading.to_series(), said=reading.warnings)
-        for holding, reading in zip(holdings, readings, strict=True)
-    }
+    prices = {}
+    for holding, reading in zip(holdings, readings, strict=True):
+        closes = checked_holding(holding.name, reading.to_series(), said=reading.warnings)
+        prices[holding.name] = reading.to_frame().set_axis(closes.index)
+    return prices
