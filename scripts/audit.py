@@ -3,6 +3,7 @@
 from vixtail.errors import InputError
 from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
+from vixtail.pipeline.traced_inputs import TracedInputs
 from vixtail.replication.audit import audit_study, further_findings
 from vixtail.results.formats import unflatten
 from vixtail.studies.config import load_yaml
@@ -27,6 +28,11 @@ def main(job: Job) -> None:
         findings=further_findings(claims["further"], results),
         totals=totals,
     )
+    # Most claims are compared with one value of the summary, which another rule computed.
+    inputs = TracedInputs(job)
+    summary = inputs.result(job.inputs["summary"][0])
+    copied = {c["id"]: {"computed": summary.get(c["computed"])} for c in claims["paper"]}
+    inputs.write_sources("audit/details.csv", copied)
 
 
 run(main)

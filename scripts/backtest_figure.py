@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 from vixtail.backtest.design import REFERENCE
 from vixtail.errors import TooFewData
 from vixtail.figures import backtest
-from vixtail.figures.style import to_pdfs
 from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.pipeline.backtesting import stored_forecasts
+from vixtail.pipeline.figures import write_figures
 from vixtail.pipeline.job import Job, run
 
 # The two that are most used in practice. The tables have every model.
@@ -27,8 +27,7 @@ def main(job: Job) -> None:
         shown = holdings[holdings["model"].isin([DEFAULT_MODEL, *BENCHMARKS])]
         return backtest.draw_result(shown, scores, job.params.side)
 
-    pdfs = to_pdfs(pit=pit, breaches=breaches)
-    job.write(**pdfs)
+    write_figures(job, pit=pit, breaches=breaches)
 
 
 run(main)

@@ -1,23 +1,24 @@
 """The figures of the shocks' sizes and of the risk."""
 
 from vixtail.figures import jumps, risk
-from vixtail.figures.style import to_pdfs
+from vixtail.pipeline.figures import write_figures
 from vixtail.pipeline.job import Job, run
 
 
 def main(job: Job) -> None:
-    cpp = job.record("cpp")
-    pdfs = to_pdfs(
+    write_figures(
+        job,
         sizes=lambda: jumps.sizes(
-            job.series("shock_list"), job.table("jump_density"), cpp["law"]["label"]
+            job.series("shock_list"), job.table("jump_density"), job.record("cpp")["law"]["label"]
         ),
         excess=lambda: jumps.excess_fits(job.table("excess_curves"), job.table("excess_fits")),
         paths=lambda: risk.paths(job.table("paths")),
-        annual=lambda: risk.annual(job.table("annual_density"), job.series("simulated"), cpp),
-        regimes=lambda: risk.regimes(job.table("regimes"), cpp),
+        annual=lambda: risk.annual(
+            job.table("annual_density"), job.series("simulated"), job.record("cpp")
+        ),
+        regimes=lambda: risk.regimes(job.table("regimes"), job.record("cpp")),
         holdout=lambda: risk.holdout(job.table("holdout_density"), job.record("holdout")),
     )
-    job.write(**pdfs)
 
 
 run(main)

@@ -1,14 +1,11 @@
-"""One document's LaTeX source, from its templates and the result files."""
+"""One document's LaTeX source from its templates, and the record of the numbers that it prints."""
 
-from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
-from vixtail.reporting.render import render
+from vixtail.pipeline.rendering import write_document
 
 
 def main(job: Job) -> None:
-    context = job.results() | job.params.context
-    template = f"{job.outputs['tex'].stem}.tex.j2"
-    job.write(tex=render(WORKFLOW / "report", template, context))
+    write_document(job)
 
 
 run(main)

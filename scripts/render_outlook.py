@@ -1,17 +1,24 @@
-"""The outlook's LaTeX source, from its template and the result files."""
+"""The outlook's LaTeX source from its template, and the record of the numbers that it prints."""
+
+from functools import partial
+from typing import Any
 
 from vixtail.outlook.layout import lay_out
-from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
-from vixtail.reporting.render import render
+from vixtail.pipeline.rendering import write_document
+from vixtail.reporting.sentences import traced_layout
 from vixtail.results.formats import SKIPPED
+from vixtail.types import Record
 
 
 def main(job: Job) -> None:
-    context = job.results() | job.params.context
-    outlook = context["outlook"]
-    layout = None if SKIPPED in outlook else lay_out(outlook, context["names"]["market"])
-    job.write(tex=render(WORKFLOW / "report", "outlook.tex.j2", context | {"layout": layout}))
+    write_document(job, layout=layout)
+
+
+def layout(context: Record) -> Any:
+    if SKIPPED in context["outlook"]:
+        return None
+    return traced_layout(partial(lay_out, market=context["names"]["market"]), context["outlook"])
 
 
 run(main)

@@ -335,7 +335,9 @@ class Params(Protocol):
     # Put together by the rules.
     context: Record
     design: WalkSettings
+    drawn_from: dict[str, list[str]]
     libraries: dict[str, str]
+    lineage: Record
     market: str | None
     missing: dict[str, str]
     names: Names

@@ -155,5 +155,9 @@ rule backtest_figure:
         **SHORT,
     params:
         side=setting("shocks", "side"),
+        drawn_from={
+            "pit": ["windows", "all_scores"],
+            "breaches": ["holdings", "all_scores"],
+        },
     script:
         "../../scripts/backtest_figure.py"

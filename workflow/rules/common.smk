@@ -85,6 +85,25 @@ def context(*sections):
     }
 
 
+def lineage():
+    """The rule that makes each file, and the inputs of each figure, from the rules so far."""
+
+    def name(path):
+        return path.rpartition("{study}/")[2]
+
+    makers, figures = {}, {}
+    for each in workflow.rules:
+        if each.module_globals.get("plan") is not plan or "study" not in each.wildcard_names:
+            continue
+        for output, path in each.output.items():
+            # A workflow that imports the rules may rename them, but not their logs.
+            makers[name(path)] = Path(each.log[0]).stem
+            if path.endswith(".pdf"):
+                inputs = each.params.get("drawn_from", {}).get(output, each.input.keys())
+                figures[name(path)] = [name(each.input[key]) for key in inputs]
+    return {"makers": makers, "figures": figures}
+
+
 def only_if(flag, **paths):
     """Named inputs that a study has only if its setting `flag` is true."""
     return lambda wildcards: {

@@ -31,6 +31,7 @@ rule summary:
         years="results/{study}/backtest/years.json",
     output:
         summary="results/{study}/summary.json",
+        sources="results/{study}/trace/sources/summary.json",
     log:
         "results/{study}/logs/summary.log",
     threads: 1
@@ -61,10 +62,15 @@ rule provenance:
         "../../scripts/provenance.py"
 
 
+# Taken here, so that the documents do not depend on any later rule, such as a user's.
+LINEAGE = lineage()
+
+
 rule render_report:
-    """The core report's LaTeX source."""
+    """The core report's LaTeX source, and the source of each number in it."""
     input:
         unpack(only_if("audit", audit="audit/audit.json", claims="audit/details.csv")),
+        unpack(only_if("audit", audit_sources="trace/sources/audit.json")),
         origin="results/{study}/data/origin.json",
         data="results/{study}/data/data.json",
         cleaning="results/{study}/data/cleaning.csv",
@@ -97,8 +103,10 @@ rule render_report:
         years="results/{study}/backtest/years.json",
         year_windows="results/{study}/backtest/years.csv",
         verdicts="results/{study}/verdicts/report.json",
+        report_sources="results/{study}/trace/sources/report_verdicts.json",
     output:
         tex="results/{study}/report.tex",
+        record="results/{study}/trace/report.json",
     log:
         "results/{study}/logs/render_report.log",
     threads: 1
@@ -107,14 +115,16 @@ rule render_report:
     params:
         context=context("audit", "backtest", "cleaning", "series"),
         templates=report_files("report.tex.j2", "report/*", "shared/*"),
+        lineage=LINEAGE,
     script:
         "../../scripts/render.py"
 
 
 rule render_supplement:
-    """The supplement's LaTeX source."""
+    """The supplement's LaTeX source, and the source of each number in it."""
     input:
         unpack(only_if("audit", claims="audit/details.csv")),
+        unpack(only_if("audit", audit_sources="trace/sources/audit.json")),
         unpack(only_if("jang_oh", jang_oh="jang_oh/measures.csv")),
         data="results/{study}/data/data.json",
         shocks="results/{study}/shocks/shocks.json",
@@ -167,8 +177,11 @@ rule render_supplement:
         hedges="results/{study}/hedging/performance.csv",
         report_verdicts="results/{study}/verdicts/report.json",
         supplement_verdicts="results/{study}/verdicts/supplement.json",
+        report_sources="results/{study}/trace/sources/report_verdicts.json",
+        supplement_sources="results/{study}/trace/sources/supplement_verdicts.json",
     output:
         tex="results/{study}/supplement.tex",
+        record="results/{study}/trace/supplement.json",
     log:
         "results/{study}/logs/render_supplement.log",
     threads: 1
@@ -177,12 +190,13 @@ rule render_supplement:
     params:
         context=context("audit", "cleaning", "jang_oh", "series", "uncertainty", "backtest"),
         templates=report_files("supplement.tex.j2", "supplement/*", "shared/*"),
+        lineage=LINEAGE,
     script:
         "../../scripts/render.py"
 
 
 rule render_outlook:
-    """The outlook's LaTeX source."""
+    """The outlook's LaTeX source, and the source of each number in it."""
     input:
         outlook="results/{study}/outlook.json",
         data="results/{study}/data/data.json",
@@ -190,6 +204,7 @@ rule render_outlook:
         cpp="results/{study}/risk/compound.json",
     output:
         tex="results/{study}/outlook.tex",
+        record="results/{study}/trace/outlook.json",
     log:
         "results/{study}/logs/render_outlook.log",
     threads: 1
@@ -198,6 +213,7 @@ rule render_outlook:
     params:
         context=context("series", "outlook"),
         templates=report_files("outlook.tex.j2", "outlook/*", "shared/*"),
+        lineage=LINEAGE,
     script:
         "../../scripts/render_outlook.py"
 
@@ -255,10 +271,9 @@ rule render_comparison:
     resources:
         **SHORT,
     params:
-        context={},
         templates=report_files("comparison.tex.j2", "shared/*"),
     script:
-        "../../scripts/render.py"
+        "../../scripts/render_comparison.py"
 
 
 rule typeset_comparison:

@@ -1,4 +1,5 @@
 # Figures, drawn from the result files alone. They are grouped since each job imports matplotlib.
+# `drawn_from` gives each figure the only inputs that it may read, and its caption names their rules.
 
 
 rule series_figures:
@@ -45,6 +46,13 @@ rule series_figures:
         **SHORT,
     params:
         names=lambda wildcards: plan.names(wildcards.study),
+        drawn_from={
+            "levels": ["closes", "market", "shock_list"],
+            "autocorrelations": ["autocorrelations"],
+            "garch": ["conditional", "garch", "closes"],
+            "egarch": ["conditional", "egarch", "closes"],
+            "returns": ["returns", "market"],
+        },
     script:
         "../../scripts/series_figures.py"
 
@@ -97,6 +105,15 @@ rule model_figures:
     threads: 1
     resources:
         **SHORT,
+    params:
+        drawn_from={
+            "sizes": ["jump_density", "shock_list", "cpp"],
+            "excess": ["excess_curves", "excess_fits"],
+            "paths": ["paths"],
+            "annual": ["annual_density", "simulated", "cpp"],
+            "regimes": ["regimes", "cpp"],
+            "holdout": ["holdout_density", "holdout"],
+        },
     script:
         "../../scripts/model_figures.py"
 
@@ -123,6 +140,11 @@ rule forecast_figures:
     threads: 1
     resources:
         **SHORT,
+    params:
+        drawn_from={
+            "gains": ["gains", "daily_scores"],
+            "years": ["year_windows", "daily_scores"],
+        },
     script:
         "../../scripts/forecast_figures.py"
 
@@ -185,6 +207,17 @@ rule supplement_figures:
     threads: 1
     resources:
         **SHORT,
+    params:
+        drawn_from={
+            "exponential": ["exponential"],
+            "sensitivity": ["sensitivity"],
+            "thresholds": ["threshold_curves", "shocks"],
+            "intensities": ["probabilities", "arrival_models"],
+            "rescaling": ["rescaled", "arrival_models"],
+            "states": ["states"],
+            "smiles": ["options"],
+            "return_levels": ["return_levels", "extremal_index"],
+        },
     script:
         "../../scripts/supplement_figures.py"
 

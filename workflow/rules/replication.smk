@@ -87,6 +87,7 @@ rule audit:
     """A verdict on each claim of the paper, and our further findings."""
     input:
         summary="results/{study}/summary.json",
+        summary_sources="results/{study}/trace/sources/summary.json",
         shocks="results/{study}/shocks/shocks.csv",
     output:
         claims=exhibit(
@@ -97,6 +98,7 @@ rule audit:
         details="results/{study}/audit/details.csv",
         findings="results/{study}/audit/findings.csv",
         totals="results/{study}/audit/audit.json",
+        sources="results/{study}/trace/sources/audit.json",
     log:
         "results/{study}/logs/audit.log",
     threads: 1

@@ -21,6 +21,7 @@ rule report_verdicts:
         hawkes="results/{study}/assumptions/hawkes.json",
     output:
         verdicts="results/{study}/verdicts/report.json",
+        sources="results/{study}/trace/sources/report_verdicts.json",
     log:
         "results/{study}/logs/report_verdicts.log",
     threads: 1
@@ -49,6 +50,7 @@ rule supplement_verdicts:
         largest_days="results/{study}/applications/largest_days.csv",
     output:
         verdicts="results/{study}/verdicts/supplement.json",
+        sources="results/{study}/trace/sources/supplement_verdicts.json",
     log:
         "results/{study}/logs/supplement_verdicts.log",
     threads: 1

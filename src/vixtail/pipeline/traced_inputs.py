@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from vixtail.pipeline.job import Job
-from vixtail.reporting.traced import is_number
-from vixtail.results.sources import SOURCES, Sources, Tracer
+from vixtail.reporting.traced import is_number, typed
+from vixtail.results.sources import SETTINGS, SOURCES, Sources, Tracer
 from vixtail.types import Record
 
 
@@ -30,31 +30,43 @@ class TracedInputs(Tracer):
         return self.read(path, self._files[path])
 
     def results(self) -> Record:
-        """What `Job.results` gives, traced."""
+        """What `Job.results` gives, traced, and the `context` if the rule has one."""
         paths = {name: paths[0] for name, paths in self._job.inputs.items() if paths}
-        return {
+        results = {
             name: self.result(path)
             for name, path in paths.items()
             if path.suffix != ".pdf" and path not in self._notes
         }
+        for name, value in getattr(self._job.params, "context", {}).items():
+            is_stored = name == "settings"
+            results[name] = self.trace(value, SETTINGS, "config") if is_stored else _typed(value)
+        return results
 
     def write_sources(
         self, file: str, content: Any, rests_on: dict[str, list[str]] | None = None
     ) -> None:
         """Write the job's output `sources`, which says what the `content` of a file copies."""
         sources = Sources(rests_on={file: rests_on} if rests_on else {})
-        sources.note_copies(file, content)
+        sources.note(file, content)
         self._job.write(sources=asdict(sources))
 
 
 def write_verdicts(job: Job, sections: Mapping[str, Callable[[Record], Any]]) -> None:
     """Decide each section of verdicts, and note the files whose numbers it looked at."""
     inputs = TracedInputs(job)
-    results, verdicts, rests_on = inputs.results() | getattr(job.params, "context", {}), {}, {}
+    results, verdicts, rests_on = inputs.results(), {}, {}
     for name, decide in sections.items():
         inputs.reads.clear()
         verdicts[name] = decide(results)
         files = (entry.file for entry, key in inputs.reads if is_number(entry.get(key)))
+        files = (file for file in files if file != SETTINGS)
         rests_on[name] = list(dict.fromkeys(files))
     job.write(verdicts=verdicts)
     inputs.write_sources(f"verdicts/{job.outputs['verdicts'].name}", verdicts, rests_on)
+
+
+def _typed(value: Any) -> Any:
+    """Names, in which digits such as those of "S&P 500" are not results."""
+    if isinstance(value, dict):
+        return {key: _typed(item) for key, item in value.items()}
+    return typed(value) if isinstance(value, str) else value

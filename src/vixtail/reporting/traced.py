@@ -188,9 +188,10 @@ def source_of(value: Any) -> Source | None:
 
 def derived(value: Any, formula: str, *operands: Any) -> Any:
     """A number that follows from the operands, which take the places `{}` in the formula."""
-    if not (is_number(value) and all(isinstance(each, Number) for each in operands)):
+    origins = [each.origin for each in operands if isinstance(each, Number)]
+    inputs = tuple(dict.fromkeys(source for origin in origins for source in origin.inputs))
+    if not (is_number(value) and (inputs or len(origins) == len(operands))):
         return value
-    inputs = tuple(dict.fromkeys(source for each in operands for source in each.origin.inputs))
     terms = [_term(each) for each in operands]
     if formula.endswith("({})"):  # a function brings its own brackets
         terms = list(map(unbracketed, terms))
@@ -281,7 +282,7 @@ def _value_of(numeral: str) -> Any:
 
 
 def _term(operand: Any) -> str:
-    origin = operand.origin
+    origin = operand.origin if isinstance(operand, Number) else Origin()
     return origin.formula or (origin.inputs[0].name if origin.inputs else f"{operand:g}")
 
 

@@ -6,27 +6,16 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 from vixtail.reporting.places import Exhibit, Places
 from vixtail.reporting.render import Draft, finish
-from vixtail.reporting.traced import Printed, Source, is_number, unbracketed
-from vixtail.results.sources import Sources
+from vixtail.reporting.traced import Printed, Source, is_number
+from vixtail.results.sources import SETTINGS, Sources, explained
 from vixtail.types import Record
 
-#: The file in which a study's settings are stored.
-SETTINGS = "provenance.json"
 # A caption names the rules behind most of its numbers. `vixtail trace` lists them all.
 _MOST_RULES = 5
 # A share that a template turns into per cent is still the stored value.
 _RESCALED = re.compile(r"\((?:100|1) \* [^()]*\)|\([^()]* \* 100\)")
 
 Kind = Literal["stored", "derived", "text", "date", "setting", "unknown"]
-
-
-class Lineage(TypedDict):
-    """What the rules declare about a study's files."""
-
-    #: The rule that makes each file.
-    makers: dict[str, str]
-    #: The files that each figure is drawn from.
-    figures: dict[str, list[str]]
 
 
 class PrintedNumber(TypedDict):
@@ -44,9 +33,12 @@ class PrintedNumber(TypedDict):
 
 
 class Recorder:
-    """Finishes a document's draft, and records its numbers and exhibits."""
+    """Finishes a document's draft, and records its numbers and exhibits.
 
-    def __init__(self, draft: Draft, lineage: Lineage, sources: Sources, own_rule: str) -> None:
+    `lineage` has the rule of each file under `makers`, and the inputs of each under `figures`.
+    """
+
+    def __init__(self, draft: Draft, lineage: Record, sources: Sources, own_rule: str) -> None:
         self._draft, self._sources, self._own_rule = draft, sources, own_rule
         self._makers, self._figures = lineage["makers"], lineage["figures"]
         self._places = Places(draft.source)
@@ -85,13 +77,11 @@ class Recorder:
 
     def _files(self, start: int, end: int, figure: Exhibit | None) -> list[str]:
         """The files behind a part of the source, those with the most numbers in it first."""
-        counts = Counter(
-            each["file"]
-            for position, number in self._numbers
-            if start <= position < end and number["kind"] in ("stored", "derived")
-            for each in number.get("inputs", [number])
-        )
-        files = [file for file, _ in counts.most_common() if file and file != SETTINGS]
+        counts = Counter[str]()
+        for position, number in self._numbers:
+            if start <= position < end and number["kind"] in ("stored", "derived"):
+                counts.update(self._sources.files_behind(dict(number)))
+        files = [file for file, _ in counts.most_common() if file != SETTINGS]
         for position, verdict in self._verdicts:
             if start < position < end:
                 files += [*self._sources.evidence(verdict.file, verdict.key), verdict.file]
@@ -122,10 +112,7 @@ class Recorder:
             number["value"], formula = first.value, ""
         if formula:
             number["kind"] = "derived"
-            number["formula"] = unbracketed(formula)
-            number["inputs"] = [
-                each._asdict() | {"rule": self._makers.get(each.file)} for each in inputs
-            ]
+            number.update(explained(printed.origin))  # type: ignore[typeddict-item]
         else:
             number["kind"] = _kind(first, printed.value)
         if all(each.file == first.file for each in inputs):

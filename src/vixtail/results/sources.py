@@ -10,12 +10,15 @@ from pathlib import Path
 from typing import Any, Self
 
 from vixtail.reporting import traced
-from vixtail.reporting.traced import Entries, Entry, Source
+from vixtail.reporting.traced import Entries, Entry, Origin, Source
 from vixtail.results.formats import read_json, read_result, row_names
+from vixtail.types import Record
 
 #: The folder, within a study's, of the records of printed numbers and of the notes on sources.
 TRACE = "trace"
 SOURCES = f"{TRACE}/sources"
+#: The file that holds a study's settings, under the key `config`.
+SETTINGS = "provenance.json"
 # A longer table has a row a day. No document prints its cells, and tracing them would take long.
 _MOST_ROWS = 1000
 
@@ -26,6 +29,8 @@ class Sources:
 
     #: By file and key, the file and key of which a value is a copy.
     copies: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    #: By file and key, the `formula` and `inputs` of a number that was derived from others.
+    formulas: dict[str, dict[str, Record]] = field(default_factory=dict)
     #: By file and top-level key, the files whose numbers decided those verdicts.
     rests_on: dict[str, dict[str, list[str]]] = field(default_factory=dict)
 
@@ -35,17 +40,29 @@ class Sources:
         sources = cls()
         for notes in map(read_json, paths):
             sources.copies |= notes["copies"]
+            sources.formulas |= notes["formulas"]
             sources.rests_on |= notes["rests_on"]
         return sources
 
-    def note_copies(self, file: str, content: Any) -> None:
-        """Note which of the values that are written to a file are traced to another."""
-        self.copies[file] = {key: [each.file, each.key] for key, each in _copies(content, "")}
+    def note(self, file: str, content: Any) -> None:
+        """Note which of the values that are written to a file are copied or derived from others."""
+        copies, formulas = self.copies.setdefault(file, {}), self.formulas.setdefault(file, {})
+        for key, value in _leaves(content, ""):
+            if source := traced.source_of(value):
+                copies[key] = [source.file, source.key]
+            elif isinstance(value, traced.Number):
+                formulas[key] = explained(value.origin)
 
     def original(self, file: str, key: str) -> tuple[str, str]:
         """The file and key that a value was copied from, or else its own."""
         file, key = self.copies.get(file, {}).get(key) or (file, key)
         return file, key
+
+    def files_behind(self, number: Record) -> list[str]:
+        """The file that holds a printed number, and those of the values it was derived from."""
+        stored = self.formulas.get(number["file"], {}).get(number["key"], {})
+        inputs = number.get("inputs") or [*stored.get("inputs", []), number]
+        return [each["file"] for each in inputs]
 
     def evidence(self, file: str, key: str) -> list[str]:
         """The files on which a verdict rests, or none if the value is no verdict."""
@@ -83,15 +100,21 @@ class Tracer:
         return traced.stored(Source(*self.sources.original(file, key), value))
 
 
+def explained(origin: Origin) -> Record:
+    """The `formula` of a derived number, and the file, key and value of each of its `inputs`."""
+    inputs = [source._asdict() for source in origin.inputs]
+    return {"formula": traced.unbracketed(origin.formula), "inputs": inputs}
+
+
 def _entries(items: list[Any], file: str, key: str) -> Entries:
     entries = Entries(items)
     entries.file, entries.key = file, key
     return entries
 
 
-def _copies(value: Any, key: str) -> Iterator[tuple[str, Source]]:
+def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict | list | tuple):
         for name, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _copies(item, f"{key}.{name}" if key else str(name))
-    elif source := traced.source_of(value):
-        yield key, source
+            yield from _leaves(item, f"{key}.{name}" if key else str(name))
+    else:
+        yield key, value
