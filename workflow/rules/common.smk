@@ -89,7 +89,7 @@ def lineage():
     """The rule that makes each file, and the inputs of each figure, from the rules so far."""
 
     def name(path):
-        return path.rpartition("{study}/")[2]
+        return str(path).rpartition("{study}/")[2]
 
     makers, figures = {}, {}
     for each in workflow.rules:
