@@ -211,8 +211,6 @@ def confidence_set(losses: pd.DataFrame, rng: np.random.Generator) -> dict[str, 
 
     A model whose p-value is significant is worse than the best.
     """
-    from arch.bootstrap import MCS
-
     # Equal columns would give arch a variance of 0, so each is represented by the first like it.
     representatives = {
         name: next(other for other in losses if _same_forecast(losses[other], losses[name]))
@@ -221,6 +219,8 @@ def confidence_set(losses: pd.DataFrame, rng: np.random.Generator) -> dict[str, 
     distinct = list(dict.fromkeys(representatives.values()))
     if len(distinct) == 1:
         return dict.fromkeys(representatives, 1.0)
+    from arch.bootstrap import MCS  # slow to load, and one model does without it
+
     # arch's blocks of √n would reject several times too often on a hundred forecasts or fewer.
     block = min(math.isqrt(len(losses)), len(losses) // 100 + 1)
     test = MCS(losses[distinct], SIGNIFICANCE, _BOOTSTRAP_DRAWS, block, seed=rng)
