@@ -104,7 +104,16 @@ def test_the_shortfall_test_has_the_null_distribution_of_the_forecasts(n, law):
     critical, far = np.quantile(sums(1), [0.95, 0.99])
     assert test.p_value(critical) == pytest.approx(0.05, abs=0.005)
     assert test.p_value(far) == pytest.approx(0.01, abs=0.003)
-    assert test.power == pytest.approx((sums(2) > critical).mean(), abs=0.02)
+    assert test.power == pytest.approx((sums(2) > critical).mean(), abs=0.025)
+
+
+def test_claiming_a_light_tail_earns_no_earlier_pass():
+    light, heavy = (
+        Scorer(forecasts(evenly(law, 2000), np.zeros(800))).shortfall("long", 21, 0.975)
+        for law in (stats.norm, stats.t(4))
+    )
+    assert light.power == pytest.approx(heavy.power, abs=0.01)
+    assert light.outcome == "inconclusive"
 
 
 def test_a_larger_loss_lowers_the_shortfalls_p_value_even_beyond_every_path():

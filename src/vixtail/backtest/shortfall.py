@@ -17,11 +17,14 @@ from vixtail.types import Floats
 
 # A shape below this would rule out a loss of five mean excesses, and one of 1 has no mean.
 _SHAPES = (-0.25, 0.9)
+# The power is found for a tail at least as heavy as that of Student's t with 4 degrees of freedom.
+# Otherwise a model would pass on fewer forecasts just by claiming a light tail.
+_LEAST_SHAPE_FOR_POWER = 0.25
 # Forecasts with a similar mean excess share one distribution, in at most so many groups.
 _GROUPS = 32
 _CELLS = 2**11
-#: The FFT cannot tell a smaller p-value from 0.
-LEAST_P = 1e-6
+# The FFT cannot tell a smaller p-value from 0.
+_LEAST_P = 1e-6
 
 
 def pareto_shape(mean: Floats | float, mean_of_smaller: Floats | float) -> Floats:
@@ -76,7 +79,7 @@ class ShortfallTest:
         statistic = self.statistic if statistic is None else statistic
         if statistic <= 0 or not self._has_tail.any():
             return 1.0
-        return max(LEAST_P, self._above(statistic, 1))
+        return max(_LEAST_P, self._above(statistic, 1, _SHAPES[0]))
 
     @cached_property
     def size(self) -> float:
@@ -90,7 +93,8 @@ class ShortfallTest:
             return 0.0
         # Markov's inequality puts the critical value below this.
         reach = float(self._chances @ self._means) / SIGNIFICANCE
-        return self._above(self._sum(reach, 1).quantile(1 - SIGNIFICANCE), MARGIN)
+        critical = self._sum(reach, 1, _LEAST_SHAPE_FOR_POWER).quantile(1 - SIGNIFICANCE)
+        return self._above(critical, MARGIN, _LEAST_SHAPE_FOR_POWER)
 
     def other_p_values(self, paths: Floats) -> list[float]:
         """The p-values at either end of the simulation's noise. Exact forecasts have NaN `paths`.
@@ -107,13 +111,14 @@ class ShortfallTest:
         noise = NOISE_ERRORS * math.sqrt(variance)
         return [self.p_value(self.statistic + shift) for shift in (-noise, noise)]
 
-    def _above(self, total: float, factor: float) -> float:
+    def _above(self, total: float, factor: float, least_shape: float) -> float:
         reach = total or float(self._means.mean())
-        return 1 - float(self._sum(reach, factor).cdf(np.array([total]))[0])
+        return 1 - float(self._sum(reach, factor, least_shape).cdf(np.array([total]))[0])
 
-    def _sum(self, reach: float, factor: float) -> Lattice:
+    def _sum(self, reach: float, factor: float, least_shape: float) -> Lattice:
         """The sum's distribution up to `reach`, if breaches are `factor` times as frequent."""
         weights, means, shapes = (part[:, None] for part in self._groups)
+        shapes = np.maximum(shapes, least_shape)
         span, count = 2.1 * reach, len(self._chances)
         edges, scales = np.linspace(0, span, _CELLS + 1), means * (1 - shapes)
         # E[(X − x)⁺] of a generalised Pareto, whose fall over a cell is the cell's mean survival.
