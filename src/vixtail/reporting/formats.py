@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 
 from vixtail.reporting.text import Tex, escape
+from vixtail.types import Record
+from vixtail.verdicts.rows import having
 
 _MISSING = Tex("--")
 _MONTHS = (
@@ -83,6 +85,28 @@ def margin(share: float, decimals: int = 0) -> Tex:
     return pct(abs(share), decimals)
 
 
+def change(share: float, more: str, less: str, decimals: int = 0) -> Tex:
+    """A signed share for a sentence, as in "41% more" or "8% less"."""
+    return Tex(f"{margin(share, decimals)} {escape(more if share > 0 else less)}")
+
+
+def as_printed(figure: str | float, pad: int = 0) -> Tex:
+    """Someone else's figure, with the digits that they gave it, or their word."""
+    return like(figure, figure, pad=pad)
+
+
+def like(value: str | float, figure: str | float, extra: int = 0, pad: int = 0) -> Tex:
+    """A value with the decimals of a published figure, and `extra` ones unless it is whole."""
+    try:
+        number = float(value)
+    except ValueError:
+        return escape(str(value))
+    if 0 < abs(number) < 1e-4:
+        return scientific(number)
+    decimals = len(str(figure).partition(".")[2])
+    return num(number, decimals if number.is_integer() else decimals + extra, pad)
+
+
 def as_move(size: float, side: str) -> Tex:
     """A change of this size in the logarithm as a percentage: a fall, or else a rise."""
     return Tex(rf"{sig(100 * abs(math.expm1(-size if side == 'down' else size)))}\%")
@@ -122,6 +146,17 @@ def ordinal(value: float) -> Tex:
     return Tex(f"{whole}{ending or 'th'}")
 
 
+def at_percentile(percentile: float) -> Tex:
+    """Where a value lies in a distribution, as in "at the 16th percentile"."""
+    side = "below" if percentile < 0.5 else "above" if percentile > 99.5 else "at"
+    return Tex(f"{side} the {ordinal(min(max(percentile, 1), 99))} percentile")
+
+
+def keyed(rows: Iterable[Record], column: str) -> dict[str, Record]:
+    """The rows of a table by their cell in one column."""
+    return {row[column]: row for row in rows}
+
+
 def upper_first(text: str) -> str:
     """The text with a capital first letter, and the rest as it is."""
     return type(text)(text[:1].upper() + text[1:])
@@ -137,10 +172,10 @@ def metadata(text: str) -> Tex:
 FILTERS = (
     *(num, places, sig, rounded, exact, scientific, pct, margin, pvalue, p_is),
     *(as_move, span, day, listing, counted, ordinal, upper_first, metadata),
+    *(change, as_printed, like, at_percentile, having, keyed),
 )
 #: The conditions that templates may ask of a result.
 TESTS: dict[str, Callable[..., bool]] = {
     "finite": lambda value: value is not None and math.isfinite(value),
-    "containing": lambda text, phrase: phrase in text,
     "skipped": lambda result: isinstance(result, dict) and "skipped" in result,
 }
