@@ -81,6 +81,7 @@ def context(*sections):
     """What a document's templates are given besides the result files."""
     return lambda wildcards: {
         "names": plan.names(wildcards.study),
+        "version": all_versions()["vixtail"],
         "settings": {key: plan.setting(wildcards.study, key) for key in sections},
     }
 

@@ -9,7 +9,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
-from vixtail.backtest.significance import FAILS, INCONCLUSIVE, PASSES, POWER, SIGNIFICANCE, is_significant
+from vixtail.backtest.significance import (
+    FAILS,
+    INCONCLUSIVE,
+    PASSES,
+    POWER,
+    SIGNIFICANCE,
+    is_significant,
+)
 from vixtail.types import Record
 from vixtail.verdicts.rows import computed, find, having, is_finite, part, z_test
 
@@ -157,7 +164,11 @@ def _sizes(results: Record) -> Record:
 def _excess(results: Record) -> Record | None:
     if not (fits := having(computed(results, "excess_fits"), converged=True)):
         return None
-    best, pareto, cpp = min(fits, key=itemgetter("aic")), find(fits, family="pareto"), results["cpp"]
+    best, pareto, cpp = (
+        min(fits, key=itemgetter("aic")),
+        find(fits, family="pareto"),
+        results["cpp"],
+    )
     close = [row for row in fits if row["delta_aic"] < CLOSE_AIC]
     families = [row["family"] for row in close]
     return {
@@ -244,7 +255,8 @@ def _regimes(results: Record) -> Record:
         "worst": worst,
         "contrast": contrast,
         "infinite": [
-            part(row, "label", "alpha") | {"moment": "variance" if is_finite(row["mean"]) else "mean"}
+            part(row, "label", "alpha")
+            | {"moment": "variance" if is_finite(row["mean"]) else "mean"}
             for row in having(rows, fitted=True)
             if not is_finite(row["std"])
         ],
@@ -407,7 +419,9 @@ def _audit(results: Record) -> Record | None:
 
 def _authors_code(claims: Sequence[Record]) -> Record:
     """Whom the authors' code agrees with, above all where we and the paper differ."""
-    differing = [row for row in having(claims, verdict="differs") if row["authors_code"] is not None]
+    differing = [
+        row for row in having(claims, verdict="differs") if row["authors_code"] is not None
+    ]
     ours, paper, neither = (
         having(differing, authors_code_agrees_with=side) for side in ("ours", "paper", "neither")
     )

@@ -207,7 +207,9 @@ def _backtest(results: Record) -> Record | None:
     return {
         "days": days["n"],
         "stormy_days": stormy["n"] if stormy else 0,
-        "windows": [part(row, "horizon", "n") for row in having(impacts, subset="all") if row is not days],
+        "windows": [
+            part(row, "horizon", "n") for row in having(impacts, subset="all") if row is not days
+        ],
         "poisson_behind": list(map(_figure, having(impacts, ranked=True, reference_is_worse=True))),
         "adaptive_behind": list(map(_figure, having(impacts, ranked=True, default_is_worse=True))),
         "untested_gaps": [
@@ -298,7 +300,9 @@ def _applications(results: Record) -> Record:
         "worst_shortfall": robust and robust["cvar95"],
         "worst_ratio": robust and robust["cvar95"] / results["cpp"]["cvar95"],
         "behavioural": part(most_curved, "delta", "level", "ratio"),
-        "dearest": part(max(regimes, key=itemgetter("layer")), "label", "layer") if regimes else None,
+        "dearest": part(max(regimes, key=itemgetter("layer")), "label", "layer")
+        if regimes
+        else None,
         "in_cash": in_cash and part(in_cash, "standard_errors"),
     }
 
@@ -370,7 +374,9 @@ def _portfolios(results: Record) -> Record | None:
         both = mean[column] if mean[column] == shortfall[column] else None
         return {"mean": mean[column], "shortfall": shortfall[column], "both": both}
 
-    names = [{"Cash": "cash", "S&P 500": "the S&P 500"}.get(name, name) for name in design["assets"]]
+    names = [
+        {"Cash": "cash", "S&P 500": "the S&P 500"}.get(name, name) for name in design["assets"]
+    ]
     limit = design["cvar_limit"]
     return {
         "assets": names if len(names) <= _FEW_ASSETS else None,
