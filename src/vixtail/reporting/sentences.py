@@ -15,11 +15,11 @@ from vixtail.reporting import traced
 from vixtail.reporting.traced import Entry, Origin, Printed, Source, Text
 
 #: The keys under which an outlook's object has its figures in words.
-_TEXTS = ("text", "short")
+_TEXTS = ("text", "finding")
 #: The figures of the same object that such a text may state, in the order in which it does.
 _STATED = (
     *(("value",), ("conditional",), ("level",), ("low", "high")),
-    *(("came", "expected"), ("came", "trials", "expected"), ("trials", "expected")),
+    *(("observed", "expected"), ("observed", "trials", "expected"), ("trials", "expected")),
 )
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from vixtail.data.bars import study_bars
 from vixtail.data.cleaning import Cleaned, clean, dropping_calendar, flags
+from vixtail.data.reader.dates import window_between
 from vixtail.data.reader.read import Reading
-from vixtail.data.sources import within
 from vixtail.errors import InputError
 from vixtail.settings import CleaningSettings, SourceSettings
 
@@ -31,7 +31,8 @@ def prices_in_window(reading: Reading, series: SourceSettings) -> pd.DataFrame:
     """The closes between the start and the end of a study, with a file's highs and lows."""
     # A symbol stays on its closes, so that every source of it gives the same results.
     prices = reading.to_frame() if series["file"] else reading.to_series().to_frame()
-    prices = prices[[within(day, series) for day in reading.dates]]
+    first, last = window_between(series["start"], series["end"])
+    prices = prices[[first <= day <= last for day in reading.dates]]
     if prices.empty:
         raise InputError(
             f"The series runs from {reading.dates[0]} to {reading.dates[-1]}, so it has no closes "
