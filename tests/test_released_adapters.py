@@ -111,6 +111,14 @@ def test_the_released_walk_and_its_scores_are_those_of_the_engine(levels):
     assert record["poisson"]["windows"] == windows["start"].nunique()
 
 
+def test_the_likelihood_ratio_tests_still_give_their_p_values():
+    from vixtail.evaluation.backtest.calibration import christoffersen, kupiec
+
+    none, ratio = np.zeros(100, dtype=bool), -200 * np.log(0.95)
+    assert kupiec(none, 0.95) == pytest.approx(stats.chi2.sf(ratio, 1))
+    assert christoffersen(none, 0.95) == pytest.approx((1, stats.chi2.sf(ratio, 2)))
+
+
 def test_an_old_module_reads_and_sets_its_names_at_their_new_home(monkeypatch):
     from vixtail.data import delimited
     from vixtail.data.reader import formats

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
-from vixtail.backtest.calibration import christoffersen, du_escanciano, kupiec
+from vixtail.backtest.calibration import du_escanciano, likelihood_ratios
 from vixtail.backtest.outcomes import class_log_score, crps, pit
 from vixtail.backtest.reports import cumulative_gains, impact_scores
 from vixtail.backtest.scoring import confidence_set, diebold_mariano, score
@@ -69,23 +69,24 @@ def test_the_pit_is_uniform_despite_an_atom_at_zero():
 
 
 def test_kupiec_is_the_g_test_of_the_breach_count():
-    expected = stats.power_divergence([10, 90], [5, 95], lambda_="log-likelihood").pvalue
-    assert kupiec(np.arange(100) < 10, 0.95) == pytest.approx(expected)
-    assert kupiec(np.zeros(100, dtype=bool), 0.95) == pytest.approx(
-        stats.chi2.sf(-200 * math.log(0.95), 1)
-    )
+    expected = stats.power_divergence([10, 90], [5, 95], lambda_="log-likelihood")
+    found = likelihood_ratios(np.arange(100) < 10, 0.95)
+    assert (found["kupiec_lr"], found["kupiec_lr_p"]) == pytest.approx(tuple(expected))
+    none = likelihood_ratios(np.zeros(100, dtype=bool), 0.95)
+    assert none["kupiec_lr"] == pytest.approx(-200 * math.log(0.95))
 
 
 def test_christoffersen_is_the_g_test_of_the_transitions():
     breaches = np.isin(np.arange(100), [10, 11, 12, 50, 51])
     table = stats.chi2_contingency([[92, 2], [2, 3]], correction=False, lambda_="log-likelihood")
-    independence, joint = christoffersen(breaches, 0.95)
-    assert independence == pytest.approx(table.pvalue)
-    assert joint == pytest.approx(stats.chi2.sf(table.statistic, 2))
-    assert christoffersen(np.zeros(30, dtype=bool), 0.95)[0] == 1
+    found = likelihood_ratios(breaches, 0.95)
+    assert found["independence_lr_p"] == pytest.approx(table.pvalue)
+    assert found["christoffersen_lr"] == pytest.approx(table.statistic)
+    assert found["christoffersen_p"] == pytest.approx(stats.chi2.sf(table.statistic, 2))
+    assert likelihood_ratios(np.zeros(30, dtype=bool), 0.95)["independence_lr_p"] == 1
 
 
-def test_the_shortfall_test_has_its_exact_null_distribution():
+def test_du_and_escancianos_test_has_its_exact_null_distribution():
     pits = np.append(np.full(37, 0.5), [0.97, 0.99, 0.995])
     null = np.maximum(np.random.default_rng(2).random((100_000, 40)) - 0.95, 0).sum(axis=1)
     assert du_escanciano(pits, 0.95) == pytest.approx((null >= 0.105).mean(), abs=0.004)

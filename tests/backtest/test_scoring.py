@@ -138,7 +138,10 @@ def test_the_impact_has_the_same_statistics_in_the_long_table():
     table = score_table(impact_scores(forecasts, wide)).iloc[0]
     breaches = LOSSES[10:210] > 0.8 * stats.norm.ppf(0.95)
     assert table["kupiec_p"] == pytest.approx(2 * stats.binom.sf(breaches.sum() - 1, 200, 0.05))
-    assert table["christoffersen_p"] == calibration.christoffersen(breaches, 0.95)[1]
+    assert (
+        table["christoffersen_p"]
+        == calibration.likelihood_ratios(breaches, 0.95)["christoffersen_p"]
+    )
     assert table["var_95_passed"] == (table["kupiec_p"] >= 0.05)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from vixtail.backtest.calibration import likelihood_ratios
 from vixtail.backtest.design import REFERENCE, WalkForward
 from vixtail.backtest.engine import (
     Estimates,
@@ -39,7 +40,7 @@ from vixtail.outlook.shape import Outlook, Testing, TrackRecord
 from vixtail.outlook.wording import Loss, backtest_summary, direction, failed
 from vixtail.result_types import YearsResult
 from vixtail.text import listing
-from vixtail.types import Floats, Record
+from vixtail.types import Booleans, Floats, Record
 
 RIVALS = ("historical", "filtered-historical", "garch-evt")
 COLUMNS = [*HOLDING_COLUMNS, "shortfall_95", "shock_chance"]
@@ -180,6 +181,17 @@ def yearly_record(
     """`walk_years`, with the rows of `years.csv` in place of the backtest."""
     found, result = walk_years(closes, design, days, questions)
     return to_windows(found.forecasts, questions.level), result
+
+
+def kupiec(breaches: Booleans, level: float) -> float:
+    """The p-value of Kupiec's likelihood ratio."""
+    return likelihood_ratios(breaches, level)["kupiec_lr_p"]
+
+
+def christoffersen(breaches: Booleans, level: float) -> tuple[float, float]:
+    """The p-values of Christoffersen's likelihood ratios: of independence, and the joint one."""
+    found = likelihood_ratios(breaches, level)
+    return found["independence_lr_p"], found["christoffersen_p"]
 
 
 def judge_sample(

@@ -105,6 +105,8 @@ NAMES = {
     "applications.options_study.Design": "applications.options_study.OptionTerms",
     "applications.portfolio_study.Design": "applications.portfolio_study.PortfolioRules",
     "applications.swaps_study.Design": "applications.swaps_study.SwapTerms",
+    "backtest.calibration.christoffersen": "_compat.backtest.christoffersen",
+    "backtest.calibration.kupiec": "_compat.backtest.kupiec",
     "backtest.design.Design": "backtest.design.WalkForward",
     "backtest.engine.Questions": "backtest.engine.Targets",
     "backtest.forecasts.Questions": "backtest.engine.Targets",

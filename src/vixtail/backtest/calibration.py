@@ -156,17 +156,6 @@ def reference_figures(breaches: Booleans, level: float) -> Record:
     return likelihood_ratios(breaches, level) | zones
 
 
-def kupiec(breaches: Booleans, level: float) -> float:
-    """The p-value of Kupiec's likelihood ratio."""
-    return likelihood_ratios(breaches, level)["kupiec_lr_p"]
-
-
-def christoffersen(breaches: Booleans, level: float) -> tuple[float, float]:
-    """The p-values of Christoffersen's likelihood ratios: of independence, and the joint one."""
-    found = likelihood_ratios(breaches, level)
-    return found["independence_lr_p"], found["christoffersen_p"]
-
-
 def count_verdict(
     events: Booleans, chances: Floats | float, wrong: Floats | float | None = None
 ) -> Verdict:
