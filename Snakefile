@@ -17,7 +17,7 @@ if not is_module:
     configfile: WORKFLOW / "config.yaml"
 
 
-plan = Plan(config, is_module)
+plan = Plan(config, is_module, workflow.configfiles)
 config = plan.config
 # From here on, each folder's manifest.json decides which jobs run.
 dag.install()
@@ -42,12 +42,14 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/documents.smk"
 include: "workflow/rules/page.smk"
 include: "workflow/rules/expected.smk"
+include: "workflow/rules/own.smk"
 
 
 rule all:
-    """Every document of the studies that `build` names in the config."""
+    """Every document of the studies that `build` names in the config, and the user's results."""
     input:
         lambda wildcards: plan.default_targets(dry_run=not is_build(workflow)),
+        lambda wildcards: own_results(plan.chosen_studies(dry_run=not is_build(workflow))),
 
 
 onsuccess:

@@ -207,6 +207,7 @@ hedging: # an exposure that follows the series' forecast risk, with the cash rat
 # document: { title: Shocks to Brent, authors: [A Name, { name: Another, affiliation: A University }] }
 # manuscript: paper/main.tex # plain LaTeX, typeset as results/<study>/manuscript.pdf
 # rules: [paper/extra.smk] # further Snakemake rules, for all studies
+# archive: { include_data: false, statement: Bought from a vendor in May. } # for replication.zip
 
 latex:
   engine: auto # auto is bundled, else pdflatex, else tectonic; or name one of the three

@@ -212,6 +212,21 @@ class HedgingSettings(TypedDict, total=False):
     cost: float
 
 
+class Author(TypedDict):
+    name: str
+    affiliation: NotRequired[str | None]
+
+
+class DocumentSettings(TypedDict, total=False):
+    title: str | None
+    authors: list[str | Author]
+
+
+class ArchiveSettings(TypedDict, total=False):
+    include_data: bool
+    statement: str | None
+
+
 class LatexSettings(TypedDict):
     engine: Literal["auto", "bundled", "pdflatex", "tectonic"]
 
@@ -246,6 +261,9 @@ class Settings(TypedDict):
     options: NotRequired[OptionSettings]
     swaps: NotRequired[SwapSettings]
     hedging: NotRequired[HedgingSettings]
+    document: NotRequired[DocumentSettings]
+    manuscript: NotRequired[str | None]
+    archive: NotRequired[ArchiveSettings]
     latex: LatexSettings
 
 
@@ -336,8 +354,10 @@ class Params(Protocol):
     context: Record
     design: WalkSettings
     drawn_from: dict[str, list[str]]
+    exhibits: dict[str, list[str]]
     libraries: dict[str, str]
     lineage: Record
+    manuscript: str | None
     market: str | None
     missing: dict[str, str]
     names: Names

@@ -77,12 +77,13 @@ def report_files(*patterns):
     return lambda wildcards: templates_digest(patterns)
 
 
-def context(*sections):
+def context(*sections, titled=False):
     """What a document's templates are given besides the result files."""
     return lambda wildcards: {
         "names": plan.names(wildcards.study),
         "version": all_versions()["vixtail"],
         "settings": {key: plan.setting(wildcards.study, key) for key in sections},
+        **({"document": plan.front_matter(wildcards.study)} if titled else {}),
     }
 
 
@@ -114,26 +115,17 @@ def only_if(flag, **paths):
     }
 
 
+def document_figures(wildcards):
+    """The figures that a document's templates name. Its job records any other that it reads."""
+    made = products(wildcards.study)
+    left_out = [] if plan.setting(wildcards.study, "jang_oh") else rules.jang_oh_figures.output
+    names = {Path(path).name for path in left_out}
+    return made.paths(p for p in made.figures_of(wildcards.document) if p.name not in names)
+
+
 def companions(wildcards):
-    """A document's figures, and the files that are written whenever it is."""
-    paths = {
-        "report": [
-            *rules.series_figures.output,
-            *rules.model_figures.output,
-            *rules.forecast_figures.output,
-            *rules.summary.output,
-        ],
-        "supplement": [
-            rules.model_figures.output.excess,
-            rules.forecast_figures.output.gains,
-            *rules.supplement_figures.output,
-            *rules.backtest_figure.output,
-        ],
-        "outlook": [*rules.outlook_figure.output],
-    }[wildcards.document]
-    if wildcards.document == "supplement" and plan.setting(wildcards.study, "jang_oh"):
-        paths += rules.jang_oh_figures.output
-    # In a module with a prefix, these have it already, and Snakemake would add it again.
-    paths = [f"results/{wildcards.study}/{path.rpartition('{study}/')[2]}" for path in paths]
+    """The files that are written whenever a document is, though it does not read them."""
+    folder = f"results/{wildcards.study}"
+    summary = [f"{folder}/summary.json"] if wildcards.document == "report" else []
     # It changes with every setting, and that alone does not put a document out of date.
-    return [*paths, ancient(f"results/{wildcards.study}/provenance.json")]
+    return [*summary, ancient(f"{folder}/provenance.json")]

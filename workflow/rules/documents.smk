@@ -101,7 +101,7 @@ rule render_report:
     resources:
         **SHORT,
     params:
-        context=context("cleaning", "series"),
+        context=context("cleaning", "series", titled=True),
         templates=report_files("report.tex.j2", "report/*", "shared/*"),
         lineage=LINEAGE,
     script:
@@ -204,10 +204,12 @@ rule render_outlook:
 rule typeset:
     """A study's report, supplement or outlook as a PDF."""
     input:
+        figures=document_figures,
         companions=companions,
         tex="results/{study}/{document}.tex",
     output:
         pdf="results/{study}/{document}.pdf",
+        files="results/{study}/latex/{document}.tsv",
     log:
         "results/{study}/logs/typeset_{document}.log",
     wildcard_constraints:

@@ -5,6 +5,7 @@ additionalProperties: false
 properties:
   build: { type: [string, array], items: { type: string }, minItems: 1 }
   fallback: { type: object, additionalProperties: { type: string } }
+  rules: { type: [string, array, "null"], minLength: 1, items: { type: string, minLength: 1 } }
   # Set by `vixtail run`: the studies in `build` that failed, and the reason that the comparison gives.
   missing: { type: object, additionalProperties: { type: string } }
   studies:
@@ -267,5 +268,23 @@ properties:
             market: *flag
             most: { type: number, exclusiveMinimum: 0, maximum: 5 }
             cost: { type: number, minimum: 0, maximum: 0.1 }
+        document:
+          <<: *section
+          properties:
+            title: { type: [string, "null"], minLength: 1, maxLength: 300 }
+            authors:
+              type: array
+              items:
+                title: "a name, or { name: A Name, affiliation: A University }"
+                type: [string, object]
+                minLength: 1
+                additionalProperties: false
+                required: [name]
+                properties:
+                  name: { type: string, minLength: 1 }
+                  affiliation: *optional_text
+        manuscript:
+          { title: a LaTeX file whose name ends in .tex, type: [string, "null"], pattern: '\.tex$' }
+        archive: { <<: *section, properties: { include_data: *flag, statement: *optional_text } }
         latex: { <<: *section, properties: { engine: { enum: [auto, bundled, pdflatex, tectonic] } } }
   <<: *settings

@@ -21,8 +21,8 @@ from vixtail.errors import InputError, visible
 from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.launch import launch
 from vixtail.pipeline.messages import failure_report
-from vixtail.pipeline.plan import DOCUMENTS
 from vixtail.results.formats import read_json
+from vixtail.results.manifest import FILES
 from vixtail.studies.config import (
     as_list,
     load_yaml,
@@ -71,7 +71,7 @@ def register(commands: Commands) -> None:
     add(
         "--only",
         action="append",
-        choices=DOCUMENTS,
+        choices=tuple(FILES),
         help="build only this document. Repeat it for more",
     )
     add("--cores", type=core_count, metavar="N", help="how many cores to use (default: all)")
@@ -101,8 +101,7 @@ def _run(options: argparse.Namespace) -> None:
         _protect_built_in_studies(options.study, options.out)
     if options.study:
         config["fallback"] = {}
-    documents = options.only or DOCUMENTS
-    launch(config, options.out, documents, options.cores, options.refresh, options.profile)
+    launch(config, options.out, options.only, options.cores, options.refresh, options.profile)
 
 
 def _protect_built_in_studies(names: Sequence[str], out: Path) -> None:
@@ -190,8 +189,13 @@ def _user_settings(path: Path) -> Record:
     settings = load_yaml(path) or {}
     if not isinstance(settings, dict):
         raise InputError(f"{path} must hold keys and values, as config.yaml does.")
+    if isinstance(rules := settings.get("rules"), str | list):
+        named = [rules] if isinstance(rules, str) else rules
+        settings["rules"] = [_beside(path, name) for name in named]
     studies = settings.get("studies")
     for study in [settings, *(studies.values() if isinstance(studies, dict) else [])]:
+        if isinstance(study, dict) and "manuscript" in study:
+            study["manuscript"] = _beside(path, study["manuscript"])
         series = study.get("series") if isinstance(study, dict) else None
         if isinstance(series, dict) and isinstance(series.get("file"), str):
             series["file"] = str(path.absolute().parent / series["file"])
@@ -201,6 +205,14 @@ def _user_settings(path: Path) -> Record:
                 beside = path.absolute().parent / asset["file"]
                 asset["file"] = str(beside) if beside.is_file() else asset["file"]
     return settings
+
+
+def _beside(config: Path, name: object) -> object:
+    """A file beside the config, or else one that the present directory has."""
+    if not isinstance(name, str):
+        return name
+    paths = [config.absolute().parent / name, Path(name).absolute()]
+    return str(next(filter(Path.is_file, paths), paths[0]))
 
 
 def _assets(study: object, section: str) -> list[object]:

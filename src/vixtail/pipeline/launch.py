@@ -27,6 +27,7 @@ from vixtail.types import Record
 _PYTHON = sys.executable
 _SCRATCH = Path(".snakemake")
 _COMPARISON = "results/comparison.pdf"
+_OWN_RULES = "own_rules"
 _COMPARED_FILES = ("summary.json", "outlook.json")
 
 # The lines of Snakemake's output from which the progress and the failures are read.
@@ -36,6 +37,15 @@ _FINISHED = re.compile(r"Finished jobid: (\d+) \(Rule: (\w+)\)")
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
 _ERROR = re.compile(r"Error in rule (\w+):")
 _OUR_FAILURE = re.compile(r"vixtail: rule \w+ failed in the study ([\w-]+)\. ")
+_LINES_OF_A_FAILURE = 30
+_LOG = re.compile(r" +log: (.*?) \(check log")
+_IN_SCRIPT = re.compile(r' +File ".*\.snakemake/scripts/tmp\w+\.(.+)", line')
+#: What Snakemake says about any job, and the frames of a traceback.
+_CHATTER = re.compile(
+    r"$|\s|\[|(local)?rule |Select jobs|Execute \d|Finished job|\d+ of \d+ steps|Jobs skipped"
+    r"|Traceback|RuleException|Command '|CalledProcessError|Job stats|job +count|-+ +-+$|\w+ +\d+$"
+    r"|Using |Provided |Rules claiming|Building DAG|host: |Shutting down|Exiting because"
+)
 _NO_CAUSE = (
     "It ended without a message, as a job does when it is killed for lack of memory or time. "
     "Use fewer cores, or allow it more."
@@ -45,13 +55,14 @@ _NO_CAUSE = (
 def launch(
     config: Record,
     out: Path,
-    documents: Sequence[str],
+    documents: Sequence[str] | None,
     cores: int | None,
     refresh: bool,
     profile: str | None = None,
 ) -> None:
     """Build the documents of the studies in `config` under `out`, and say what was found.
 
+    Without `documents`, the usual ones are built, and the results of the user's own rules.
     If some of several studies fail, the others and the comparison are built before that is raised.
     """
     if folder := os.environ.get("VIXTAIL_DATA_DIR"):
@@ -71,13 +82,16 @@ def launch(
             _snakemake(config | alone, ["refresh"], options)
         targets = plan.default_targets(documents=documents)
         several = _COMPARISON in targets
+        targets += [_OWN_RULES] if documents is None and plan.rule_files else []
         config = config | {"build": plan.built}
         failed = _snakemake(config, targets, options, several)
         # A study that failed only in another document still has its figures.
         lost = {study: failed[study] for study in failed if not _can_be_compared(RESULTS / study)}
         if lost:
             _snakemake(config | {"missing": plan.missing | lost}, [_COMPARISON], options)
-    built = {study: documents for study in plan.built if study not in failed}
+    built = {
+        study: documents or plan.documents(study) for study in plan.built if study not in failed
+    }
     if built:
         print(closing_report(out / RESULTS, built, plan.studies, "add --refresh"))
     if several:
@@ -226,8 +240,20 @@ class Transcript:
                 ours = _OUR_FAILURE.match(line)
                 found.setdefault(ours[1] if ours else "", []).append(line)
         for study, rule in self.failed_rules.items():
-            found.setdefault(study, [failure(RESULTS / study / "logs" / rule, _NO_CAUSE)])
+            cause = self._said_by(rule) or _NO_CAUSE
+            found.setdefault(study, [failure(RESULTS / study / "logs" / rule, cause)])
         return found
+
+    def _said_by(self, rule: str) -> str:
+        """The last words of a user's rule that failed, which prints no message of ours."""
+        end = next((n for n, line in enumerate(self.lines) if line == f"Error in rule {rule}:"), 0)
+        recent = self.lines[max(end - _LINES_OF_A_FAILURE, 0) : end]
+        said = [line for line in recent if not _CHATTER.match(line)][-3:]
+        scripts = [found for found in map(_IN_SCRIPT.match, recent) if found]
+        place = f"In {scripts[-1][1]}: " if scripts else ""
+        log = next(filter(None, map(_LOG.match, self.lines[end : end + 8])), None)
+        see = [f"See {log[1]}."] if log and said else []
+        return " ".join([place + " ".join(said), *see]) if said else ""
 
 
 def follow(output: Iterable[str], name_studies: bool) -> Transcript:

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterable, Sequence
 from functools import reduce
+from itertools import filterfalse
 from operator import getitem
 from pathlib import Path
 from typing import Any, TextIO
@@ -22,13 +23,13 @@ from vixtail.files import (
 from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline import messages, warm
 from vixtail.pipeline.processes import take_lock
+from vixtail.reporting.sources import require_manuscript
 from vixtail.results.digests import text_digest
-from vixtail.results.manifest import FILES, outdated_comparison
+from vixtail.results.manifest import DOCUMENTS, FILES, outdated_comparison
 from vixtail.settings import Settings
 from vixtail.studies.config import as_list, load_yaml, merged, resolve_studies
 from vixtail.types import Record
 
-DOCUMENTS = tuple(FILES)
 #: Set by a program that runs the workflow and gives the closing summary itself.
 NO_SUMMARY = "VIXTAIL_NO_SUMMARY"
 #: Set by `vixtail verify --recompute`: the folder to which each job's results are moved, so that
@@ -46,8 +47,13 @@ def is_build(workflow: Any) -> bool:
 class Plan:
     """One run of the workflow. A config that is not valid ends it at once."""
 
-    def __init__(self, config: Record, is_module: bool = False) -> None:
-        """Check the config. In a module of another workflow it is laid over the default one."""
+    def __init__(
+        self, config: Record, is_module: bool = False, config_files: Iterable[str | Path] = ()
+    ) -> None:
+        """Check the config. In a module of another workflow it is laid over the default one.
+
+        A manuscript or a file of rules may lie beside one of the `config_files`.
+        """
         defaults = load_yaml(WORKFLOW / "config.yaml")
         self.config = config = merged(defaults, config) if is_module else config
         self._is_module = is_module
@@ -57,6 +63,11 @@ class Plan:
             )
         except InputError as error:
             sys.exit(f"vixtail: {error}")
+        self._config_folders = [Path(file).parent for file in config_files][::-1]
+        #: The user's files of further rules.
+        self.rule_files = [self._found(name) for name in as_list(config.get("rules") or [])]
+        for name in filterfalse(os.path.isfile, self.rule_files):
+            sys.exit(f"vixtail: there is no file {name}, which the config names under rules.")
         #: The studies that are known to fail, and why. Only the comparison mentions them.
         self.missing: dict[str, str] = config.get("missing", {})
         self.requested = [study for study in as_list(config["build"]) if study not in self.missing]
@@ -90,6 +101,25 @@ class Plan:
         series = self.settings(study)["series"]
         return {"series": series["name"], "market": sources.market_name(series)}
 
+    def manuscript(self, study: str) -> str | None:
+        """The main file of the study's manuscript, if the config names one."""
+        name = self.settings(study).get("manuscript")
+        return self._found(name) if name else None
+
+    def _found(self, name: str) -> str:
+        paths = [folder / name for folder in (Path(), *self._config_folders)]
+        return os.path.abspath(next(filter(Path.is_file, paths), name))  # noqa: PTH100
+
+    def front_matter(self, study: str) -> Record:
+        """The title and the authors that the config gives to the report."""
+        given = self.settings(study).get("document", {})
+        authors = [{"name": a} if isinstance(a, str) else a for a in given.get("authors", [])]
+        return {"title": given.get("title"), "authors": authors}
+
+    def documents(self, study: str) -> tuple[str, ...]:
+        """The documents that the default target builds for a study."""
+        return (*DOCUMENTS, "manuscript") if self.manuscript(study) else DOCUMENTS
+
     def data_stamp(self, study: str) -> list[str | None]:
         """Digests of the files from which the study's series and market are read."""
         return sources.stamp(self.settings(study)["series"])
@@ -114,10 +144,8 @@ class Plan:
         ]
         return needed | {symbol: False for symbol in others if symbol and symbol not in needed}
 
-    def default_targets(
-        self, dry_run: bool = False, documents: Sequence[str] = DOCUMENTS
-    ) -> list[str]:
-        """The documents of the requested studies, or of the fallback of one without data.
+    def chosen_studies(self, dry_run: bool = False) -> list[str]:
+        """The requested studies, with the fallback in place of one without data.
 
         With `dry_run`, which suits every command but a build, nothing is downloaded.
         """
@@ -127,7 +155,21 @@ class Plan:
             # Said now as well as at the end, since a run with nothing to do has no end of its own.
             for notice in self.notices:
                 print(notice, file=sys.stderr)
-        targets = [f"results/{study}/{FILES[name]}" for study in self.built for name in documents]
+        return self.built
+
+    def default_targets(
+        self, dry_run: bool = False, documents: Sequence[str] | None = None
+    ) -> list[str]:
+        """The files of the given documents, or of the usual ones, for the `chosen_studies`."""
+        targets = []
+        for study in self.chosen_studies(dry_run):
+            names = self.documents(study) if documents is None else documents
+            if "manuscript" in names:
+                try:
+                    require_manuscript(self.manuscript(study), study)
+                except InputError as error:
+                    sys.exit(f"vixtail: {error}")
+            targets += [f"results/{study}/{FILES[name]}" for name in names]
         several = len(self.built) + len(self.missing) > 1
         return [*targets, "results/comparison.pdf"] if several else targets
 
@@ -183,6 +225,8 @@ class Plan:
         # The quick start would also apply to the scripts of a workflow that imports this one.
         warm.choose_interpreter(local and not self._is_module)
         os.environ[_COMPARED] = " ".join(self.compared())
+        # With this, a figure that the user's rule draws with matplotlib holds no date.
+        os.environ.setdefault("SOURCE_DATE_EPOCH", "0")
         for folder in (RESULTS, sources.CACHE):
             remove_drafts(folder)
         # Snakemake skips `onerror` if its own writes fail, and blames the folder's permissions.
@@ -196,7 +240,7 @@ class Plan:
         if os.environ.get(NO_SUMMARY):
             return
         current = set(map(Path, outputs))
-        built = dict.fromkeys(self.built, DOCUMENTS)
+        built = {study: self.documents(study) for study in self.built}
         for study in self.studies:
             if any(path.is_relative_to(RESULTS / study) for path in current):
                 built[study] = tuple(n for n in FILES if RESULTS / study / FILES[n] in current)

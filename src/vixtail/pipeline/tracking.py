@@ -15,6 +15,7 @@ from typing import Any, Self
 from vixtail.forecasting.user_code import model_folders
 from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.job import CODE_PARAMS, DATA_PARAMS, notes_file
+from vixtail.pipeline.own_rules import named_in_command
 from vixtail.pipeline.plan import Plan
 from vixtail.results.digests import edited_since, script_digest, text_digest, users_code_digest
 from vixtail.results.formats import plain, without_folders
@@ -47,6 +48,9 @@ class TrackedJob:
             others = [value for key, value in job.wildcards.items() if key != "study"]
             self.name, rule_name = "_".join([rule.name, *others]).replace("/", "_"), rule.name
             script = self._relative(self._script()) if rule.script else None
+            # The program that a command runs is an input, whether or not the rule says so.
+            named_files = named_in_command(job.shellcmd or "", Path(str(rule.basedir)))
+            self._inputs += [p for p in map(self._relative, named_files) if p not in self._inputs]
 
         # Taken before any job runs, so that an edit in the meantime is seen.
         named = dict(job.params.items())

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from vixtail.results.manifest import FILES, outdated_comparison
+from vixtail.results.manifest import DOCUMENTS, FILES, outdated_comparison
 from vixtail.types import Record
 from vixtail.verification import expected
 from vixtail.verification.comparison import compare
@@ -47,7 +47,7 @@ def _files(folder: Folder) -> Record:
         "study": folder.study,
         "results": len(folder.manifest.checksums()),
         "problems": folder.problems,
-        "not_built": [file for file in FILES.values() if has_steps and file not in listed],
+        "not_built": [FILES[name] for name in DOCUMENTS if has_steps and FILES[name] not in listed],
         "unlisted": sorted(folder.files() - listed) if has_steps else [],
         "outdated_comparison": outdated_comparison(folder.path.resolve()),
     }
