@@ -3,7 +3,9 @@
 import pandas as pd
 from scipy import stats
 
-from vixtail.backtest.significance import SIGNIFICANCE
+from vixtail.backtest.scoring import FEWEST_RANKED
+from vixtail.backtest.significance import RULE, SIGNIFICANCE
+from vixtail.backtest.summary import tally_of
 from vixtail.errors import InputError, TooFewData
 from vixtail.figures import page
 from vixtail.forecasting.registry import DEFAULT_MODEL
@@ -20,21 +22,28 @@ from vixtail.types import Record
 CHARTED = ("closes", "shock_list", "daily_forecasts", "benchmark_forecasts", "windows", "holdings")
 # Enough for every forecast of about 35 years. The second is for numbers with many digits.
 MOST_NUMBERS = (450_000, 150_000)
-CONSTANTS = {"default_model": DEFAULT_MODEL, "significance": SIGNIFICANCE}
+CONSTANTS = {
+    "default_model": DEFAULT_MODEL,
+    "significance": SIGNIFICANCE,
+    "rule": RULE,
+    "fewest_ranked": FEWEST_RANKED,
+}
 
 
 def main(job: Job) -> None:
     results: Record = {
         name: read_result(paths[0]) for name, paths in job.inputs.items() if name not in CHARTED
     }
+    shocks = job.table("shock_list")
     charts = {
-        "series": page.closes_chart(job.series("closes"), job.table("shock_list").index),
+        "series": page.closes_chart(job.series("closes"), shocks.index, shocks["size"]),
         "fan": results["outlook"].get("fan"),
         "explorer": plain(explorer(job)),
     }
     outlook, market = results["outlook"], job.params.context["names"]["market"]
     results["layout"] = None if SKIPPED in outlook else lay_out(outlook, market)
     tables = forecasts(job)
+    results["tested"] = tested(job.table("verdicts")) if tables else {}
     for most in MOST_NUMBERS:
         views = page.forecast_views(tables, most)
         context = results | job.params.context | CONSTANTS
@@ -53,6 +62,17 @@ def explorer(job: Job) -> Record:
             "fitted": law_table(Fit.from_record(model["law"]).law),
             "exponential": law_table(stats.expon(scale=job.record("shocks")["mean_size"])),
         },
+    }
+
+
+def tested(verdicts: pd.DataFrame) -> dict[object, Record]:
+    """By quantity, horizon and model: the tally, and each test by its subset and name."""
+    return {
+        key: {
+            "tally": tally_of(rows),
+            "tests": {(row["subset"], row["test"]): row for row in rows.to_dict("records")},
+        }
+        for key, rows in verdicts.groupby(["quantity", "horizon", "model"])
     }
 
 

@@ -63,6 +63,7 @@ class Browser:
     def resize(self, width, height):
         metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600}
         self.devtools("Emulation.setDeviceMetricsOverride", **metrics)
+        self.devtools("Emulation.setTouchEmulationEnabled", enabled=metrics["mobile"])
 
     def open(self, path):
         self.call("/url", url=path.absolute().as_uri())
@@ -95,6 +96,23 @@ class Browser:
             steps += [down, steps[0] | {"x": drag_to}, up]
         self.call("/actions", actions=[{"type": "pointer", "id": "mouse", "actions": steps}])
 
+    def touch(self, x, y, swipe_by=0):
+        """Tap a point of the window, or swipe down from it by so many pixels."""
+        self.devtools("Input.dispatchTouchEvent", type="touchStart", touchPoints=[{"x": x, "y": y}])
+        for share in (0.5, 1) if swipe_by else ():
+            moved = [{"x": x, "y": y + share * swipe_by}]
+            self.devtools("Input.dispatchTouchEvent", type="touchMove", touchPoints=moved)
+        self.devtools("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
+        self.run("return new Promise((done) => setTimeout(done, 150))")
+
+    def centre(self, selector):
+        """Where an element is in the window, once it is scrolled to."""
+        script = """const element = document.querySelector(arguments[0]);
+            element.scrollIntoView({ block: "center" });
+            const { left, top, width, height } = element.getBoundingClientRect();
+            return [left + width / 2, top + height / 2];"""
+        return self.run(script, selector)
+
     def console(self):
         """The messages since the last call."""
         return [entry["message"] for entry in self.call("/se/log", type="browser")]
@@ -117,7 +135,7 @@ class Browser:
 if __name__ == "__main__":
     with chromium() as browser:
         browser.devtools("Emulation.setScrollbarsHidden", hidden=True)
-        browser.resize(1090, 1010)
+        browser.resize(1090, 1190)
         browser.open(Path(sys.argv[1]))
         picture = Image.open(io.BytesIO(browser.screenshot()))
         picture.quantize(256, Image.Quantize.FASTOCTREE).save(sys.argv[2], optimize=True)

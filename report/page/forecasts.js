@@ -2,17 +2,18 @@
 "use strict";
 
 if (DATA.forecasts.length) {
-  const [quantity, horizon, model, chosenLine] = ["quantity", "horizon", "model", "line"].map(byId);
+  const menus = ["quantity", "horizon", "model", "line"].map(byId);
+  const [quantity, horizon, model, chosenLine] = menus;
   const timeline = new Timeline("walk");
   const LINES = { probability: "Chance of a shock", mean: "Mean", var: "95% VaR", var_95: "95% VaR", var_99: "99% VaR" };
   // More forecasts than this run together, so the chart opens on the latest.
   const MOST_SHOWN = 800;
   let shownView = null;
 
-  /** Replaces the options, and keeps the choice if it is still among them. */
-  const offer = (select, options, otherwise) => {
+  /** Replaces the options, and chooses the first of those `wanted` that is among them. */
+  const offer = (select, options, ...wanted) => {
     const values = options.map(([, value]) => String(value));
-    const chosen = [select.value, otherwise].find((value) => values.includes(value)) ?? values[0];
+    const chosen = wanted.find((value) => values.includes(value)) ?? values[0];
     select.replaceChildren(...options.map(([label, value]) => new Option(label, value)));
     select.value = chosen;
   };
@@ -73,16 +74,19 @@ if (DATA.forecasts.length) {
     const bars = { type: "bar", x, y: counts, width: 0.94 * width, marker: { color: SKY }, hoverinfo: "y" };
     const ideal = { ...line("", [0, 100], [even, even], INK, { dash: "dash" }), hoverinfo: "skip" };
     draw("calibration", [bars, ideal], {
-      xaxis: axis("Percentile of the outcome in its forecast", { range: [0, 100], dtick: 20 }),
+      xaxis: axis("Percentile of the outcome", { range: [0, 100], dtick: 20 }),
       yaxis: axis("Outcomes", Math.max(...counts) < 6 ? { dtick: 1 } : {}),
       showlegend: false,
     });
     byId("calibration").ariaLabel = `Outcomes from the lowest percentiles to the highest: ${counts.join(", ")}`;
   };
 
-  const update = () => {
+  const choices = () => Object.fromEntries(menus.map((menu) => [menu.id, menu.value]));
+
+  const update = (wanted) => {
+    for (const menu of [quantity, chosenLine]) offer(menu, [...menu.options].map((each) => [each.text, each.value]), wanted[menu.id]);
     const views = DATA.forecasts.filter((view) => view.quantity === quantity.value);
-    offer(horizon, views.map((view) => [counted(view.horizon, "day"), view.horizon]));
+    offer(horizon, views.map((view) => [counted(view.horizon, "day"), view.horizon]), wanted.horizon);
     const view = views.find((each) => each.horizon === Number(horizon.value));
 
     for (const part of document.querySelectorAll("[data-for]")) {
@@ -93,7 +97,7 @@ if (DATA.forecasts.length) {
     }
     const rows = [...document.querySelectorAll(".standings:not([hidden]) [data-model]")];
     const labelOf = (row) => row.querySelector(".label").textContent;
-    offer(model, rows.map((row) => [labelOf(row), row.dataset.model]), model.dataset.default);
+    offer(model, rows.map((row) => [labelOf(row), row.dataset.model]), wanted.model, model.dataset.default);
     const chosen = rows.find((row) => row.dataset.model === model.value);
     for (const row of rows) row.ariaCurrent = row === chosen ? "true" : null;
     byId("record").replaceChildren(...chosen.querySelector(".sentence").cloneNode(true).childNodes);
@@ -104,6 +108,15 @@ if (DATA.forecasts.length) {
     (view.quantity === "shock" ? showReliability : showRanks)(forecasts.calibration);
   };
 
-  for (const select of [quantity, horizon, model, chosenLine]) select.addEventListener("change", update);
-  update();
+  // A browser would restore only some menus on going back, and tell no script. So the menus opt
+  // out of that, and each entry of the history keeps the choices.
+  const remember = () => history.replaceState(choices(), "");
+  for (const menu of menus) {
+    menu.addEventListener("change", () => {
+      update(choices());
+      remember();
+    });
+  }
+  addEventListener("hashchange", remember);
+  update(history.state ?? choices());
 }

@@ -1,5 +1,8 @@
-// A chart over time that is zoomed and read with the mouse, the buttons or the keys.
+// A chart over time that is zoomed and read with the mouse, a finger, the buttons or the keys.
 "use strict";
+
+// In pixels: a finger that moves less has tapped, and a tap this near a dot is meant for it.
+const FINGER = 10;
 
 class Timeline {
   constructor(id) {
@@ -10,12 +13,27 @@ class Timeline {
       button.addEventListener("click", () => this.move(button.dataset.move));
     }
     this.chart.addEventListener("keydown", (event) => this.press(event));
+    // Plotly would take a tap for a double click, so it sees neither a touch nor the clicks made of one.
+    const onTouch = (type, listener, passive) => this.chart.addEventListener(type, listener, { capture: true, passive });
+    onTouch("touchstart", (event) => {
+      event.stopPropagation();
+      this.finger = event.touches.length === 1 ? event.touches[0] : null;
+    }, true);
+    onTouch("touchend", (event) => {
+      const [start, end] = [this.finger, event.changedTouches[0]];
+      if (!start || !event.cancelable || Math.hypot(end.clientX - start.clientX, end.clientY - start.clientY) > FINGER) return;
+      event.preventDefault();
+      this.tap(end.clientX, end.clientY);
+    }, false);
   }
 
-  /** `traces` have a `y` at each of `times`. The places `marks` get a dot on the first trace. */
-  show({ times, traces, marks, markName, title, describe, yaxis = {} }) {
+  /**
+   * `traces` have a `y` at each of `times`. The places `marks` get a dot on the first trace, whose
+   * size `markScale` may vary. Of the marks in view, `label` may choose a `place` and give its `text`.
+   */
+  show({ times, traces, marks, markName, markScale = () => 1, label, title, describe, yaxis = {} }) {
     const isNew = !this.times;
-    Object.assign(this, { times, dates: times.map(isoDate), traces, marks, markName, title, describe, yaxis });
+    Object.assign(this, { times, dates: times.map(isoDate), traces, marks, markName, markScale, label, title, describe, yaxis });
     this.read(times.length - 1);
     this.zoomTo(this.period);
     if (!isNew) return;
@@ -54,18 +72,59 @@ class Timeline {
     const marks = this.marks.filter((place) => place >= from && place < to);
     const marked = (values) => marks.map((place) => values[place]);
     const crowding = marks.length / this.chart.clientWidth;
-    const size = crowding > 1 ? 2.5 : crowding > 0.25 ? 4 : 6;
+    const usual = crowding > 1 ? 2.5 : crowding > 0.15 ? 4 : 6;
+    const size = marks.map((place) => usual * this.markScale(place));
+    this.drawnMarks = marks;
     const traces = [
       ...this.traces.map((trace) => ({ ...trace, x, y: trace.y.slice(from, to) })),
-      { ...dots(this.markName, marked(this.dates), marked(this.traces[0].y), RED, { size }), hoverinfo: "skip" },
+      { ...dots(this.markName, marked(this.dates), marked(this.traces[0].y), RED, { size, opacity: 1, line: { width: 0 } }), hoverinfo: "skip" },
     ];
     draw(this.chart, traces, {
       xaxis: axis("", { type: "date", range: range.map(isoDate), fixedrange: false, hoverformat: "%-d %B %Y" }),
       yaxis: axis(this.title, this.yaxis),
+      annotations: this.annotations(range),
       hovermode: "x unified",
       // On a touch screen, a drag must still scroll the page.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     });
+  }
+
+  annotations([start, end]) {
+    const inView = this.marks.filter((place) => this.times[place] >= start && this.times[place] <= end);
+    if (!this.label || !inView.length) return [];
+    const { place, text } = this.label(inView);
+    const y = this.traces[0].y[place];
+    const isLate = this.times[place] > (start + end) / 2;
+    return [{
+      text,
+      x: this.dates[place],
+      y: this.yaxis.type === "log" ? Math.log10(y) : y,
+      xanchor: isLate ? "right" : "left",
+      align: isLate ? "right" : "left",
+      ax: isLate ? -20 : 20,
+      ay: 0,
+      arrowhead: 0,
+      arrowwidth: 1,
+      standoff: 7,
+      bgcolor: "rgba(255, 255, 255, 0.85)",
+    }];
+  }
+
+  /** Reads the dot under a finger, or else the day. */
+  tap(x, y) {
+    const area = this.chart.querySelector(".nsewdrag").getBoundingClientRect();
+    const [start, end] = this.chart.layout.xaxis.range.map(Date.parse);
+    const time = start + Math.min(Math.max((x - area.left) / area.width, 0), 1) * (end - start);
+    const after = placeOf(this.times, time);
+    const day = time - this.times[after - 1] < this.times[after] - time ? after - 1 : after;
+    const dots = this.drawnMarks.length ? this.chart.querySelectorAll(".scatterlayer .trace:last-child .point") : [];
+    const distances = [...dots].map((dot) => {
+      const { left, top, width, height } = dot.getBoundingClientRect();
+      return Math.hypot(left + width / 2 - x, top + height / 2 - y);
+    });
+    const nearest = Math.min(...distances);
+    this.read(nearest <= FINGER ? this.drawnMarks[distances.indexOf(nearest)] : day);
+    Plotly.Fx.hover(this.chart, { xval: this.times[this.place] });
   }
 
   move(how) {

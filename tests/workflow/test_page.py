@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from browser import DOWN, END, ENTER, HOME, LEFT, PAGE_DOWN, RIGHT, TAB
+from scipy import stats
 
 from vixtail.results.formats import read_json
 
@@ -26,6 +27,14 @@ def page(visit, folder):
     page = visit(folder / "index.html", anew=False)
     page.run("document.querySelector('#closes [data-move=all]').click()")
     return page
+
+
+@pytest.fixture
+def phone(browser, visit, folder):
+    """The page on a touch screen that is 320 pixels wide."""
+    browser.resize(320, 640)
+    yield visit(folder / "index.html")
+    browser.resize(1200, 900)
 
 
 def in_words(day):
@@ -122,7 +131,8 @@ def test_the_age_follows_the_readers_clock_and_the_dates_do_not(
 
 def test_the_series_is_read_and_zoomed_from_the_keyboard(page, folder):
     closes = pd.read_csv(folder / "data/closes.csv", index_col="date")["close"]
-    shocks = pd.read_csv(folder / "shocks/shocks.csv")["date"].tolist()
+    sizes = pd.read_csv(folder / "shocks/shocks.csv", index_col="date")["size"]
+    shocks = sizes.index.tolist()
     drawn = traces(page, "#closes .chart")
     assert (drawn["Close"]["x"], drawn["Close"]["y"]) == (list(closes.index), list(closes))
     assert drawn["Shock"]["x"] == shocks
@@ -131,7 +141,7 @@ def test_the_series_is_read_and_zoomed_from_the_keyboard(page, folder):
     page.press([HOME, PAGE_DOWN, PAGE_DOWN, LEFT, RIGHT, "+", "+"], on="#closes .chart")
     readout = page.text("#closes .readout")
     assert readout.startswith(f"{in_words(shocks[1])}: {closes[shocks[1]]}, up")
-    assert readout.endswith("a shock.")
+    assert readout.endswith(f"a shock of size {sizes[shocks[1]]:.3f}.")
     start, end = period(page)
     assert start < pd.Timestamp(shocks[1]) < end
     assert (end - start) / (last - first) == pytest.approx(1 / 4, abs=0.01)
@@ -193,6 +203,8 @@ def test_windows_show_their_breaches_standings_and_calibration(page, folder):
     impact = table("score_table").query("horizon > 1").assign(quantity="impact")
     held = table("holding_scores").rename(columns={"breaches_99": "breaches"})
     scores = pd.concat([impact, held.rename(columns={"kupiec_99_p": "kupiec_p"})])
+    keys = ["quantity", "horizon", "model", "subset", "test"]
+    verdicts = table("verdicts").set_index(keys)["verdict"]
     windows = table("windows").assign(quantity="impact")
     forecasts = pd.concat([windows, table("holdings").eval("var = 100 * var_99")])
     forecasts = forecasts.set_index(["quantity", "horizon", "model"]).sort_index()
@@ -209,7 +221,10 @@ def test_windows_show_their_breaches_standings_and_calibration(page, folder):
         record = re.search(f"Its {name} was (.*?expected.*?)\\.", page.text("#record"))[1]
         times = "once" if row.breaches == 1 else f"{row.breaches:.0f} times"
         assert record.startswith(f"breached {times} in {row.n} forecast")
-        assert ("fails its test" in record) == (row.kupiec_p < 0.05)
+        test = "var_95" if row.quantity == "impact" else "var_99"
+        verdict = verdicts.loc[row.quantity, row.horizon, row.model, "all", test]
+        assert ("fails its test" in record) == (verdict == "fails")
+        assert ("passes" in record) == (verdict == "passes")
         assert f" {row.breaches:.0f} / " in page.text(".standings:not([hidden]) [aria-current]")
         bars = page.run("return byId('calibration').data[0].y")
         assert (sum(bars), bars[-1]) == (row.n, (own["pit"] >= 1 - 1 / len(bars)).sum())
@@ -230,15 +245,123 @@ def test_the_tab_key_reaches_every_control_and_each_has_a_name(visit, folder):
     assert "95% VaR" in page.text("#record")
 
 
-def test_a_phone_needs_no_sideways_scrolling(browser, visit, folder):
-    browser.resize(320, 640)
-    try:
-        page = visit(folder / "index.html")
-        for quantity in ("shock", "short"):
-            choose(page, quantity=quantity)
-            assert page.run("return document.documentElement.scrollWidth") == 320
-    finally:
-        browser.resize(1200, 900)
+def test_a_phone_needs_no_sideways_scrolling(phone):
+    for quantity in ("shock", "short"):
+        choose(phone, quantity=quantity)
+        assert phone.run("return document.documentElement.scrollWidth") == 320
+    overflowing = """return [...document.querySelectorAll("#opening :is(.scroll, th, td)")]
+        .filter((each) => each.scrollWidth > each.clientWidth).length"""
+    assert phone.run(overflowing) == 0
+    # Ten times the position, with every mark.
+    phone.run("""for (const marks of byId("opening").querySelectorAll(".marks")) {
+        marks.previousSibling.textContent = "17,800,000";
+        marks.textContent = "*?";
+    }""")
+    assert phone.run(overflowing) == 0
+
+
+@pytest.mark.parametrize("chart", ["#closes", "#walk"])
+def test_a_tap_keeps_the_zoom_and_reads_that_day(phone, chart):
+    whole = period(phone, f"{chart} .chart")
+    phone.touch(*phone.centre(f"{chart} [data-move=in]"))
+    start, end = zoomed = period(phone, f"{chart} .chart")
+    assert end - start < 0.6 * (whole[1] - whole[0])
+
+    def day_read():
+        assert period(phone, f"{chart} .chart") == zoomed
+        day = phone.text(f"{chart} .readout").partition(":")[0]
+        assert day in phone.run(f"return document.querySelector('{chart} .hoverlayer').textContent")
+        return pd.Timestamp(day)
+
+    x, y = phone.centre(f"{chart} .nsewdrag")
+    area = phone.run(f"return document.querySelector('{chart} .nsewdrag').getBoundingClientRect()")
+    for share in (-0.45, 0.4, 0.4):
+        phone.touch(x + share * area["width"], area["top"] + 1)
+        assert abs(day_read() - (start + (0.5 + share) * (end - start))).days <= 4
+
+    # A dot is read even though several days share its pixel.
+    marks = list(traces(phone, f"{chart} .chart").values())[-1]
+    highest = int(np.argmax(marks["y"]))
+    x, y = phone.centre(f"{chart} .trace:last-child .point:nth-child({highest + 1})")
+    phone.touch(x + 3, y - 3)
+    assert day_read() == pd.Timestamp(marks["x"][highest])
+
+    before = phone.run("return scrollY"), phone.text(f"{chart} .readout")
+    phone.touch(x, y, swipe_by=80)
+    assert phone.run("return scrollY") < before[0]
+    assert phone.text(f"{chart} .readout") == before[1]
+
+
+def test_the_largest_shock_is_labelled_with_its_size(page, folder):
+    sizes = pd.read_csv(folder / "shocks/shocks.csv", index_col="date")["size"]
+
+    def label():
+        (note,) = page.run("return document.querySelector('#closes .chart').layout.annotations")
+        return note["x"], note["text"]
+
+    text = f"Largest shock:<br>{sizes.max():.3f} (up {np.expm1(sizes.max()):.0%})"
+    assert label() == (sizes.idxmax(), text)
+    dots = traces(page, "#closes .chart")["Shock"]["marker"]["size"]
+    assert stats.spearmanr(dots, sizes).statistic > 0.999
+    page.press([HOME, "+"], on="#closes .chart")
+    assert label()[0] == sizes[: f"{period(page)[1]:%F}"].idxmax()
+    assert label()[1].startswith("Largest in view")
+
+
+def test_the_choices_and_their_results_agree_after_going_back(browser, folder):
+    page = browser
+    page.open(folder / "index.html")
+    chosen = {"quantity": "long", "horizon": "21", "model": "historical", "line": "var_99"}
+    choose(page, **chosen)
+
+    def shown():
+        menus = {menu: page.run("return byId(arguments[0]).value", menu) for menu in chosen}
+        return menus, page.text("#record"), page.text("#calibrated"), traces(page, "#walk .chart")
+
+    before = shown()
+    assert before[0] == chosen
+    # A page that listens for this is loaded anew on going back, as when memory is short.
+    page.run("addEventListener('unload', () => {}); window.wasKept = true")
+    page.click("nav [href='#files']")
+    page.click("#files [href='summary.json']")
+    page.call("/back")
+    assert not page.run("return window.wasKept")
+    assert shown() == before
+
+
+def test_every_verdict_is_the_scorers_and_no_gap_has_a_false_reason(page, folder):
+    verdicts = pd.read_csv(folder / "backtest/verdicts.csv")
+    words = verdicts["verdict"].replace("inconclusive", "too few to tell")
+    verdicts["words"] = words.mask(verdicts["borderline"], "too close to call")
+    rows = page.run("""
+        const words = (cell) => (cell.querySelector("small") ?? cell).textContent;
+        return [...document.querySelectorAll(".standings [data-model]")].map((row) => [
+            row.closest(".standings").dataset.view,
+            row.dataset.model,
+            row.querySelector(".tally")?.textContent,
+            [...row.querySelectorAll("td")].map(words),
+        ])""")
+    groups = verdicts.groupby(["quantity", "horizon", "model"])
+    assert len(rows) == len(groups)
+    for view, model, tally, cells in rows:
+        quantity, horizon = view.replace("shock", "impact").split()
+        own = groups.get_group((quantity, int(horizon), model))
+        stormy_test = {"shock 1": "shock"}.get(view, None if quantity == "impact" else "var_95")
+        in_table = own[(own["subset"] == "all") | (own["test"] == stormy_test)]
+        # A rise or a fall has no column for the model confidence set, whatever its forecasts.
+        judged = cells[2 if quantity in ("peak", "trough") else 3 :]
+        assert sorted(cell for cell in judged if cell != "no stormy day") == sorted(
+            in_table["words"]
+        )
+        assert "–" not in cells
+        assert ("chance alone would give" in (tally or "")) == (
+            len(own) > 1 and "fails" in own["verdict"].array
+        )
+    choose(page, quantity="peak")
+    assert "is not tested for a rise or a fall" in page.text("#key")
+    assert "Among the best" not in page.text(".standings:not([hidden])")
+    assert "too few forecasts to tell" in page.text("#yearly")
+    assert "passes" not in page.text("#yearly")
 
 
 def test_a_name_stays_text_and_bad_news_is_marked(visit, sample_copy):
@@ -251,7 +374,7 @@ def test_a_name_stays_text_and_bad_news_is_marked(visit, sample_copy):
     failure = {"p": 0.001, "borderline": False, "observed": 99}
     outlook["position"]["losses"][1]["var_95"]["record"] |= failure
     outlook["cautions"].insert(0, name)
-    years["poisson"] |= {"windows": 30, "breaches": 9, "expected": 1.5, "passes": False}
+    years["poisson"] |= {"windows": 30, "breaches": 9, "expected": 1.5, "verdict": "fails"}
     (folder / "outlook.json").write_text(json.dumps(outlook))
     (folder / "backtest/years.json").write_text(json.dumps(years))
     only_the_page = ("results/sample/index.html", "--allowed-rules", "page")

@@ -24,6 +24,7 @@ rule page:
         holdings="results/{study}/backtest/holdings.csv",
         score_table="results/{study}/backtest/score_table.csv",
         all_scores="results/{study}/backtest/all_scores.csv",
+        verdicts="results/{study}/backtest/verdicts.csv",
     output:
         page="results/{study}/index.html",
     log:

@@ -19,6 +19,8 @@ class Closes(TypedDict):
     gaps: list[int]
     closes: Numbers
     shocks: list[int]
+    #: The size of each shock, if given.
+    sizes: Numbers
 
 
 class ModelForecasts(TypedDict):
@@ -54,12 +56,16 @@ class Forecasts(NamedTuple):
     scale: float
 
 
-def closes_chart(closes: pd.Series, shock_dates: pd.Index) -> Closes:
-    """The series with its shocks."""
+def closes_chart(
+    closes: pd.Series, shock_dates: pd.Index, sizes: pd.Series | None = None
+) -> Closes:
+    """The series with its shocks, whose `sizes` are by date."""
+    is_shock = closes.index.isin(shock_dates)
     return Closes(
         gaps=_gaps(closes.index),
         closes=_rounded(closes, 7),
-        shocks=np.flatnonzero(closes.index.isin(shock_dates)).tolist(),
+        shocks=np.flatnonzero(is_shock).tolist(),
+        sizes=[] if sizes is None else _rounded(sizes[closes.index[is_shock]], 7),
     )
 
 
