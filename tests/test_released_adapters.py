@@ -153,3 +153,9 @@ def test_the_released_name_of_each_applications_settings_still_works():
     assert hedging_study.Design(most=2) == hedging_study.HedgeRules(most=2)
     assert options_study.Design(paths=9) == options_study.OptionTerms(paths=9)
     assert swaps_study.Design(days=5) == swaps_study.SwapTerms(days=5)
+
+
+def test_a_models_fallback_keeps_its_released_name():
+    adaptive = pkgutil.resolve_name("vixtail.forecasting.path_models.adaptive.Adaptive")
+    assert adaptive.stand_in == adaptive.fallback_model == "volatility-weighted"
+    assert type("Mine", (adaptive,), {"stand_in": "historical"}).fallback_model == "historical"
