@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from vixtail.commands import backtest, forecast, portfolio, read, run, verify
+from vixtail.commands import backtest, forecast, portfolio, read, run, trace, verify
 from vixtail.commands.options import Parser, warn_of_repeats
 from vixtail.commands.output import reporting_warnings
 from vixtail.errors import VixtailError, visible
@@ -37,11 +37,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _joined(arguments: Sequence[str]) -> list[str]:
-    """Join `--position -1e6` into one word, since argparse would take -1e6 for an option."""
+    """Keep argparse from reading `--position -1e6` or `trace DIR -41%` for an option."""
     joined: list[str] = []
     for argument in arguments:
         if joined[-1:] == ["--position"] and re.match(r"-[\d.]", argument):
             joined[-1] += f"={argument}"
+        elif joined[:1] == ["trace"] and re.match(r"-[\d.]", argument):
+            joined.append(f"\N{MINUS SIGN}{argument[1:]}")
         else:
             joined.append(argument)
     return joined
@@ -52,6 +54,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"vixtail {version('vixtail')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    for command in (run, forecast, portfolio, backtest, read, verify):
+    for command in (run, forecast, portfolio, backtest, read, trace, verify):
         command.register(commands)
     return parser
