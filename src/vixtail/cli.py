@@ -46,7 +46,8 @@ def _joined(arguments: Sequence[str]) -> list[str]:
             joined.append(f"\N{MINUS SIGN}{argument[1:]}")
         else:
             joined.append(argument)
-    return joined
+    # Before Python 3.12, an option may not stand between two positional arguments.
+    return sorted(joined, key="--json".__eq__) if joined[:1] == ["trace"] else joined
 
 
 def _parser() -> argparse.ArgumentParser:

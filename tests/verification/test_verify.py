@@ -127,7 +127,9 @@ def test_any_other_folder_gets_directions(folder, tmp_path, verify):
 
 
 def test_two_folders_part_at_the_first_rule_with_the_cause(folder, tmp_path, verify):
-    verdict = verify(folder, "--against", build(tmp_path / "other", quantile=0.9, var=4.0))
+    verdict = verify(
+        folder, "--against", build(tmp_path / "other", quantile=0.9, var=4.0), "--details"
+    )
     against = verdict["against"]
     assert not verdict["ok"]
     assert (against["first_rule"], against["first_rule_differs_in"]) == ("shocks", ["settings"])
@@ -141,7 +143,7 @@ def test_two_folders_part_at_the_first_rule_with_the_cause(folder, tmp_path, ver
 
 @pytest.mark.parametrize(("var", "agree"), [(2.0, True), (2 + 1e-13, True), (2 + 1e-7, False)])
 def test_only_rounding_is_overlooked(folder, tmp_path, verify, var, agree):
-    verdict = verify(folder, "--against", build(tmp_path / "other", var=var))
+    verdict = verify(folder, "--against", build(tmp_path / "other", var=var), "--details")
     assert verdict["ok"] == agree
     assert agree or "2 against 2.0000001" in verdict["text"]
 

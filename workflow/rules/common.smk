@@ -1,5 +1,6 @@
 # Shorthands that the rules share.
 
+import re
 from pathlib import Path
 
 from vixtail.data.sources import find_asset
@@ -91,7 +92,7 @@ def lineage():
     """The rule that makes each file, and the inputs of each figure, from the rules so far."""
 
     def name(path):
-        return str(path).rpartition("{study}/")[2]
+        return re.sub(r".*\{study[^}]*\}/", "", str(path))
 
     makers, figures = {}, {}
     for each in workflow.rules:

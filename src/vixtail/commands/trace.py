@@ -23,7 +23,7 @@ def register(commands: Commands) -> None:
         description="Show the file and key behind a number in the documents, the chain of rules "
         "back to the data with their scripts and settings, and the command that recomputes it. "
         "Nothing is built, and DIR is not changed.",
-        epilog='examples: vixtail trace results/paper 5.06; vixtail trace results/paper "Figure 11"',
+        epilog='example: vixtail trace results/paper "Figure 11"',
     )
     parser.set_defaults(command=_trace)
     add = parser.add_argument

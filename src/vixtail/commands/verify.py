@@ -29,7 +29,12 @@ def register(commands: Commands) -> None:
         "--against",
         type=Path,
         metavar="OTHER",
-        help="also compare with this folder, and name the first rule whose numbers differ",
+        help="also show how the printed numbers and verdicts changed since this other build",
+    )
+    add(
+        "--details",
+        action="store_true",
+        help="with --against, list every change, and the rules and files that differ",
     )
     add(
         "--recompute",
@@ -55,7 +60,7 @@ def _verify(options: argparse.Namespace) -> int:
     if options.json:
         _print_json(findings)
     else:
-        print(*map(visible, lines(findings)), sep="\n")
+        print(*map(visible, lines(findings, options.details)), sep="\n")
     return int(not findings["ok"])
 
 

@@ -17,9 +17,12 @@ from vixtail.reporting.traced import Entry, Origin, Printed, Source, Text
 #: The keys under which an outlook's object has its figures in words.
 _TEXTS = ("text", "finding")
 #: The figures of the same object that such a text may state, in the order in which it does.
+#: An empty name stands for a number that the object does not hold.
 _STATED = (
     *(("value",), ("conditional",), ("level",), ("low", "high")),
     *(("observed", "expected"), ("observed", "trials", "expected"), ("trials", "expected")),
+    *(("tests", "passed"), ("tests", "passed", "too_few"), ("tests", "passed", "", "too_few")),
+    ("", "", "var_95.n", "", "", "gain"),
 )
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -132,10 +135,19 @@ def _stated(entry: Entry, name: str) -> Sequence[Printed]:
     """The numbers of a stored text, each traced to the figure beside it that it states, if any."""
     numbers: Sequence[Printed] = getattr(entry.get(name), "numbers", ())
     for keys in _STATED if name in _TEXTS else ():
-        pairs = list(zip(numbers, map(entry.source, keys), strict=False))
-        if len(numbers) == len(keys) and all(traced.prints_as(f.value, n.text) for n, f in pairs):
-            return [_from(*pair) for pair in pairs]
+        if len(keys) == len(numbers):
+            pairs = [(n, _under(entry, key)) for n, key in zip(numbers, keys, strict=True)]
+            if all(not held or traced.prints_as(held.value, n.text) for n, held in pairs):
+                return [_from(n, held) if held else n for n, held in pairs]
     return numbers
+
+
+def _under(entry: Entry, key: str) -> Source | None:
+    """What an object holds under a key, or under a key of an object in it. None for no key."""
+    outer, _, inner = key.partition(".")
+    if inner and isinstance(entry.get(outer), Entry):
+        return _under(entry[outer], inner)
+    return entry.source(key) if key else None
 
 
 def _from(numeral: Printed, source: Source) -> Printed:

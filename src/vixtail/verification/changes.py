@@ -170,9 +170,8 @@ def _flipped(file: str, before: Record, after: Record) -> Iterator[Record]:
         if file.startswith("verdicts/"):
             is_verdict = is_truth
         else:  # the summary only repeats other files
-            is_verdict = (
-                file != "summary.json" and (is_truth or is_word) and _IS_VERDICT.search(key)
-            )
+            is_verdict = bool(_IS_VERDICT.search(key)) and file != "summary.json"
+            is_verdict &= is_truth or is_word
         if pattern or is_verdict:
             name = pattern and names[pattern].format(key.rpartition(".")[2])
             old, new = ("no verdict" if value is None else _word(value) for value in pair)

@@ -8,6 +8,7 @@ from typing import Any
 from vixtail.results.manifest import DOCUMENTS, FILES, outdated_comparison
 from vixtail.types import Record
 from vixtail.verification import expected
+from vixtail.verification.changes import change_lines
 from vixtail.verification.comparison import compare
 from vixtail.verification.folder import Folder
 from vixtail.verification.recompute import recompute, recomputed_lines
@@ -53,20 +54,60 @@ def _files(folder: Folder) -> Record:
     }
 
 
-def lines(findings: Record) -> Iterator[str]:
-    """The findings as lines for the terminal. The last line says whether every check passed."""
-    yield from _file_lines(findings)
-    if findings["recorded"]:
-        yield from _recorded(findings["recorded"])
-    elif findings["study"] == "sample":
+def lines(findings: Record, details: bool = False) -> Iterator[str]:
+    """The findings as lines for the terminal. The last line says whether every check passed.
+
+    A comparison opens with what changed in the documents, and is short unless it has `details`.
+    """
+    against, recorded = findings["against"], findings["recorded"]
+    is_short = bool(against) and not details
+    if against:
+        yield from [*change_lines(against, findings["folder"], details), ""]
+    if findings["problems"] or not is_short:
+        yield from _file_lines(findings)
+    if recorded and not (is_short and _is_explained(recorded)):
+        yield from _recorded(recorded)
+    elif findings["study"] == "sample" and not (recorded or is_short):
         yield "  The recorded numbers were not compared, since they are for the default settings."
     if findings["recomputed"]:
         yield from recomputed_lines(findings["recomputed"], _difference)
-    if against := findings["against"]:
+    if is_short:
+        yield from _file_lines(against) if against["problems"] else []
+        yield _first_difference(against)
+        yield from ["Add --details for every change."] if against["differences"] else []
+    elif against:
         yield from ["", *_file_lines(against), ""]
         yield from _comparison(against, findings["folder"])
-    yield ""
-    yield "Every check passed." if findings["ok"] else "The verification failed."
+    yield from ["", _conclusion(findings)]
+
+
+def _is_explained(recorded: Record) -> bool:
+    """Whether the recorded numbers match, or are those of other settings than the folder's."""
+    kinds = (each["kind"] for each in recorded["departures"])
+    return not recorded["differences"] or "setting" in kinds
+
+
+def _conclusion(findings: Record) -> str:
+    if findings["ok"]:
+        return "Every check passed."
+    against, recorded, recomputed = (findings[key] for key in ("against", "recorded", "recomputed"))
+    faults = [
+        findings["problems"],
+        not against or against["problems"] or not against["differences"],
+        recorded and not _is_explained(recorded),
+        recomputed and not recomputed["ok"],
+    ]
+    if not any(faults):
+        return "Both folders are intact, and their results differ."
+    return "The verification failed."
+
+
+def _first_difference(found: Record) -> str:
+    if found["first_rule"]:
+        return f"The results first differ at the rule {found['first_rule']}.{_cause(found)}"
+    if found["compared"]:
+        return f"The numbers agree in all {found['compared']} files that both folders have."
+    return "The folders have no result in common."
 
 
 def _file_lines(found: Record) -> Iterator[str]:
@@ -104,12 +145,7 @@ def _recorded(found: Record) -> Iterator[str]:
 def _comparison(found: Record, folder: str) -> Iterator[str]:
     yield f"{folder} against {found['folder']}"
     differences, first = found["differences"], found["first_rule"]
-    if first:
-        yield f"  The results first differ at the rule {first}.{_cause(found)}"
-    elif found["compared"]:
-        yield f"  The numbers agree in all {found['compared']} files that both folders have."
-    else:
-        yield "  The folders have no result in common."
+    yield f"  {_first_difference(found)}"
     for each in differences:
         if each["rule"] == first or each["file"] == "summary.json":
             counts = f"{each['differing']:,} of {each['values']:,} values differ"

@@ -7,7 +7,9 @@ from typing import Any
 
 from vixtail.errors import InputError
 from vixtail.results.manifest import MANIFEST, Step, checksum
+from vixtail.results.sources import TRACE
 from vixtail.types import Record
+from vixtail.verification.changes import changes
 from vixtail.verification.folder import PROVENANCE, SUFFIXES, Folder, departures, is_number, numbers
 
 #: Numbers that are closer than this, relatively or absolutely, differ only by rounding.
@@ -28,7 +30,11 @@ def compare(here: Folder, there: Folder) -> Record:
         )
     makers = {file: name for name, step in steps.items() for file in step.outputs}
     ours, theirs = here.files(), there.files()
-    shared = [file for file in makers if file in ours & theirs and file not in _DESCRIPTIONS]
+    # The records under trace/ only repeat the numbers of other files.
+    results = (
+        file for file in makers if file not in _DESCRIPTIONS and not file.startswith(f"{TRACE}/")
+    )
+    shared = [file for file in results if file in ours and file in theirs]
     unequal = [file for file in shared if checksum(here.path / file) != checksum(there.path / file)]
     differences = []
     for file in unequal:
@@ -46,6 +52,7 @@ def compare(here: Folder, there: Folder) -> Record:
         "compared": sum(file.endswith(SUFFIXES) for file in shared),
         "first_rule": steps[first].rule if first else None,
         "first_rule_differs_in": _causes(*pairs[first]) if first in pairs else None,
+        "changes": changes(here, there, [each["file"] for each in differences]),
         "differences": differences,
         "departures": departures(here.facts, there.facts),
         "other_settings": list(

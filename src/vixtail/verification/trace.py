@@ -93,6 +93,8 @@ class Study:
             return Found([n for n in numbers if (n["document"], n["place"]) in places], shown)
         if found := _printed_as(words, numbers) or _in_place(words, numbers):
             return Found(found, [])
+        if f"figures/{words}.pdf" in self.makers:  # a figure without a number
+            return self._from_file(f"figures/{words}.pdf")
         if asked in self._sources.copies.get(_SUMMARY, {}):
             return Found(self._from_summary(asked), [])
         raise InputError(self._not_found(asked, words, numbers, exhibits))
