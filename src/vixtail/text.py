@@ -68,11 +68,6 @@ def aligned(lines: Sequence[Sequence[str]], leading: int = 1, trailing: int = 0)
     )
 
 
-def marked(text: str, mark: str = "") -> str:
-    """A cell with one place after it for a mark, so that a column's digits stay in line."""
-    return text + (mark or " ")
-
-
 def counted(count: int, noun: str, plural: str = "") -> str:
     """A count with its noun, as in "1 day" and "1,250 days"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

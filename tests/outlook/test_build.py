@@ -197,7 +197,7 @@ def test_awkward_series_get_an_outlook_that_hangs_together(name):
     closes = AWKWARD[name]()
     outlook = build(closes, years=len(closes) // 261 - 1).outlook
     assert json.loads(to_json(dict(outlook)))["close"] == closes.iloc[-1]
-    assert not {"nan", "inf", "none"} & set(as_text(outlook, name, True).lower().split())
+    assert not re.findall(r"\b(?:nan|inf|None)\b", as_text(outlook, name, True))
     chances = np.array([[c["value"] for c in level["chances"]] for level in outlook["levels"]])
     assert (np.diff(chances, axis=0) <= 0).all()
     assert (np.diff(chances, axis=1) >= -1e-9).all()

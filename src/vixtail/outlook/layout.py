@@ -325,7 +325,7 @@ def _notes(outlook: Outlook) -> Iterator[str]:
     if outlook["record"]["start"]:
         sentences = [outlook["record"]["text"]]
         if outlook["position"] or outlook["risk"]:
-            sentences.append("Tail losses are the sum of the outcomes beyond the VaR.")
+            sentences.append("An expected shortfall observed at over 100% was forecast too low.")
         if outlook["levels"]:
             sentences.append("A level is tested by whichever level had that chance at the time.")
         if (stormy := outlook["storms"]["record"]) and not outlook["storms"]["is_stormy"]:

@@ -212,7 +212,7 @@ def track_record(verdict: Verdict, verb: str) -> TrackRecord:
             f"observed at {ratio:.2f} times the forecast, over {n:,} forecasts",
             f"×{ratio:.2f}",
         )
-        finding = f"tail losses {ratio:,.0%} of those expected"
+        finding = f"observed at {ratio:,.0%} of the forecast"
     return TrackRecord(
         trials=n,
         observed=observed,
