@@ -89,7 +89,7 @@ MODULES = {
     "pipeline.results": "results.formats",
     "pipeline.startup": "pipeline.processes pipeline.warm",
     "replication.explanations": "replication.audit",
-    "reporting.citations": "reporting.render",
+    "reporting.citations": "_compat.citations",
     "reporting.plain": "reporting.web",
     "risk.exponential": "risk.approximations",
     "risk.joint": "risk.mutual_excitation",

@@ -30,7 +30,7 @@ _UPWARD = re.compile(rb"(?<=[{,= \"])(?:\./)?(?:\.\./)+")
 def exhibit_names(document: str, kind: Literal["figure", "table"]) -> list[str]:
     """The figures or tables that the templates of one of our documents name."""
     folder = WORKFLOW / "report"
-    templates = [folder / f"{document}.tex.j2", *sorted(folder.glob(f"{document}/*.j2"))]
+    templates = [folder / f"{document}.tex.j2", *sorted(folder.glob(f"{document}/**/*.j2"))]
     text = "".join(path.read_text("utf-8") for path in templates)
     return list(dict.fromkeys(_EXHIBIT[kind].findall(text)))
 
