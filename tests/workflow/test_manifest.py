@@ -267,8 +267,8 @@ if os.path.exists("edit"):
 run(main)"""
     sent.edit("scripts/shocks.py", "\nrun(main)", edit_and_undo)
     (sent.root / "edit").touch()
-    build(sent)
-    assert "shocks.py changed during the build" in sent.output
+    build(sent, fails=True)
+    assert "vixtail: shocks.py changed during the build" in sent.output
     assert problems(sent)["shocks/shocks.json"] == "outdated"
     assert build(sent) == ["shocks"]
 

@@ -213,10 +213,8 @@ class ManifestDAG(DAG):  # type: ignore[misc]
         if edited:
             reason = f"was made while {edited} was being changed"
             manifest.outdated |= dict.fromkeys(tracked.outputs, reason)
-            logger.warning(
-                f"Warning: {edited} changed during the build, so the results of {tracked.name} "
-                "are out of date. Run the same command again."
-            )
+            tracked.plan.edited.append(edited)
+            logger.warning(f"{edited} was changed while the rule {tracked.name} used it.")
         self._write(tracked.folder)
         if aside := os.environ.get(RECOMPUTED):
             _restore_originals(tracked, Path(aside))

@@ -28,6 +28,7 @@ from vixtail.results.digests import text_digest
 from vixtail.results.manifest import DOCUMENTS, FILES, outdated_comparison
 from vixtail.settings import Settings
 from vixtail.studies.config import as_list, load_yaml, merged, resolve_studies
+from vixtail.text import listing
 from vixtail.types import Record
 
 #: Set by a program that runs the workflow and gives the closing summary itself.
@@ -75,6 +76,8 @@ class Plan:
         #: The studies that the default target stands for, once it has been asked for.
         self.built: list[str] = []
         self.notices: list[str] = []
+        #: The files that were changed while a job used them.
+        self.edited: list[str] = []
         self._locks: dict[Path, TextIO] = {}
         self._started = 0.0
 
@@ -237,6 +240,11 @@ class Plan:
 
         `outputs` are the files that the run has brought up to date, whatever its targets.
         """
+        if self.edited:
+            sys.exit(
+                f"vixtail: {listing(sorted(set(self.edited)))} changed during the build, so some "
+                "results are out of date. Run the same command again."
+            )
         if os.environ.get(NO_SUMMARY):
             return
         current = set(map(Path, outputs))

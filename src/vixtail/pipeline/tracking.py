@@ -6,6 +6,7 @@ Everything is read from the rule as it is declared, so a new rule needs nothing 
 import json
 import os
 import sys
+import time
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
@@ -30,10 +31,12 @@ class TrackedJob:
 
     def __init__(self, job: Any, folder: Path, study: str | None) -> None:
         self.folder, self.study, self._job = folder, study, job
+        self.plan: Plan = job.rule.module_globals["plan"]
         self.outputs = [self._relative(path) for path in job.output]
         # Snakemake's `ancient` marks a file that has to exist but is not read.
         self._inputs = [self._relative(path) for path in job.input if not path.is_ancient]
         self._inputs_at_start: dict[str, str] = {}
+        self._planned = time.time()
 
         rule = job.rule
         rules_file = Path(str(rule.snakefile)).absolute()
@@ -143,7 +146,9 @@ class TrackedJob:
         for kind, file, read in self._take_notes():
             if kind == "module" and not file.exists():
                 continue  # the job wrote it for its own use
-            if checksum(file) != read:
+            # No digest from the start of the build covers a module that is loaded by name.
+            is_new = kind == "module" and self._planned < file.stat().st_mtime <= time.time()
+            if is_new or checksum(file) != read:
                 edited.append(file.name)
             if kind == "module":
                 modules[self._module_name(file)] = read
