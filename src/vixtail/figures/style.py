@@ -32,6 +32,7 @@ BLACK, GREY, PALE = "#000000", "#777777", "#C8C8C8"
 _COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY)
 _DASHES = ("-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)))
 TEXT_WIDTH_INCHES = 6.3
+_POINTS_PER_INCH = 72
 
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -160,6 +161,11 @@ def to_pdfs(**figures: Callable[[], Figure]) -> dict[str, bytes]:
             except TooFewData as error:
                 logging.getLogger(__name__).info("The figure %s is left out. %s", name, error)
                 figure = placeholder(str(error))
+            if engine := figure.get_layout_engine():
+                # Left to `savefig`, the layout would cost a second drawing of the whole figure.
+                figure.set_dpi(_POINTS_PER_INCH)
+                engine.execute(figure)
+                figure.set_layout_engine(None)
         pdfs[name] = to_pdf(figure)
     return pdfs
 

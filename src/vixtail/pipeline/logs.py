@@ -62,11 +62,15 @@ def describe(path: Path, content: str | bytes) -> str:
 
 
 def _describe_table(content: str) -> str:
-    header, *rows = list(csv.reader(io.StringIO(content))) or [[]]
+    # Without quotes each line is a row, so a long table need not be parsed.
+    lines = [] if '"' in content else content.removesuffix("\n").split("\n")
+    ends = [*lines[:2], lines[-1]] if len(lines) > 2 else io.StringIO(content)
+    header, *rows = list(csv.reader(ends)) or [[]]
     if not rows:
         return "no rows"
+    count = max(len(lines) - 1, len(rows))
     place, row = ("last", rows[-1]) if header[:1] == ["date"] else ("first", rows[0])
-    size = f"{len(rows):,} rows, the {place} with" if len(rows) > 1 else "one row with"
+    size = f"{count:,} rows, the {place} with" if count > 1 else "one row with"
     return f"{size} {_pairs(dict(zip(header, map(_cell, row), strict=False)))}"
 
 

@@ -18,7 +18,7 @@ _LIBRARIES = (
     *("numpy", "pandas", "scipy.special", "scipy.optimize", "scipy.stats", "scipy.signal"),
     *("matplotlib.figure", "matplotlib.backends.backend_pdf", "statsmodels.tsa.stattools"),
 )
-_LARGEST_REQUEST = 2**18
+_LARGEST_REQUEST, _KEPT_BYTES = 2**18, 30 * 2**20
 _ONE_WORD = re.compile(r"[\w+:./\\-]+" if sys.platform == "win32" else r"[\w+:./-]+", re.ASCII)
 _STARTED = b"S"
 _KILLED = (
@@ -99,6 +99,8 @@ def _serve(listener: socket.socket) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     gc.disable()  # modules live for ever, so a search for garbage among them is wasted
+    # Once it has freed one large block, glibc keeps freed arrays and does not fetch each anew.
+    bytes(_KEPT_BYTES)
     waiting = list(_LIBRARIES)
     while True:
         ready = select.select([listener, sys.stdin], [], [], 0 if waiting else None)[0]

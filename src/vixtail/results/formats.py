@@ -72,12 +72,16 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     """CSV in which no text can act as a spreadsheet formula: such text gets a leading quote."""
 
     def cell(value: Any) -> Any:
-        if type(value) is float and math.isfinite(value):
-            return value
+        if type(value) is float:
+            return value if value == value else None
+        return remembered(value) if isinstance(value, str | date) else written(value)
+
+    def written(value: Any) -> Any:
         value = plain(value)
         risky = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
         return f"'{value}" if risky and not _NUMBER.fullmatch(value) else value
 
+    remembered = cache(written)  # the long tables repeat their dates and names
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in (header, *rows))
     return text.getvalue()

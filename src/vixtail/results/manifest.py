@@ -12,7 +12,7 @@ import posixpath
 import shlex
 import textwrap
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path, PureWindowsPath
 from typing import Literal, Self
@@ -128,10 +128,10 @@ class Manifest:
         """The content of the manifest's file."""
         content = {
             "format": _FORMAT,
-            **asdict(self),
+            **vars(self),
             "outdated": dict(sorted(self.outdated.items())),
         }
-        return json.dumps(content, indent=1) + "\n"
+        return json.dumps(content, indent=1, default=vars) + "\n"
 
     def write(self, folder: Path) -> None:
         """Write the manifest, unless the file says the same already."""
