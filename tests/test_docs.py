@@ -80,15 +80,15 @@ def test_the_version_is_the_same_everywhere():
 
 def test_the_page_for_reviewers_has_every_exhibit_under_its_section():
     page = (WORKFLOW / "docs" / "reviewing.md").read_text("utf-8")
-    sections = [*WORKFLOW.glob("report/report/*"), *WORKFLOW.glob("report/supplement/*")]
+    sections = [*WORKFLOW.glob("report/report/**/*.j2"), *WORKFLOW.glob("report/su*/**/*.j2")]
     templates = "".join(path.read_text("utf-8") for path in sections)
-    exhibits = re.findall(r"\\(?:fig|tab)\{(\w+)\}\{([\w, ]+)\}", templates)
-    names = {name for exhibit, rules in exhibits for name in (exhibit, *rules.split(", "))}
+    names = set(re.findall(r"\\(?:fig|tab)\{(\w+)\}", templates))
     assert len(names) > 40
     assert not {name for name in names if f"`{name}`" not in page}
     tables = page.partition("## The supplement")[2].partition("## The audit")[0]
     listed = set(re.findall(r"^\| ([A-Z][^|]*) \|", tables, re.M)) - {"Section", "The outlook"}
-    assert listed <= set(re.findall(r"\\section\{(.*?)\}", templates))
+    contents = (WORKFLOW / "report/shared/contents.tex.j2").read_text("utf-8")
+    assert listed == set(re.findall(r'\("(.*?)", \[', contents))
     assert not re.search(r"(Figure|Table)s? \d", tables), "numbers differ from study to study"
 
 

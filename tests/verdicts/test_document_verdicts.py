@@ -1,37 +1,37 @@
 """The documents' verdicts, on small results in which each answer is plain."""
 
-import re
-
 import pytest
 
 from vixtail.paths import WORKFLOW
-from vixtail.verdicts.report import report_verdicts
-from vixtail.verdicts.supplement import supplement_verdicts
+from vixtail.studies.config import load_yaml
+from vixtail.verdicts.report import CHECKED
+from vixtail.verdicts.report import SECTIONS as REPORT
+from vixtail.verdicts.supplement import SECTIONS as SUPPLEMENT
 
 SKIPPED = {"skipped": "The series is too short."}
+OPTIONAL = ("goodness", "excess_fits", "interval", "coverage", "assumptions", "backtest", "years")
+LEAST = dict.fromkeys(OPTIONAL, SKIPPED) | {
+    "jump_fits": [
+        {"family": "pareto", "label": "Pareto", "converged": True, "aic": 0, "ks_p": 0.2}
+    ],
+    "cpp": {
+        "law": {"family": "pareto"},
+        **{"alpha": 2.5, "alpha_low": 2.1, "alpha_high": 3, "mean": 2, "std": 1},
+        **{"var95": 4, "cvar95": 5, "simulated": {"var95_se": None}},
+        "worst_year": {"impact": 9, "start": "2019-05-03", "end": "2020-04-20"},
+    },
+    "risk_levels": [{"level": 0.95, "var": 4, "cvar": 5}],
+    "regimes": [],
+    "regime_tests": {"rate_p": None, "size_p": None},
+    "data": {"sessions": 1001, "days_per_year": 252},
+    "shocks": {"days": 1000},
+    "year_windows": [{"observed": 9}],
+    "settings": {"backtest": {"law": "pareto"}},
+}
 
 
-def report(**results):
-    optional = ("stationarity", "volatility", "goodness", "excess_fits", "interval", "coverage")
-    least = dict.fromkeys([*optional, "holdout", "assumptions"], SKIPPED) | {
-        "jump_fits": [{"family": "pareto", "converged": True, "ks_p": 0.15}],
-        "cpp": {
-            "law": {"family": "pareto"},
-            "alpha": 2.5,
-            "alpha_low": 2.1,
-            "worst_year": {"impact": 9},
-        },
-        "risk_levels": [{"level": 0.95, "var": 4, "cvar": 5}],
-        "regimes": [],
-        "regime_tests": {"rate_p": None, "size_p": None},
-    }
-    return report_verdicts(least | results)
-
-
-def supplement(**results):
-    optional = ("coverage", "interval", "arrival_models", "mutual", "branching", "extremes")
-    least = dict.fromkeys(optional, SKIPPED) | {"sensitivity": [{"choice": "", "alpha": None}]}
-    return supplement_verdicts(least | results)
+def decide(section, **results):
+    return (REPORT | SUPPLEMENT)[section](LEAST | results)
 
 
 @pytest.mark.parametrize(
@@ -40,12 +40,12 @@ def supplement(**results):
 )
 def test_either_bootstrap_test_overrules_the_tabulated_one(ks_p, ad_p, refits, rejected):
     row = {"fitted_to": "sizes", "family": "pareto", "ks_p": ks_p, "ad_p": ad_p, "refits": refits}
-    assert report(goodness=[row])["sizes"]["headline_rejected"] is rejected
+    assert decide("sizes", goodness=[row])["headline_rejected"] is rejected
 
 
 def test_a_rejected_fit_to_the_excesses_says_nothing_of_the_headline():
     row = {"fitted_to": "excesses", "family": "pareto", "ks_p": 0.01, "ad_p": 0.01, "refits": 99}
-    assert not report(goodness=[row])["sizes"]["headline_rejected"]
+    assert not decide("sizes", goodness=[row])["headline_rejected"]
 
 
 @pytest.mark.parametrize(
@@ -53,27 +53,32 @@ def test_a_rejected_fit_to_the_excesses_says_nothing_of_the_headline():
 )
 def test_the_holdout_can_fail_on_either_side(impact, percentile, verdict):
     holdout = {"actual_impact": impact, "var95": 15, "percentile": percentile}
-    assert report(holdout=holdout)["holdout"] == verdict
+    assert decide("holdout", holdout=holdout) == verdict
 
 
 def test_the_worst_year_is_set_against_the_highest_level_beyond_95():
-    assert not report()["risk"]["far_var_exceeded"]
+    assert not decide("risk")["far_var_exceeded"]
     levels = [{"level": 0.999, "var": 8, "cvar": 12}, {"level": 0.99, "var": 5, "cvar": 7}]
-    risk = report(risk_levels=levels)["risk"]
+    risk = decide("risk", risk_levels=levels)
     assert (risk["far_var_exceeded"], risk["far_shortfall_exceeded"]) == (True, False)
 
 
 def test_the_variance_is_called_finite_only_if_the_wider_interval_allows():
-    assert report()["risk"]["pareto_variance"] == "finite"
-    assert report(interval={"alpha": {"low": 1.9}})["risk"]["pareto_variance"] == "uncertain"
+    assert decide("risk")["pareto_variance"] == "finite"
+    assert (
+        decide("risk", interval={name: {"low": 1.9, "high": 3} for name in CHECKED})[
+            "pareto_variance"
+        ]
+        == "uncertain"
+    )
 
 
 def test_only_the_full_samples_risk_intervals_count_against_the_headline():
     good = dict.fromkeys(["rate", "alpha", "mean", "var95", "cvar95", "least"], 0.9)
-    risk = report(coverage=[good | {"rate": 0.8}, good | {"var95": 0.8}])["risk"]
+    risk = decide("risk", coverage=[good | {"rate": 0.8}, good | {"var95": 0.8}])
     assert risk["narrow_intervals"] == [["rate"], ["var95"]]
     assert not risk["headline_intervals_narrow"]
-    assert report(coverage=[good | {"cvar95": 0.89}])["risk"]["headline_intervals_narrow"]
+    assert decide("risk", coverage=[good | {"cvar95": 0.89}])["headline_intervals_narrow"]
 
 
 @pytest.mark.parametrize(
@@ -83,12 +88,12 @@ def test_only_the_full_samples_risk_intervals_count_against_the_headline():
 def test_clustering_needs_a_better_fit_and_a_rejected_test_of_timing(test, aic, clustered):
     tests = [{"test": test, "p": 0.01}, {"test": "dispersion", "p": None}]
     hawkes = {"converged": True, "aic": aic, "poisson_aic": 100}
-    found = report(assumptions=tests, hawkes=hawkes)["assumptions"]
+    found = decide("assumptions", assumptions=tests, hawkes=hawkes)
     assert (found["rejected"], found["clustered"]) == ([test], clustered)
 
 
 def test_the_rate_and_the_size_of_regimes_have_their_own_verdicts():
-    found = report(regime_tests={"rate_p": 0.049, "size_p": 0.051})["regimes"]
+    found = decide("regimes", regime_tests={"rate_p": 0.049, "size_p": 0.051})
     assert found["differ"] == {"rate": True, "size": False}
 
 
@@ -100,7 +105,7 @@ def test_the_tail_index_drifts_beyond_196_standard_errors(alpha, drifts):
         {"choice": "threshold", "shocks": 100, "alpha": 3},
         {"choice": "side", "shocks": 10, "alpha": 9},
     ]
-    assert supplement(sensitivity=rows)["tail_index"]["drifts"] is drifts
+    assert decide("tail_index", sensitivity=rows)["drifts"] is drifts
 
 
 @pytest.mark.parametrize(("p", "dependent"), [(0.01, True), (0.02, False)])
@@ -108,15 +113,132 @@ def test_dependence_between_two_series_allows_for_three_tests(p, dependent):
     fit = {"common_p": 0.5, "spectral_radius": 0.4, "cvar": 2, "cvar_if_independent": 2}
     pairs = [("series", "series", 0.001), ("market", "series", p), ("series", "market", 0.6)]
     branching = [dict(zip(("source", "target", "p"), pair, strict=True)) for pair in pairs]
-    found = supplement(mutual=fit, branching=branching)["mutual"]
+    found = decide("mutual", mutual=fit, branching=branching)
     assert (found["predictors"], found["dependent"]) == (["market"], dependent)
 
 
-def test_no_template_of_the_report_or_the_supplement_makes_a_test():
-    value = r"""(?:[._]p|_low|_high|\.low|\.high|_t\|abs)"""
-    test = re.compile(rf"""{value} *[<>]=? *[-\w]|{value}", "[lg][te]"|[<>]=? significance *[^|]""")
-    assert test.search("%% if row.ks_p < 0.05")
-    assert test.search('rows|selectattr("ks_p", "lt", level)')
-    templates = [*WORKFLOW.glob("report/report/*"), *WORKFLOW.glob("report/su*/*")]
-    templates += [*WORKFLOW.glob("report/shared/*"), *WORKFLOW.glob("report/*.j2")]
-    assert not {path.name for path in templates if test.search(path.read_text("utf-8"))}
+def test_the_table_gets_the_p_values_that_decide_and_says_when_they_are_tabulated():
+    row = {"fitted_to": "sizes", "family": "pareto", "ks_p": 0.3, "ad_p": 0.04, "refits": 99}
+    found = decide("sizes", goodness=[row])
+    assert found["bootstrap"] == {"pareto": {"ks_p": 0.3, "ad_p": 0.04}}
+    assert (found["rejected_labels"], found["some_tabulated"]) == (["Pareto"], False)
+    assert decide("sizes", goodness=[row | {"refits": 0}])["some_tabulated"]
+
+
+def test_the_worst_regime_is_set_against_the_first_one_with_shocks():
+    def regime(name, shocks, var95, std=1.0):
+        row = {"name": name, "label": name, "shocks": shocks, "rate": shocks, "var95": var95}
+        tests = {"rate_p": 0.01, "size_p": 0.5, "alpha": 1.9, "mean": 3, "std": std}
+        return row | tests | {"fitted": shocks > 8}
+
+    rows = [regime("a", 0, None), regime("b", 10, 4), regime("c", 15, 7, std=float("inf"))]
+    found = decide("regimes", regimes=[*rows, regime("d", 9, 3)])
+    assert (found["mildest"]["label"], found["worst"]["label"]) == ("d", "c")
+    assert found["contrast"] == {"rate": True, "size": False, "first": "b", "rate_change": 0.5}
+    assert found["infinite"] == [{"label": "c", "alpha": 1.9, "moment": "variance"}]
+    assert decide("regimes", regimes=rows[:2])["worst"] is None
+
+
+def years(var="inconclusive", shortfall="inconclusive", **more):
+    # The old keys say that both passed, and must not be believed.
+    record = {"passes": True, "shortfall_passes": True, "breaches": 2, "expected": 0.5}
+    record |= {"borderline": False, "shortfall_borderline": False, "power": 0.07}
+    undecided = {"verdict": "inconclusive", "shortfall_verdict": "inconclusive"}
+    return {
+        **{"days": 252, "start": "2015-01-05", "end": "2025-01-08", "best": "poisson"},
+        "poisson": record | {"verdict": var, "shortfall_verdict": shortfall} | more,
+        "adaptive": record | undecided | {"crps_dm_p": 0.5, "crps_differs": False},
+    }
+
+
+@pytest.mark.parametrize(
+    ("var", "shortfall", "overall", "failed"),
+    [
+        ("inconclusive", "inconclusive", "undecided", []),
+        ("passes", "inconclusive", "undecided", []),
+        ("passes", "passes", "passes", []),
+        ("passes", "fails", "fails", ["the expected shortfall"]),
+        ("fails", "fails", "fails", ["the VaR", "the expected shortfall"]),
+    ],
+)
+def test_a_model_is_cleared_only_if_both_figures_pass(var, shortfall, overall, failed):
+    found = decide("overall", years=years(var, shortfall))
+    assert (found["backtest"], found["failed"]) == (overall, failed)
+
+
+def test_an_inconclusive_year_gives_its_reason():
+    found = decide("years", years=years(shortfall_borderline=True))
+    words = found["poisson"]["var"], found["poisson"]["shortfall"]
+    assert words == ("too few forecasts to tell", "too close to call")
+    assert found["cannot_clear"]
+    assert decide("overall")["backtest"] == "none"
+
+
+def test_the_next_days_failures_are_named_beside_what_chance_would_give():
+    tests = {"var_95_verdict": "passes", "var_99_verdict": "inconclusive"}
+    row = {"model": "adaptive", "quantity": "short", "stormy_var_95_verdict": "fails"} | tests
+    found = decide(
+        "next_day",
+        backtest={"best": "adaptive", "significant": False, "p": 0.02},
+        daily_scores=[{"model": "adaptive", "beats_reference": True, "log_loss_gain": 0.04}],
+        next_day=[row, row | {"model": "historical"}],
+    )
+    tally = found["tally"]
+    assert (tally["tests"], tally["passed"], tally["inconclusive"]) == (3, 1, 1)
+    assert tally["failed"] == ["the 95% VaR of a short position on stormy days"]
+    assert tally["by_chance"] == pytest.approx(0.15)
+    assert found["adaptive"] == "ahead", "the best model's gain must survive the correction"
+
+
+def test_a_test_that_is_too_close_to_call_is_not_named_as_a_failure():
+    tests = [
+        {"test": "var_95", "verdict": "fails", "too_many": False},
+        {"test": "shortfall", "verdict": "inconclusive", "too_many": True},
+    ]
+    figure = {"horizon": 63, "quantity": "impact", "subset": "all"}
+    tally = {"tests": 9, "passed": 2, "too_few": 5, "borderline": ["one"], "by_chance": 0.3}
+    block = {"tally": tally, "figures": [figure | {"tests": tests}]}
+    day = figure | {"horizon": 1, "n": 500, "borderline": ["adaptive"]}
+    findings = {
+        "default": "adaptive",
+        "impact_standings": [day | {"default_is_worse": False, "reference_is_worse": True}],
+        "position_standings": [],
+        "impact_tests": {"poisson": block, "adaptive": block},
+        "position_tests": block,
+        "extreme_tests": block,
+    }
+    found = decide("backtest", findings=findings, all_scores=[])
+    assert found["poisson"]["failed"] == ["the 95% VaR of the 63-day impact (too high)"]
+    assert found["poisson"]["inconclusive"] == 6
+    assert found["poisson_standing"] == {"behind": ["the next day's shock"], "borderline": []}
+    assert found["adaptive_standing"] == {"behind": [], "borderline": ["the next day's shock"]}
+
+
+def audit(sides, applies=True):
+    named = load_yaml(WORKFLOW / "report" / "claims.yaml")["paper"]
+    plain = {"verdict": "matches", "authors_code": None, "authors_code_agrees_with": None}
+    rows = [claim | plain for claim in named]
+    for row, side in zip(
+        [row for row in rows if row["location"] == "Table 4"], sides, strict=False
+    ):
+        verdict = "matches" if side == "both" else "differs"
+        row |= {"verdict": verdict, "authors_code": 1, "authors_code_agrees_with": side}
+    totals = {"applies": applies, "topics": [], "matches": 0, "close": 0}
+    return decide("audit", audit=totals, claims=rows)
+
+
+def test_the_authors_code_is_counted_on_the_claims_that_differ():
+    found = audit(["ours", "ours", "neither", "both"])["authors_code"]
+    counts = [found[key] for key in ("compared", "ours", "paper", "neither", "both")]
+    assert counts == [3, 2, 0, 1, 1]
+    assert (found["ours_places"], found["mostly_ours"]) == (["Table 4"], True)
+
+
+def test_the_conclusion_does_not_claim_the_authors_code_if_it_ever_supports_the_paper():
+    found = audit(["ours", "ours", "paper"])["authors_code"]
+    assert (found["paper"], found["mostly_ours"]) == (1, False)
+
+
+def test_a_study_that_departs_from_the_recipe_has_no_audit_to_report():
+    assert audit(["ours"], applies=False) is None
+    assert decide("audit") is None

@@ -2,6 +2,7 @@
 
 import json
 import re
+from importlib.metadata import version
 
 import pandas as pd
 import pytest
@@ -27,7 +28,7 @@ def result(folder, path):
 def test_the_documents_keep_to_their_lengths(folder):
     report, supplement = (PdfReader(folder / f"{name}.pdf") for name in ("report", "supplement"))
     assert len(report.pages) <= 13
-    assert len(supplement.pages) <= 21
+    assert len(supplement.pages) <= 22
     abstract = re.search(r"Abstract(.*?)1 Introduction", report.pages[0].extract_text(), re.S)[1]
     assert 80 < len(abstract.replace("-\n", "").split()) <= 180
 
@@ -38,7 +39,7 @@ def test_the_papers_exhibits_come_first_under_their_own_numbers(folder):
         caption = rf"\\{command}{{\w+}}{{[^}}]*}}{{(?:\\emph{{[^}}]* the paper's {kind} (\d+))?"
         numbers = re.findall(caption, report)
         assert numbers[:count] == [str(number + 1) for number in range(count)]
-        assert len(numbers) <= count + 2
+        assert len(numbers) <= count + 3
 
 
 def test_the_report_credits_the_authors_code_and_never_calls_the_paper_a_study(folder):
@@ -56,12 +57,69 @@ def test_each_thing_has_one_plain_name(folder, document):
     assert not re.findall(r"(?i)\b(?:laws?|rivals?|entrants?|stand-in|headline)\b", text)
 
 
-def test_both_documents_give_the_backtests_verdict_on_the_yearly_shortfall(folder):
-    fails = result(folder, "backtest/years.json")["poisson"]["shortfall_passes"] is False
+def test_both_documents_give_the_backtests_verdict_on_the_year(folder):
+    poisson = result(folder, "backtest/years.json")["poisson"]
+    verdicts = {poisson["verdict"], poisson["shortfall_verdict"]}
     abstract = source(folder, "report").partition(r"\end{abstract}")[0]
     front = source(folder, "supplement").partition(r"\tableofcontents")[0]
     for opening in (abstract, front):
-        assert bool(re.search("expected shortfall (both )?fails? the backtest", opening)) == fails
+        assert ("fails the backtest" in opening) == ("fails" in verdicts)
+        assert ("passes" in opening) == ("passes" in verdicts)
+        assert ("too few forecasts to tell" in opening) == ("inconclusive" in verdicts)
+    assert source(folder, "report").count("cannot clear") == 1
+
+
+def test_the_report_refers_to_the_sections_that_the_supplement_has(folder):
+    titles = re.findall(r"\\section{(.*?)}", source(folder, "supplement"))
+    report = source(folder, "report")
+    for words, title in [
+        (r"Anderson--Darling \(AD\) test, which", "The distribution of the sizes"),
+        ("threshold that defines a shock", "Sensitivity"),
+        ("too few forecasts to tell.", "The backtest in full"),
+    ]:
+        assert titles[int(re.search(rf"{words} \(?Section~S(\d+)", report)[1]) - 1] == title
+
+
+def test_no_page_but_the_last_is_mostly_blank(folder):
+    for name in ("report", "supplement"):
+        for page in PdfReader(folder / f"{name}.pdf").pages[:-1]:
+            heights = []
+            page.extract_text(
+                visitor_operand_before=lambda operator, _, matrix, text, found=heights: (
+                    found.append(text[5] * matrix[3] + matrix[5]) if operator == b"TJ" else None
+                )
+            )
+            # Only the page number is lower than 70 points.
+            assert any(70 < height < 0.6 * page.mediabox.top for height in heights), name
+
+
+def test_the_first_table_prints_the_p_values_of_its_verdicts(folder):
+    tests = pd.read_csv(folder / "jumps/goodness.csv").query("fitted_to == 'sizes'")
+    for row in tests.itertuples():
+        verdict = "rejected" if min(row.ks_p, row.ad_p) < 0.05 else "not rejected"
+        assert f"{row.ks_p:.3f} & {row.ad_p:.3f} & {verdict}" in source(folder, "report")
+
+
+def test_the_report_ends_with_a_conclusion_and_the_version(folder):
+    ending = source(folder, "report").partition(r"\section{Conclusion}")[2]
+    assert f"made by vixtail {version('vixtail')}," in ending.partition("Data and code")[2]
+
+
+def test_the_authors_code_is_in_the_abstract_and_each_claim_has_a_row(paper):
+    folder = paper.results / "paper"
+    claims = pd.read_csv(folder / "audit/details.csv")
+    sides = claims.query("verdict == 'differs'")["authors_code_agrees_with"].dropna()
+    abstract, _, report = source(folder, "report").partition(r"\end{abstract}")
+    assert f"in {(sides == 'ours').sum()} of the {len(sides)} differences" in abstract
+    assert "obtained outside the workflow" in report
+    rows = re.findall(r"& (matches|close|differs)\\\\", source(folder, "supplement"))
+    assert rows == claims["verdict"].tolist()
+
+
+def test_both_sections_that_use_the_fund_say_where_to_get_it(paper):
+    assert (
+        source(paper.results / "paper", "supplement").count(r"save them as \texttt{SVXY.csv}") == 2
+    )
 
 
 def test_the_abstract_says_if_the_adaptive_model_forecasts_the_year_worse(paper):

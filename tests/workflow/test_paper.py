@@ -72,6 +72,10 @@ def test_a_changed_close_is_reported(new_checkout, data_folder):
     assert "fingerprint" in checkout.warnings("paper/logs/clean.log")[0]
     report = checkout.text("paper/report.pdf")
     assert "The data differs from this study" in report.replace("ﬀ", "ff")
+    assert "This study does not judge the paper" in report
+    assert "claims" not in report.partition("Introduction")[0]
+    assert "Audit of" not in report
+    assert "does not judge the paper" in checkout.warnings("paper/logs/audit.log")[0]
     # Only the definition of the VIX names the market, whose closes this folder lacks.
     assert re.findall(r"\w+ of the S&P|S&P", report) == ["volatility of the S&P"]
 

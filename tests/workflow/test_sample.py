@@ -84,10 +84,15 @@ def planned(checkout):
             "config.yaml",
             "exposure: 1000000",
             "exposure: 5",
-            {"stress", "provenance", "render_supplement"},
+            {"stress", "provenance", "supplement_verdicts", "render_supplement"},
         ),
         ("report/outlook/page.tex.j2", "Caution:", "Warning:", {"render_outlook"}),
-        ("src/vixtail/risk/behavioural.py", "0.28", "0.29", {"behavioural", "render_supplement"}),
+        (
+            "src/vixtail/risk/behavioural.py",
+            "0.28",
+            "0.29",
+            {"behavioural", "supplement_verdicts", "render_supplement"},
+        ),
     ],
 )
 def test_a_change_reruns_what_depends_on_it_and_no_more(sample_copy, file, old, new, expected):

@@ -210,8 +210,8 @@ def _backtest(results: Record) -> Record | None:
         "windows": [
             part(row, "horizon", "n") for row in having(impacts, subset="all") if row is not days
         ],
-        "poisson_behind": list(map(_figure, having(impacts, ranked=True, reference_is_worse=True))),
-        "adaptive_behind": list(map(_figure, having(impacts, ranked=True, default_is_worse=True))),
+        "poisson_standing": _standing(impacts, "poisson", "reference_is_worse"),
+        "adaptive_standing": _standing(impacts, default, "default_is_worse"),
         "untested_gaps": [
             {"figure": _figure(row), "gap": row["relative_loss"] - 1}
             for row in own
@@ -222,11 +222,17 @@ def _backtest(results: Record) -> Record | None:
         "adaptive": _tally(findings["impact_tests"][default]),
         "cases": [part(row, "horizon", "quantity") for row in cases],
         "cases_won": len(having(cases, model=default)),
-        "cases_behind": [
-            _figure(row) for row in having(findings["position_standings"], default_is_worse=True)
-        ],
+        "position_standing": _standing(findings["position_standings"], default, "default_is_worse"),
         "positions": _tally(findings["position_tests"]),
         "extremes": _tally(findings["extreme_tests"]),
+    }
+
+
+def _standing(rows: Sequence[Record], model: str, is_worse: str) -> Record:
+    """The figures for which a model is significantly worse than the best, or may be."""
+    return {
+        "behind": [_figure(row) for row in rows if row[is_worse]],
+        "borderline": [_figure(row) for row in rows if model in row["borderline"]],
     }
 
 
