@@ -43,6 +43,7 @@ include: "workflow/rules/documents.smk"
 include: "workflow/rules/page.smk"
 include: "workflow/rules/expected.smk"
 include: "workflow/rules/own.smk"
+include: "workflow/rules/archives.smk"
 
 
 rule all:

@@ -29,9 +29,9 @@ class Checkout:
     def __init__(self, root):
         self.root = root
         if not root.exists():
-            for name in ("profiles", "report", "scripts", "src", "workflow"):
+            for name in ("envs", "profiles", "report", "scripts", "src", "workflow"):
                 shutil.copytree(WORKFLOW / name, root / name)
-            for name in ("Snakefile", "config.yaml"):
+            for name in ("LICENSE", "Snakefile", "config.yaml", "pyproject.toml", "run"):
                 shutil.copy(WORKFLOW / name, root)
             (root / "quick.json").write_text(json.dumps(QUICK))
         self.results = root / "results"

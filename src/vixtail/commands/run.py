@@ -72,7 +72,7 @@ def register(commands: Commands) -> None:
         "--only",
         action="append",
         choices=tuple(FILES),
-        help="build only this document. Repeat it for more",
+        help="build only this document or archive. Repeat it for more",
     )
     add("--cores", type=core_count, metavar="N", help="how many cores to use (default: all)")
     add(

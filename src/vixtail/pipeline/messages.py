@@ -65,6 +65,8 @@ def closing_summary(
     if "outlook" in documents and SKIPPED not in (outlook := read_json(folder / "outlook.json")):
         lines += [f"  {line}" for line in outlook_headline(outlook)]
     warnings = [text for text in logged_warnings(folder) if text not in said_elsewhere]
+    # What an archive would publish must not be among the warnings that are only counted.
+    warnings.sort(key=lambda text: not text.startswith(FILES["replication"]))
     lines += [f"  Warning: {warning}" for warning in warnings[:4]]
     if len(warnings) > 4:
         lines.append(f"  {len(warnings) - 4} more warnings are in {visible(folder / 'logs')}")

@@ -27,13 +27,15 @@ MANIFEST = "manifest.json"
 _FORMAT = 2
 #: Why a result is out of date, if its data and settings are those of the present build.
 OTHER_CODE = "was made with other code, templates or library versions"
-#: The file of each document, in its study's folder.
+#: The file of each document or archive, in its study's folder.
 FILES = {
     "report": "report.pdf",
     "supplement": "supplement.pdf",
     "outlook": "outlook.pdf",
     "page": "index.html",
     "manuscript": "manuscript.pdf",
+    "submission": "submission.zip",
+    "replication": "replication.zip",
 }
 #: The documents that the default target builds for every study.
 DOCUMENTS = ("report", "supplement", "outlook", "page")
