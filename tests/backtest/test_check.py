@@ -219,7 +219,7 @@ def test_the_chance_of_breaches_in_a_row_is_that_of_all_possible_orders():
     orders = np.array(list(itertools.product([0, 1], repeat=12)))
     chances = np.where(orders, 0.2, 0.8).prod(axis=1)
     in_a_row = (orders[:, 1:] & orders[:, :-1]).sum(axis=1)
-    for case in (0, 3, 7, 0b110111, 4094):
+    for case in (1, 3, 7, 0b110111, 4094):
         check = check_var(2.0 * orders[case], np.ones(12), 0.8, horizon=1)
         assert check.independence.p == pytest.approx(chances[in_a_row >= in_a_row[case]].sum())
 
@@ -294,7 +294,9 @@ def test_dates_with_an_absurd_var_are_named(wrong):
     var.iloc[300:419] = var.iloc[600] = wrong
     spans = f"120 dates .{DATES[300]:%F} to {DATES[418]:%F} and {DATES[600]:%F}"
     with pytest.warns(DataWarning, match=spans):
-        assert "Read the cautions" in check_var(LOSSES[:1009], var).verdict
+        check = check_var(LOSSES[:1009], var)
+    assert "Read the cautions" in check.verdict
+    assert vixtail.plot(check).axes[0].get_ylim()[1] < 20
 
 
 def test_a_var_far_too_low_fails_with_a_hint_on_units():

@@ -99,6 +99,8 @@ def test_programs_get_every_warning(run):
         ({"Loss": LOSSES, "VaR": VAR, "ES A": VAR, "ES B": VAR}, [], "--shortfall"),
         ({"Loss": -LOSSES.abs(), "VaR": VAR}, [], "name it with --profit"),
         ({"Loss": LOSSES, "VaR": VAR}, ["--var", "Risk"], "no column headed 'Risk'"),
+        ({"a": LOSSES, "b": VAR}, ["--loss", "a", "--var", "a"], "named twice"),
+        ({"Loss": LOSSES, "VaR": VAR}, ["--level", "99", "--sheet", "x"], "--sheet"),
         ({"Loss": LOSSES, "VaR": VAR * np.nan}, [], "no values under 'VaR'"),
         ({"Loss": LOSSES, "VaR": VAR}, ["--model", "adaptive"], "is for a series of closes"),
         ({"Loss": LOSSES, "VaR": VAR}, ["--days", "1", "10"], "one horizon"),

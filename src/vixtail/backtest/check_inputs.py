@@ -205,6 +205,8 @@ def _left_out(losses: pd.Series, var: pd.Series) -> list[str]:
 def _implausible(table: pd.DataFrame) -> list[str]:
     """Warnings of forecasts that are missing, or that no working system would give."""
     notes, sizes = [], table["loss"].abs()
+    if not sizes.any():
+        notes.append("Every loss is zero, so no VaR could have been breached.")
     for name in table.columns[1:]:
         label = {"var": "VaR", "shortfall_var": "VaR at the shortfall's level"}.get(name, name)
         if (missing := table[name].isna()).any():

@@ -61,6 +61,8 @@ def read_var_table(path: Path, given: Mapping[str, Any]) -> VarTable:
     """
     chosen = _headings(path, given)
     columns = {key: _COLUMNS.get(key, _COLUMNS["var"]) for key in ("date", *chosen)}
+    if "loss" in columns:
+        columns["loss"] = columns["loss"]._replace(required=True)
     records = read_records(
         path,
         columns,
@@ -118,20 +120,25 @@ def read_var_table(path: Path, given: Mapping[str, Any]) -> VarTable:
 
 def _headings(path: Path, given: Mapping[str, Any]) -> dict[str, str | None]:
     """The columns to read, each with its heading, or None where the reader must find or ask."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"{visible(path)} is not a file. Save the table as one, and name that.")
     found = fitting_headings(path, _COLUMNS, given["sheet"])
     named = {key: given[key] for key in ("loss", "profit", "var", "shortfall") if given[key]}
+    if len(set(named.values())) < len(named):
+        raise InputError("The same column is named twice. The outcomes and each forecast need one.")
     free = {key: [h for h in found.get(key, []) if h not in named.values()] for key in _COLUMNS}
     chosen: dict[str, str | None] = dict(named)
     if not named.keys() & {"loss", "profit"}:
         outcomes = {key: free[key] for key in ("profit", "loss") if free[key]}
-        if len(outcomes) != 1:
+        # The reader says why a file has no headings at all.
+        if len(outcomes) != 1 and (found or (named and path.is_file())):
             both = [heading for headings in outcomes.values() for heading in headings]
             problem = f"{listed(both)} could each hold" if both else "no heading names"
             raise InputError(
                 f"{visible(path)}: {problem} the losses or profits. Give --loss NAME if a loss is "
                 "positive in that column, or --profit NAME if it is negative."
             )
-        chosen |= dict.fromkeys(outcomes)
+        chosen |= dict.fromkeys(outcomes or ["loss"])
 
     def at(level: float | None, headings: list[str]) -> str | None:
         fitting = [heading for heading in headings if level and _level_in(heading) == level]

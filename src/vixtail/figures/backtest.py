@@ -78,6 +78,9 @@ def draw_check(table: pd.DataFrame, level: float, verdict: str) -> Figure:
     figure, axes = panels(2.8)
     _draw_breaches(axes, table["loss"], table["var"], f"{100 * level:g}% VaR")
     axes.set(title=wrapped(verdict, 110), ylabel="Loss")
+    # An absurd VaR on some dates would otherwise flatten every loss.
+    if table["var"].max() > (top := 3 * max(table["loss"].abs().max(), table["var"].median())) > 0:
+        axes.set_ylim(min(table["loss"].min(), 0) - top / 50, top)
     figure.legend(loc="outside lower center", ncols=3)
     return figure
 
