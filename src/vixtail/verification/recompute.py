@@ -116,16 +116,26 @@ class _Recomputation:
         for model in (step.params or {}).get("model_code", {}):
             if not source_files(model):
                 return f"needs the model {model}, which is not in the current directory"
-        for path in filter(None, [step.rules_file, *step.inputs]):
+        for path in [*self._rules_files(step), *step.inputs]:
             if self._locate(path) is None:
                 return f"needs {path.replace('../', '')}, which is missing"
         # A folder may come from anyone, so it cannot by itself make this command run other code.
-        if step.rules_file and (file := self._locate(step.rules_file)):
+        for file in filter(None, map(self._locate, self._rules_files(step))):
             if file.resolve().is_relative_to(self._folder.path.resolve()):
-                return "is declared inside the results folder, whose code is never run"
+                return "needs rules from inside the results folder, whose code is never run"
             if not (self._is_named or file.resolve().is_relative_to(Path.cwd())):
-                return "is the author's own code from outside this directory. Name it to run it"
+                return "needs the author's code, which is outside this directory. Name it to run it"
         return None
+
+    def _rules_files(self, step: Step) -> list[str]:
+        """The user's files of rules, if the step is one of those rules or reads what they make."""
+        own = [each for each in self._folder.manifest.steps.values() if each.rules_file]
+        if step.rules_file or any(step.inputs.keys() & each.outputs for each in own):
+            return list(dict.fromkeys(str(each.rules_file) for each in own))
+        return []
+
+    def _pending_rules_files(self) -> list[str]:
+        return next(filter(None, map(self._rules_files, self._pending.values())), [])
 
     def _locate(self, path: str) -> Path | None:
         """Find a step's file where the build had it, or else from the current directory."""
@@ -138,9 +148,8 @@ class _Recomputation:
     def _config(self) -> Record:
         study = str(self._folder.study)
         config = self._folder.settings | {"build": study, "fallback": {}, "studies": {study: {}}}
-        files = dict.fromkeys(step.rules_file for step in self._pending.values())
         config.pop("rules", None)
-        if rules := [str(self._locate(file)) for file in files if file]:
+        if rules := [str(self._locate(file)) for file in self._pending_rules_files()]:
             config["rules"] = rules
         for step in self._pending.values():
             if "manuscript" in config and "manuscript" in step.input_names:
@@ -150,8 +159,7 @@ class _Recomputation:
     def _link_users_files(self) -> None:
         """Let a user's rules find the files that they name from the build's working directory."""
         self._work.mkdir()
-        files = [step.rules_file for step in self._pending.values() if step.rules_file]
-        if files:
+        if files := self._pending_rules_files():
             is_in_place = (self._folder.path / files[0]).exists()
             home = self._folder.path.absolute().parent.parent if is_in_place else Path.cwd()
             for entry in home.iterdir():
