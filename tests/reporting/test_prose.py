@@ -64,7 +64,7 @@ def test_the_abstract_keeps_to_its_length_with_all_the_bad_news(tmp_path):
         "excess": {"label": "Weibull", "cvar95": 4.0},
         "holdout": "below",
         "regimes": {"differing": ["rate", "size"], "alike": False},
-        "overall": {"clustered": True, "better_sizes": True}
+        "overall": {"assumptions": "clustered", "better_sizes": True, "adaptive_day_fails": True}
         | {"adaptive": "ahead", "adaptive_year": "worse"},
     }
     text = filled(

@@ -174,6 +174,20 @@ def test_an_inconclusive_year_gives_its_reason():
     assert decide("overall")["backtest"] == "none"
 
 
+@pytest.mark.parametrize(
+    ("start", "observed", "worst"),
+    [("2015-01-05", 9, "same"), ("2015-01-05", 9.5, "other"), ("2020-01-02", 9, "outside")],
+)
+def test_the_backtests_worst_year_is_explained_only_if_it_is_another(start, observed, worst):
+    found = decide(
+        "backtest_year",
+        years=years() | {"start": start},
+        year_windows=[{"observed": 1}, {"observed": observed}],
+        shocks={"days": 1040},
+    )
+    assert (found["worst"], found["longer"]) == (worst, pytest.approx(0.04))
+
+
 def test_the_next_days_failures_are_named_beside_what_chance_would_give():
     tests = {"var_95_verdict": "passes", "var_99_verdict": "inconclusive"}
     row = {"model": "adaptive", "quantity": "short", "stormy_var_95_verdict": "fails"} | tests

@@ -335,25 +335,32 @@ def _next_day(results: Record) -> Record | None:
 def _years(results: Record) -> Record | None:
     if not (years := computed(results, "years")):
         return None
-    data, worst, adaptive = results["data"], results["cpp"]["worst_year"], years["adaptive"]
-    family, poisson = results["settings"]["backtest"]["law"], _yearly_verdicts(years["poisson"])
+    family = results["settings"]["backtest"]["law"]
     fit = find([*results["jump_fits"], *computed(results, "excess_fits")], family=family)
-    longer = years["days"] * results["shocks"]["days"] / (data["sessions"] - 1)
-    longer = longer / data["days_per_year"] - 1
-    highest = max(row["observed"] for row in results["year_windows"])
-    worst_year = "same" if math.isclose(highest, worst["impact"], rel_tol=_SAME) else "other"
-    if worst["start"] < years["start"] or worst["end"] > years["end"]:
-        worst_year = "outside"
     return {
-        "poisson": poisson,
+        "poisson": _yearly_verdicts(years["poisson"]),
+        "adaptive": _yearly_verdicts(years["adaptive"]),
         "cannot_clear": years["poisson"]["power"] < POWER,
-        "adaptive": _yearly_verdicts(adaptive),
         "sizes": fit["label"] if fit else family,
         "other_sizes": family != results["cpp"]["law"]["family"],
-        "scores_tested": is_finite(adaptive["crps_dm_p"]),
+        "scores_tested": is_finite(years["adaptive"]["crps_dm_p"]),
+    }
+
+
+def _backtest_year(results: Record) -> Record | None:
+    """How the backtest's years, and the worst of them, differ from those of the fitted model."""
+    if not (years := computed(results, "years")):
+        return None
+    data, worst = results["data"], results["cpp"]["worst_year"]
+    days = years["days"] * results["shocks"]["days"] / (data["sessions"] - 1)
+    longer = days / data["days_per_year"] - 1
+    highest = max(row["observed"] for row in results["year_windows"])
+    is_outside = worst["start"] < years["start"] or worst["end"] > years["end"]
+    is_same = math.isclose(highest, worst["impact"], rel_tol=_SAME)
+    return {
         "longer": longer if abs(longer) >= _SAME else None,
         "highest": highest,
-        "worst_year": worst_year,
+        "worst": "outside" if is_outside else "same" if is_same else "other",
     }
 
 
@@ -455,16 +462,20 @@ def _overall(results: Record) -> Record:
             adaptive_year = FAILS
         elif results["years"]["best"] != "adaptive" and years["scores_tested"]:
             adaptive_year = "significantly worse" if adaptive["crps_differs"] else "worse"
+    doubt = None
+    if assumptions and assumptions["rejected"]:
+        doubt = "clustered" if assumptions["clustered"] else "rejected"
     other_shortfall = excess and excess["other_shortfall"] and excess["best"]
     return {
         "backtest": backtest,
         "failed": years["poisson"]["failed"] if years else [],
-        "clustered": bool(assumptions and assumptions["clustered"]),
+        "assumptions": doubt,
         "better_sizes": bool(excess and excess["beats_headline"]),
         "fair_sizes_untested": bool(
             years and other_shortfall and other_shortfall != results["settings"]["backtest"]["law"]
         ),
         "adaptive": next_day and next_day["adaptive"],
+        "adaptive_day_fails": bool(next_day and next_day["tally"]["failed"]),
         "adaptive_year": adaptive_year,
     }
 
@@ -488,6 +499,7 @@ SECTIONS: dict[str, Callable[[Record], Any]] = {
     "assumptions": _assumptions,
     "next_day": _next_day,
     "years": _years,
+    "backtest_year": _backtest_year,
     "audit": _audit,
     "overall": _overall,
 }
