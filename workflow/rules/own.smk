@@ -7,7 +7,7 @@ from vixtail.pipeline.own_rules import Products
 
 def products(study):
     """What this workflow's rules, and the user's, make for a study."""
-    return Products((r for r in workflow.rules if r.module_globals.get("plan") is plan), study)
+    return Products(OUR_RULES, OWN_RULES, study)
 
 
 def beside(name):
@@ -67,6 +67,15 @@ rule own_rules:
         lambda wildcards: own_results(plan.chosen_studies(dry_run=not is_build(workflow))),
 
 
+def rules_so_far():
+    """This workflow's rules, without those of one that imports it."""
+    return [each for each in workflow.rules if each.module_globals.get("plan") is plan]
+
+
+OUR_RULES = rules_so_far()
 for rules_file in plan.rule_files:
 
     include: rules_file
+
+
+OWN_RULES = [each for each in rules_so_far() if each not in OUR_RULES]

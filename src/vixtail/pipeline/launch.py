@@ -37,6 +37,7 @@ _FINISHED = re.compile(r"Finished jobid: (\d+) \(Rule: (\w+)\)")
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
 _ERROR = re.compile(r"Error in rule (\w+):")
 _OUR_FAILURE = re.compile(r"vixtail: rule \w+ failed in the study ([\w-]+)\. ")
+_EXCEPTION = re.compile(r"\w+(Error|Exception)\b")
 _LINES_OF_A_FAILURE = 30
 _LOG = re.compile(r" +log: (.*?) \(check log")
 _IN_SCRIPT = re.compile(r' +File ".*\.snakemake/scripts/tmp\w+\.(.+)", line')
@@ -45,6 +46,7 @@ _CHATTER = re.compile(
     r"$|\s|\[|(local)?rule |Select jobs|Execute \d|Finished job|\d+ of \d+ steps|Jobs skipped"
     r"|Traceback|RuleException|Command '|CalledProcessError|Job stats|job +count|-+ +-+$|\w+ +\d+$"
     r"|Using |Provided |Rules claiming|Building DAG|host: |Shutting down|Exiting because"
+    r"|WorkflowError|At least one job"
 )
 _NO_CAUSE = (
     "It ended without a message, as a job does when it is killed for lack of memory or time. "
@@ -215,7 +217,7 @@ def _snakemake(
     if several and failures and "" not in failures:
         return {study: _cause(lines[0], study) for study, lines in failures.items()}
     # Without a message of ours the fault is Snakemake's, and its own words are all there is.
-    lines = [line for each in failures.values() for line in each] or transcript.lines[-12:]
+    lines = [line for each in failures.values() for line in each] or transcript.last_words()
     raise VixtailError("\n".join(lines).removeprefix("vixtail: "))
 
 
@@ -243,6 +245,11 @@ class Transcript:
             cause = self._said_by(rule) or _NO_CAUSE
             found.setdefault(study, [failure(RESULTS / study / "logs" / rule, cause)])
         return found
+
+    def last_words(self) -> list[str]:
+        """The end of the transcript, from Snakemake's account of an error if that is near it."""
+        last = self.lines[-12:]
+        return last[next((n for n, line in enumerate(last) if _EXCEPTION.match(line)), 0) :]
 
     def _said_by(self, rule: str) -> str:
         """The last words of a user's rule that failed, which prints no message of ours."""

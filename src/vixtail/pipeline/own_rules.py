@@ -1,4 +1,4 @@
-"""What the rules make for a study, and which of the rules and files are the user's own."""
+"""What the rules make for a study, and which files are behind the user's own rules."""
 
 import os
 import re
@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from vixtail.paths import RESULTS, WORKFLOW
+from vixtail.paths import RESULTS
 from vixtail.reporting.sources import GRAPHICS, exhibit_names, mentions
 from vixtail.results.digests import users_modules
 
 _DOCUMENTS_WITH_TABLES = ("report", "supplement")
+_REDIRECTED = re.compile(r">\s*[\w./-]+")
 _STUDY = re.compile(r"\{study(,[^}]*)?\}")
 
 
@@ -21,14 +22,14 @@ class Products:
     A rule with further wildcards counts only for the files that another rule names as inputs.
     """
 
-    def __init__(self, rules: Iterable[Any], study: str) -> None:
-        self.study, self.rules = study, list(rules)
-        self.own_rules = [rule for rule in self.rules if is_own(rule)]
-        outputs = (path for rule in self.rules for path in self._in_study(rule.output))
-        #: The figures of the workflow by name, and then the user's, which replace any namesake.
-        self.figures = {path.stem: path for path in outputs if path.parent.name == "figures"}
+    def __init__(self, our_rules: Iterable[Any], own_rules: Iterable[Any], study: str) -> None:
+        self.study, self.own_rules = study, list(own_rules)
+        ours = [path for rule in our_rules for path in self._in_study(rule.output)]
+        #: All that the user's rules make.
         self.own = self._made_by(self.own_rules)
-        self.figures |= {path.stem: path for path in self.own if path.suffix in GRAPHICS}
+        drawn = [*(path for path in ours if path.parent.name == "figures"), *self.own]
+        #: The figures by name. One of the user's replaces ours of the same name.
+        self.figures = {path.stem: path for path in drawn if path.suffix in GRAPHICS}
 
     def paths(self, files: Iterable[PurePosixPath]) -> list[str]:
         """The files as rules name them."""
@@ -75,7 +76,7 @@ class Products:
         for rule in self.own_rules:
             files.append(Path(str(rule.snakefile)))
             files += [Path(str(rule.basedir), rule.script)] if rule.script else []
-            files += named_in_command(rule.shellcmd or "", Path(str(rule.basedir)))
+            files += named_in_command(rule)
             inputs = (path for path in rule.input if isinstance(path, str))
             files += [Path(path.replace("{study}", self.study)) for path in inputs]
         files = [path for path in files if path.is_file() and not path.is_relative_to(RESULTS)]
@@ -84,12 +85,11 @@ class Products:
         return sorted({os.path.abspath(path) for path in files})  # noqa: PTH100
 
     def _made_by(self, rules: Iterable[Any]) -> list[PurePosixPath]:
-        ours = {path for r in self.rules if not is_own(r) for path in self._in_study(r.output)}
         found: dict[PurePosixPath, None] = {}
         for rule in rules:
             inputs = (p for p in self._in_study(rule.input) if self._is_made_with_wildcards(p))
             found |= dict.fromkeys([*inputs, *self._in_study(rule.output)])
-        return [path for path in found if path not in ours]
+        return list(found)
 
     def _is_made_with_wildcards(self, path: PurePosixPath) -> bool:
         makers = (rule for rule in self.own_rules if set(rule.wildcard_names) - {"study"})
@@ -106,18 +106,16 @@ class Products:
         return found
 
 
-def is_own(rule: Any) -> bool:
-    """Whether a rule is the user's, and not one of the workflow's."""
-    file = Path(str(rule.snakefile)).resolve()
-    return file != WORKFLOW / "Snakefile" and not file.is_relative_to(WORKFLOW / "workflow")
-
-
-def named_in_command(command: str, beside: Path) -> list[Path]:
-    """The user's files that a shell command names, such as the program that it runs."""
+def named_in_command(rule: Any) -> list[Path]:
+    """The user's files that a rule's shell command or its params name, such as its program."""
+    if not rule.shellcmd:
+        return []
+    command = _REDIRECTED.sub("", rule.shellcmd)
     try:
         words = shlex.split(command)
     except ValueError:  # not every command that a shell accepts has paired quotes
         words = command.split()
-    paths = (Path(word) for word in dict.fromkeys(words) if os.path.isfile(word))  # noqa: PTH113
-    near = (path for path in paths if not path.is_absolute() or path.is_relative_to(beside))
+    words += [value for value in rule.params if isinstance(value, str)]
+    paths = map(Path, filter(os.path.isfile, dict.fromkeys(words)))
+    near = (p for p in paths if not p.is_absolute() or p.is_relative_to(str(rule.basedir)))
     return [path for path in near if not path.absolute().is_relative_to(RESULTS.absolute())]

@@ -52,8 +52,8 @@ class TrackedJob:
             self.name, rule_name = "_".join([rule.name, *others]).replace("/", "_"), rule.name
             script = self._relative(self._script()) if rule.script else None
             # The program that a command runs is an input, whether or not the rule says so.
-            named_files = named_in_command(job.shellcmd or "", Path(str(rule.basedir)))
-            self._inputs += [p for p in map(self._relative, named_files) if p not in self._inputs]
+            programs = map(self._relative, named_in_command(rule))
+            self._inputs += [path for path in programs if path not in self._inputs]
 
         # Taken before any job runs, so that an edit in the meantime is seen.
         named = dict(job.params.items())

@@ -8,18 +8,15 @@ import logging
 import os
 import re
 import shutil
-import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from pybtex import bibtex, errors
-from pybtex.exceptions import PybtexError
-
 from vixtail.errors import InputError, VixtailError
 from vixtail.reporting import latex, sources
-from vixtail.reporting.bibliography import REFERENCES, decoded, read_entries, reference_list
+from vixtail.reporting.bibliography import REFERENCES
+from vixtail.reporting.bibtex import Bibliography
 from vixtail.reporting.offered import Offered, Use, nearest, package
 from vixtail.reporting.sources import GRAPHICS, TEXTS, Read, read_as
 from vixtail.reporting.text import as_unicode
@@ -37,13 +34,12 @@ _OPENING = (
     r"\pdftrailerid{}\pdfsuppressptexinfo=-1 \pdfinfoomitdate=1 \def\vixtailworkflow{}"
     + latex.LOG_FILES
 )
-# The bundled LaTeX lacks the default fonts, and these have the same design.
+# The bundled LaTeX lacks the default fonts, and a manuscript need not load our package.
 _BUNDLED_FONTS = r"\RequirePackage{lmodern}"
 _USE = re.compile(r"^vixtail uses at (\d+): .vixtail\|(\w+)\|(.*?)\|(.*)$", re.M)
 _FLOAT = re.compile(r"^vixtail float(?: +((?:Figure|Table) .*\S))? *$", re.M)
 _GRAPHIC = re.compile(r"^File: \"?(.+?)\"? Graphic file", re.M)
 _DEFINITION = re.compile(r"\\(\w*command|\w*Command|[gex]?def)\b")
-_STYLES_BY_CITATION = re.compile("unsrt|ieee|vancouver|nature", re.I)
 _MOST_FAULTS = 5
 
 
@@ -76,10 +72,12 @@ class _Manuscript:
                 "reads. Set latex.engine to bundled or pdflatex."
             )
         self.latex.opening = _OPENING + (_BUNDLED_FONTS if self.latex.is_bundled else "")
-        self.bibliography = _Bibliography(self.latex)
+        self.bibliography = Bibliography(self.latex)
         #: The study's files that were copied for LaTeX, by the names under which it finds them.
         self.supplied: dict[str, str] = {}
+        #: The log of the last pass, and the lines of the author's files that it read.
         self.transcript = ""
+        self.texts: dict[str, list[str]] = {}
 
     def typeset(self) -> Typeset:
         self._supply()
@@ -116,7 +114,7 @@ class _Manuscript:
                     (scratch / name).parent.mkdir(parents=True, exist_ok=True)
                     shutil.copyfile(self.folder / file, scratch / name)
                     self.supplied[name.as_posix()] = file
-        (scratch / "vixtail.sty").write_text(package({}), "utf-8")
+        self._write_package({})
         shutil.copyfile(REFERENCES, scratch / "vixtail.bib")
         # Otherwise LaTeX would read what the author's own editor left beside the source.
         self.latex.output(".aux").touch()
@@ -135,6 +133,8 @@ class _Manuscript:
             else:
                 advice = nearest(name.stem, known, "figures of the study")
             raise InputError(f"{error} {advice}") from None
+        own = (p for p in self.latex.files_read() if not p.is_absolute() and p.suffix in TEXTS)
+        self.texts = {path.as_posix(): sources.source_lines(self.home / path) for path in own}
 
     def _working_files(self) -> dict[Path, bytes]:
         """What one pass leaves for the next, such as the numbers of the labels."""
@@ -155,7 +155,11 @@ class _Manuscript:
                 place = self._place(use.name, line, position, where_written=True)
                 faults.setdefault(str(error), place)
         _refuse([f"{place}: {fault}" for fault, place in faults.items()])
-        (self.latex.scratch / "vixtail.sty").write_text(package(definitions), "utf-8")
+        self._write_package(definitions)
+
+    def _write_package(self, definitions: dict[Use, str]) -> None:
+        text = package(definitions, self.latex.is_bundled)
+        (self.latex.scratch / "vixtail.sty").write_bytes(text.encode())
 
     def _check(self) -> None:
         _refuse(
@@ -172,13 +176,9 @@ class _Manuscript:
         if misfits := latex.misfits(self.transcript, name_files=True):
             _log.warning("The manuscript has overfull lines or pages: %s.", misfits)
 
-    def _own_texts(self) -> dict[str, list[str]]:
-        paths = (p for p in self.latex.files_read() if not p.is_absolute() and p.suffix in TEXTS)
-        return {path.as_posix(): sources.source_lines(self.home / path) for path in paths}
-
     def _written_at(self, name: str) -> str | None:
         """The first place in the author's files that has the name as an argument."""
-        for file, lines in self._own_texts().items():
+        for file, lines in self.texts.items():
             for number, line in enumerate(lines, 1):
                 if _has_argument(line, name):
                     return f"{file}, line {number}"
@@ -187,13 +187,18 @@ class _Manuscript:
     def _place(self, name: str, line: int, position: int, where_written: bool = False) -> str:
         """The file and line of a use. With `where_written`, of any macro that holds its name."""
         file = latex.open_file(self.transcript, position) or self.latex.source.name
-        lines = sources.source_lines(self.home / file) if (self.home / file).is_file() else []
+        lines = self.texts.get(file, [])
         # LaTeX gives the last line of a caption or a formula, which it reads whole.
         for number in range(min(line, len(lines)), 0, -1):
             if not lines[number - 1].strip() or _DEFINITION.search(lines[number - 1]):
                 break
             if _has_argument(lines[number - 1], name):
                 return f"{file}, line {number}"
+        # LaTeX does not announce a file that \input reads without braces.
+        for other, lines in self.texts.items():
+            there = "".join(lines[line - 1 : line])
+            if _has_argument(there, name) and not _DEFINITION.search(there):
+                return f"{other}, line {line}"
         return (where_written and self._written_at(name)) or f"{file}, line {line}"
 
     def _float(self, position: int) -> str | None:
@@ -204,9 +209,8 @@ class _Manuscript:
     def _trace(self) -> Record:
         numbers, exhibits = {}, {}
         for use, line, position in self._uses():
-            file = latex.open_file(self.transcript, position)
-            if file and not file.endswith(TEXTS):
-                continue  # a table of contents repeats a heading
+            if not line:
+                continue  # a running head or a table of contents repeats a heading
             place, name = self._place(use.name, line, position), use.name.strip()
             if use.command == "resulttable":
                 place, own = self._float(position) or place, self.offered.table(use).file
@@ -255,148 +259,3 @@ def _refuse(faults: list[str]) -> None:
     if faults:
         more = [f"And {len(faults) - _MOST_FAULTS} more."] * (len(faults) > _MOST_FAULTS)
         raise InputError(" ".join([*(f"In {fault}" for fault in faults[:_MOST_FAULTS]), *more]))
-
-
-class _Bibliography:
-    """Writes the `.bbl` file that a pass asks for, with BibTeX or Biber where LaTeX has them."""
-
-    def __init__(self, runs: latex.Latex) -> None:
-        self.latex, self.home = runs, runs.source.parent
-        #: The `.bib` and `.bst` files that were read, named as `Latex.files_read` names them.
-        self.files: list[Path] = []
-        self._request: object = None
-
-    def has_sources(self, folders: list[Path]) -> bool:
-        """Whether to make the list. An author may instead keep a finished `.bbl` file."""
-        is_finished = self.latex.source.with_suffix(".bbl").is_file()
-        return not is_finished or any(any(folder.glob("*.bib")) for folder in folders)
-
-    def update(self) -> None:
-        """Write the list again if the citations have changed."""
-        aux, control = self._aux(self.latex.output(".aux")), self.latex.output(".bcf")
-        cited, names, styles = (
-            [
-                name.strip()
-                for names in re.findall(rf"\\{command}\{{(.*)\}}", aux)
-                for name in names.split(",")
-            ]
-            for command in ("citation", "bibdata", "bibstyle")
-        )
-        request = cited, names, styles, control.read_bytes() if control.exists() else None
-        if request == self._request or not self.latex.output(".bbl").exists():
-            return
-        self._request, self.files = request, []
-        if control.exists():
-            self._biber(control)
-        elif names and cited:
-            self._bibtex(cited, names, styles[0] if styles else "plain")
-
-    def _aux(self, path: Path) -> str:
-        text = decoded(path.read_bytes()) if path.exists() else ""
-        return re.sub(
-            r'\\@input\{"?(.*?)"?\}', lambda part: self._aux(self.latex.scratch / part[1]), text
-        )
-
-    def _find(self, name: str, suffix: str) -> Path | None:
-        file = Path(os.path.normpath(name.removesuffix(suffix) + suffix))
-        for path in (file, self.latex.scratch / file):
-            if (self.home / path).is_file():
-                self.files.append(path)
-                return self.home / path
-        return None
-
-    def _bibtex(self, cited: list[str], names: list[str], style: str) -> None:
-        files, bst = [self._find(name, ".bib") for name in names], self._find(style, ".bst")
-        program = None if self.latex.is_bundled else self._program("bibtex")
-        found = list(filter(None, files))
-        if program:
-            listed = self._by_bibtex(
-                program, cited, [*zip(names, files, strict=True)], (style, bst)
-            )
-        elif None in files:
-            raise InputError(
-                f"The manuscript's bibliography {names[files.index(None)]} has no .bib file."
-            )
-        elif bst:
-            listed = _by_style_file(cited, found, bst)
-        else:
-            if style not in ("plain", "unsrt"):
-                _log.warning(
-                    "The references are in vixtail's own style, since the style %s is missing. %s",
-                    style,
-                    self.latex.how_to_switch(),
-                )
-            by_author = not _STYLES_BY_CITATION.search(style)
-            listed = reference_list(read_entries(found), cited, by_author)
-        self.latex.output(".bbl").write_text(listed + "\n", "utf-8")
-
-    def _by_bibtex(
-        self,
-        program: str,
-        cited: list[str],
-        files: list[tuple[str, Path | None]],
-        style: tuple[str, Path | None],
-    ) -> str:
-        # BibTeX takes no name with a space, and looks for ../ from the folder that it writes to.
-        with tempfile.TemporaryDirectory() as folder:
-
-            def copied(name: str, path: Path | None) -> str:
-                if path is None:
-                    return name  # the distribution may have it
-                name = re.sub(r"\W", "_", name.removesuffix(path.suffix), flags=re.ASCII)
-                shutil.copyfile(path, Path(folder, name + path.suffix))
-                return name
-
-            lines = [rf"\citation{{{key}}}" for key in cited]
-            lines += [rf"\bibdata{{{','.join(copied(*each) for each in files)}}}"]
-            lines += [rf"\bibstyle{{{copied(*style)}}}", ""]
-            Path(folder, "list.aux").write_text("\n".join(lines), "utf-8")
-            self._call([program, "-terse", "list"], Path(folder))
-            return decoded(Path(folder, "list.bbl").read_bytes())
-
-    def _biber(self, control: Path) -> None:
-        if not (program := self._program("biber")):
-            raise VixtailError(
-                "The manuscript's biblatex needs Biber, which is not installed. Install it, or "
-                "give biblatex the option backend=bibtex."
-            )
-        for name in re.findall(r"<bcf:datasource.*?>(.*?)<", control.read_text("utf-8")):
-            self._find(name, ".bib")
-        folders = [f"--{kind}-directory={self.latex.scratch}" for kind in ("input", "output")]
-        self._call([program, *folders, control.name], self.home)
-
-    def _program(self, name: str) -> str | None:
-        return shutil.which(name, path=Path(self.latex.program).parent) or shutil.which(name)
-
-    def _call(self, command: list[str], folder: Path) -> None:
-        done = subprocess.run(
-            command,
-            cwd=folder,
-            env=self.latex.environment,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-        )
-        said = " ".join((done.stdout + done.stderr).decode(errors="replace").split())
-        if done.returncode:
-            raise InputError(f"{Path(command[0]).stem} could not list the references. {said[:400]}")
-        if warnings := re.findall(
-            r"(?:Warning--|WARN - )(?!I didn't find)(.*)", done.stdout.decode(errors="replace")
-        ):
-            _log.warning("In the manuscript's references: %s.", "; ".join(warnings[:3]))
-
-
-def _by_style_file(cited: list[str], files: list[Path], style: Path) -> str:
-    read_entries(files)  # for its account of a broken entry
-    texts = [decoded(file.read_bytes()) for file in files]
-    try:
-        with errors.capture() as faults:
-            listed = bibtex.format_from_strings(
-                texts, str(style.with_suffix("")), cited, bst_encoding="latin-1"
-            )
-    except PybtexError as error:
-        raise InputError(
-            f"The references cannot be listed in the style {style.name}: {error}"
-        ) from None
-    if faults:
-        _log.warning("In the manuscript's references: %s.", "; ".join(map(str, faults[:3])))
-    return listed

@@ -22,6 +22,8 @@ _MOST_DECIMALS = 20
 #: A smaller number is printed with a power of ten, unless its decimals are given.
 _SMALLEST_PLAIN = 1e-4
 _DATE = re.compile(r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])")
+#: How a caption of the report names its counterpart in the replicated paper.
+_COUNTERPART = re.compile(r"^\\emph\{[^}]*the paper's[^}]*\}\s*")
 _REFERENCE = re.compile(r"\\ref\{([^}]*)\}")
 
 
@@ -90,7 +92,7 @@ class Offered:
             if each.kind == "Table" and each.arguments:
                 caption, columns, rows = (source[a:b] for a, b in each.arguments[-3:])
                 latex = rf"\vixtail@tabular{{{columns}}}{{{rows}}}"
-                table = Table(standing_alone(latex), standing_alone(caption))
+                table = Table(standing_alone(latex), standing_alone(_COUNTERPART.sub("", caption)))
             elif each.kind == "Table":
                 latex = source[each.start : source.index("}", each.end) + 1]
                 table = Table(rf"\vixtail@local{{{standing_alone(latex)}}}")
@@ -161,9 +163,10 @@ class Offered:
         return formats.num(value, int(given) if given else _decimals(value))
 
 
-def package(definitions: Mapping[Use, str]) -> str:
-    """The text of `vixtail.sty`, with what each use prints."""
+def package(definitions: Mapping[Use, str], is_bundled: bool) -> str:
+    """The text of `vixtail.sty`, with what each use prints and the fonts that the PDF has."""
     parts = [(_TEMPLATES / "manuscript" / "vixtail.sty").read_text("utf-8")]
+    parts += [r"\vixtail@latinmodern"] if is_bundled else []
     used = "".join(definitions.values())
     if any(use.command in ("resulttable", "resultcaption") for use in definitions):
         commands = render(_TEMPLATES, "shared/commands.tex.j2", {}).replace("#", "##")
