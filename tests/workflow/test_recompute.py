@@ -20,7 +20,13 @@ from vixtail.results.manifest import Manifest, checksum
 
 pytestmark = pytest.mark.workflow
 OLD = Path(__file__).with_name("built_by_1.2.0")
-TARGETS = ("results/own/shocks/shocks.json", "results/own/provenance.json")
+TARGETS = ("results/own/shocks/shocks.json", "results/own/provenance.json", "own_rules")
+RULES = """
+rule lines:
+    input: "results/{study}/shocks/shocks.csv", "a.csv"
+    output: "results/{study}/own/lines.txt"
+    shell: "cat {input} | wc -l > {output}"
+"""
 
 
 def files(folder):
@@ -53,12 +59,13 @@ def verify(capsys):
 
 @pytest.fixture(scope="module")
 def rebuilt(new_checkout):
-    """The folder of version 1.2.0, built again in place."""
+    """The folder of version 1.2.0, built again in place with a rule of the user's."""
     checkout = new_checkout()
     shutil.copytree(OLD / "own", checkout.results / "own")
     for name in ("a.csv", "own.json"):
         shutil.copy(OLD / name, checkout.root)
-    checkout.snakemake(*TARGETS, "--configfile", "own.json")
+    (checkout.root / "extra.smk").write_text(RULES)
+    checkout.snakemake(*TARGETS, "--configfile", "own.json", "--config", "rules=[extra.smk]")
     return checkout
 
 
@@ -73,7 +80,9 @@ def test_a_folder_of_version_1_2_0_verifies_compares_and_is_rebuilt_in_place(reb
     findings = verify(rebuilt.results / "own", "--against", OLD / "own")
     assert not findings["problems"] + findings["against"]["problems"]
     assert findings["against"]["compared"] > 10
-    assert all(step.script for step in Manifest.read(rebuilt.results / "own").steps.values())
+    assert all(
+        step.params is not None for step in Manifest.read(rebuilt.results / "own").steps.values()
+    )
 
 
 def test_a_folder_of_version_1_2_0_is_recomputed_after_a_warning_on_the_code(verify):
@@ -96,6 +105,7 @@ def test_a_forgery_with_matching_checksums_is_caught_at_its_own_rule(sent, verif
         r"In data/data.json, 1 of \d+ values .* rule clean .*\n +flags: 1", printed.out
     )
     assert "download was not recomputed, since it reads a data file" in printed.out
+    assert "lines was not recomputed, since it needs extra.smk" in printed.out
     assert "Warning" not in printed.out
     assert dict(re.findall(r"\[\d/3\] (\w+): (\w+)", printed.err)) == {
         "clean": "differs",
@@ -112,6 +122,24 @@ def test_each_rule_reads_the_folders_inputs_even_after_one_has_failed(sent, veri
     assert (found["clean"], found["shocks"], found["provenance"]) == ("failed", "differs", "same")
 
 
+def test_a_users_rule_is_recomputed_from_their_project(rebuilt, sent, verify, monkeypatch):
+    monkeypatch.chdir(rebuilt.root)
+    forge(sent, "own/lines.txt", "2", "3")
+    before = files(rebuilt.root / "results")
+    findings = verify(sent, "--recompute", "lines")
+    assert (outcomes(findings), findings["recomputed"]["other_code"]) == ({"lines": "differs"}, [])
+    assert files(rebuilt.root / "results") == before
+
+
+def test_code_inside_a_results_folder_is_never_run(sent, verify, monkeypatch):
+    monkeypatch.chdir(OLD)  # which has the rule's other input
+    (sent / "extra.smk").write_text(RULES)
+    manifest = sent / "manifest.json"
+    manifest.write_text(manifest.read_text().replace("../../extra.smk", "extra.smk"))
+    (each,) = verify(sent, "--recompute", "lines")["recomputed"]["rules"]
+    assert "whose code is never run" in each["reason"]
+
+
 def test_striking_a_step_from_the_manifest_does_not_hide_its_results(sent, verify):
     manifest = Manifest.read(sent)
     del manifest.steps["clean"]
@@ -123,7 +151,7 @@ def test_a_rule_that_cannot_run_or_does_not_exist_is_no_success(sent, verify):
     findings = verify(sent, "--recompute", "download")
     assert (findings["ok"], outcomes(findings)) == (False, {"download": "not run"})
     error = verify(sent, "--recompute", "shock")["error"]
-    assert "Did you mean shocks?\nChoose from clean, download, provenance, shocks." in error
+    assert "Did you mean shocks?\nChoose from clean, download, lines, provenance, shocks." in error
 
 
 def test_a_script_runs_by_hand_and_leaves_the_results_alone(sent, tmp_path, monkeypatch):

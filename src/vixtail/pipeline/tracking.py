@@ -5,6 +5,7 @@ Everything is read from the rule as it is declared, so a new rule needs nothing 
 
 import json
 import os
+import re
 import sys
 import time
 from collections.abc import Iterable
@@ -16,7 +17,7 @@ from typing import Any, Self
 from vixtail.forecasting.user_code import model_folders
 from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.job import CODE_PARAMS, DATA_PARAMS, notes_file
-from vixtail.pipeline.own_rules import named_in_command
+from vixtail.pipeline.own_rules import is_own, named_in_command
 from vixtail.pipeline.plan import Plan
 from vixtail.results.digests import edited_since, script_digest, text_digest, users_code_digest
 from vixtail.results.formats import plain, without_folders
@@ -40,9 +41,8 @@ class TrackedJob:
 
         rule = job.rule
         rules_file = Path(str(rule.snakefile)).absolute()
-        self._is_ours = rules_file.resolve().is_relative_to(WORKFLOW / "workflow" / "rules") and (
-            self._script().is_relative_to(WORKFLOW / "scripts") and bool(job.log)
-        )
+        has_our_form = job.log and self._script().is_relative_to(WORKFLOW / "scripts")
+        self._is_ours = bool(has_our_form) and not is_own(rule)
         if self._is_ours:
             # A workflow that imports the rules may rename them, but not their logs.
             self.name, rule_name = Path(job.log[0]).stem, Path(rule.log[0]).stem.partition("_{")[0]
@@ -72,7 +72,7 @@ class TrackedJob:
             inputs={},
             outputs={},
             script=script,
-            rules_file=None if self._is_ours else self._relative(rules_file),
+            rules_file=self._relative(rules_file) if is_own(rule) else None,
             params=params,
             input_names=self._named(job.input),
             output_names=self._named(job.output),
@@ -80,7 +80,9 @@ class TrackedJob:
         # The script takes its files by their names, and a user's may take them by their order.
         files: list[Any] = [sorted(self._named(each).items()) for each in (job.input, job.output)]
         files += [] if self._is_ours else [self._inputs, self.outputs]
-        self._recipe = replace(self._recipe, code=_digest([self._code, files]))
+        # Where an outside file lies is no part of the code.
+        names = re.sub(r'(?<=")\.\./[^"]*/', "", json.dumps(files))
+        self._recipe = replace(self._recipe, code=_digest([self._code, names]))
 
     @classmethod
     def of(cls, job: Any) -> Self | None:
