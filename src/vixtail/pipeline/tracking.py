@@ -17,7 +17,7 @@ from typing import Any, Self
 from vixtail.forecasting.user_code import model_folders
 from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline.job import CODE_PARAMS, DATA_PARAMS, notes_file
-from vixtail.pipeline.own_rules import is_own, named_in_command
+from vixtail.pipeline.own_rules import named_in_command
 from vixtail.pipeline.plan import Plan
 from vixtail.results.digests import edited_since, script_digest, text_digest, users_code_digest
 from vixtail.results.formats import plain, without_folders
@@ -41,8 +41,9 @@ class TrackedJob:
 
         rule = job.rule
         rules_file = Path(str(rule.snakefile)).absolute()
+        is_users = not rules_file.resolve().is_relative_to(WORKFLOW / "workflow" / "rules")
         has_our_form = job.log and self._script().is_relative_to(WORKFLOW / "scripts")
-        self._is_ours = bool(has_our_form) and not is_own(rule)
+        self._is_ours = bool(has_our_form) and not is_users
         if self._is_ours:
             # A workflow that imports the rules may rename them, but not their logs.
             self.name, rule_name = Path(job.log[0]).stem, Path(rule.log[0]).stem.partition("_{")[0]
@@ -72,7 +73,7 @@ class TrackedJob:
             inputs={},
             outputs={},
             script=script,
-            rules_file=self._relative(rules_file) if is_own(rule) else None,
+            rules_file=self._relative(rules_file) if is_users else None,
             params=params,
             input_names=self._named(job.input),
             output_names=self._named(job.output),
