@@ -69,7 +69,7 @@ class Places:
             if len(each.arguments) == _ARGUMENTS[each.kind]
         ]
         # The preamble defines the commands, and does not use them.
-        body = _body_start(self._source) or len(self._source)
+        body = len(self._source.partition(_BODY)[0])
         ends = [match.end() for match in _MADE_BY.finditer(self._source, body)]
         breaks = [*self._starts, *ends, *(each.end for each in self.exhibits)]
         for end in ends:

@@ -9,7 +9,7 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -150,10 +150,10 @@ def unflatten(flat: Record) -> Record:
     return nested
 
 
-def merge_stage(paths: Iterable[Path]) -> Record:
+def merge_stage(paths: Iterable[Path], read: Callable[[Path], Any] = read_result) -> Record:
     """A stage's files as one object, in which a table's rows are keyed by their first cell."""
     merged: Record = {}
-    for result in map(read_result, paths):
+    for result in map(read, paths):
         if isinstance(result, list):
             result = {next(iter(row.values())): dict(list(row.items())[1:]) for row in result}
         merged |= result

@@ -12,6 +12,8 @@ from vixtail.types import Record
 
 # A caption names the rules behind most of its numbers. `vixtail trace` lists them all.
 _MOST_RULES = 5
+# Where a section of verdicts rests on more files, it is not known which of them decided any one.
+_MOST_EVIDENCE = 2
 # A share that a template turns into per cent is still the stored value.
 _RESCALED = re.compile(r"\((?:100|1) \* [^()]*\)|\([^()]* \* 100\)")
 
@@ -53,41 +55,42 @@ class Recorder:
 
     def latex(self) -> str:
         """The document, in which each caption names the rules that computed its numbers."""
-        figures = {each.start: each for each in self._places.exhibits if each.kind == "Figure"}
-        rules = {
-            position: self._rules(self._files(start, end, figures.get(start)))
-            for position, start, end in self._places.credits()
-        }
-        return finish(self._draft.source, {at: _shortened(names) for at, names in rules.items()})
+        exhibits = {each.start: each for each in self._places.exhibits}
+        rules = {}
+        for position, start, end in self._places.credits():
+            files = (
+                self._shown_in(exhibits[start]) if start in exhibits else self._printed(start, end)
+            )
+            rules[position] = _shortened(self._rules(files))
+        return finish(self._draft.source, rules)
 
     def record(self) -> Record:
         """The content of `trace/<document>.json`."""
-        exhibits = []
-        for each in self._places.exhibits:
-            files = self._files(each.start, each.end, each if each.kind == "Figure" else None)
-            exhibits.append(
-                {
-                    "place": each.place,
-                    "name": each.name,
-                    "files": files,
-                    "rules": self._rules(files),
-                }
-            )
+        exhibits = [
+            {"place": each.place, "name": each.name, "files": files, "rules": self._rules(files)}
+            for each in self._places.exhibits
+            for files in [self._shown_in(each)]
+        ]
         return {"exhibits": exhibits, "numbers": [number for _, number in self._numbers]}
 
-    def _files(self, start: int, end: int, figure: Exhibit | None) -> list[str]:
-        """The files behind a part of the source, those with the most numbers in it first."""
+    def _printed(self, start: int, end: int) -> list[str]:
+        """The files behind the numbers in a part of the source, the most used first."""
         counts = Counter[str]()
         for position, number in self._numbers:
             if start <= position < end and number["kind"] in ("stored", "derived"):
                 counts.update(self._sources.files_behind(dict(number)))
-        files = [file for file, _ in counts.most_common() if file != SETTINGS]
+        return [file for file, _ in counts.most_common() if file != SETTINGS]
+
+    def _shown_in(self, exhibit: Exhibit) -> list[str]:
+        """The files behind an exhibit's numbers, and behind its drawing or its verdicts."""
+        files = self._printed(exhibit.start, exhibit.end)
+        if exhibit.kind == "Figure":
+            picture = f"figures/{exhibit.name}.pdf"
+            return list(dict.fromkeys([*self._figures.get(picture, []), *files, picture]))
         for position, verdict in self._verdicts:
-            if start < position < end:
-                files += [*self._sources.evidence(verdict.file, verdict.key), verdict.file]
-        if figure:
-            picture = f"figures/{figure.name}.pdf"
-            files = [*self._figures.get(picture, []), *files, picture]
+            if exhibit.start < position < exhibit.end:
+                evidence = self._sources.evidence(verdict.file, verdict.key)
+                files += [*(evidence if len(evidence) <= _MOST_EVIDENCE else []), verdict.file]
         return list(dict.fromkeys(files))
 
     def _rules(self, files: list[str]) -> list[str]:
@@ -134,4 +137,4 @@ def _kind(source: Source, value: Any) -> Kind:
 
 
 def _shortened(rules: list[str]) -> list[str]:
-    return rules if len(rules) <= _MOST_RULES else [*rules[: _MOST_RULES - 2], "and others"]
+    return rules if len(rules) <= _MOST_RULES else [*rules[: _MOST_RULES - 1], "and others"]

@@ -18,6 +18,7 @@ from vixtail.types import Record
 from vixtail.verification.folder import Folder, is_number, numbers
 from vixtail.verification.trace import Study
 
+_SUMMARY, _CLAIMS = "summary.json", "audit/claims.csv"
 #: Keys of `summary.json`, with their names and significant digits.
 _HEADLINE = {
     "cpp.var95": ("95% VaR of a year's impact", 3),
@@ -35,11 +36,13 @@ _HEADLINE = {
 }
 #: By file, the verdicts that have a name in words. `{}` stands for what `*` matches.
 _VERDICTS = {
-    "summary.json": {
+    _SUMMARY: {
         "cpp.law.label": "Distribution of the sizes",
-        "years.poisson.passes": "The yearly VaR passes its backtest",
-        "years.poisson.shortfall_passes": "The yearly expected shortfall passes its backtest",
-        "years.adaptive.passes": "The adaptive model's yearly VaR passes its backtest",
+        "years.poisson.verdict": "Backtest of the yearly VaR",
+        "years.poisson.shortfall_verdict": "Backtest of the yearly expected shortfall",
+        "years.adaptive.verdict": "Backtest of the adaptive model's yearly VaR",
+        "years.poisson.passes": "The yearly VaR is not rejected",
+        "years.poisson.shortfall_passes": "The yearly expected shortfall is not rejected",
         "years.best": "Best forecast of a year's impact",
         "backtest.best": "Best forecast of the next day's shock",
         "backtest.significant": "That forecast beats a constant rate significantly",
@@ -70,23 +73,28 @@ def changes(after: Folder, before: Folder, files: Sequence[str]) -> Record:
     record of their printed numbers; with one, the other's values are read from its result files.
     """
     values = cache(numbers)
-    old, new = (values(folder.path / "summary.json") for folder in (before, after))
+    old, new = (values(folder.path / _SUMMARY) for folder in (before, after))
     headline = [
-        {"name": name, "file": "summary.json", "key": key}
+        {"name": name, "file": _SUMMARY, "key": key}
         | {"before": _figure(old.get(key), digits), "after": _figure(new.get(key), digits)}
         for key, (name, digits) in _HEADLINE.items()
         if old and new
     ]
-    verdicts = [
-        each
-        for file in sorted(files, key=lambda file: [*_VERDICTS, file].index(file))
-        for each in _flipped(file, values(before.path / file), values(after.path / file))
-    ]
+    verdicts: list[Record] = []
+    for file in sorted(files, key=lambda file: [*_VERDICTS, file].index(file)):
+        if file.endswith(".json") or file == _CLAIMS:
+            # The summary comes first, and repeats the keys of other files under a prefix.
+            repeated = {
+                each["key"].partition(".")[2] for each in verdicts if each["file"] == _SUMMARY
+            }
+            flipped = _flipped(file, values(before.path / file), values(after.path / file))
+            verdicts += [each for each in flipped if each["key"] not in repeated]
     records = [_printed(folder.path) for folder in (before, after)]
+    documents = [{document for document, _, _ in record} for record in records]
     rows: dict[tuple[str, str, str], Record] = {}
-    for key, number in (records[1] | records[0] | records[1]).items():
-        _, file, name = key
-        if file not in files:
+    for key, number in (records[0] | records[1]).items():
+        document, file, name = key
+        if file not in files or any(built and document not in built for built in documents):
             continue
         sides = [
             record.get(key) or _unprinted(number, values(folder.path / file), name)
@@ -164,13 +172,17 @@ def _flipped(file: str, before: Record, after: Record) -> Iterator[Record]:
     names = _VERDICTS.get(file, {})
     for key in (key for key in after if key in before and before[key] != after[key]):
         pair = before[key], after[key]
+        # `passes` is kept from earlier releases, and says less than the `verdict` beside it.
+        newer = key.replace("passes", "verdict")
+        if (newer != key and newer in before and newer in after) or "not judged" in pair:
+            continue
         pattern = next((pattern for pattern in names if fnmatchcase(key, pattern)), None)
         is_truth = any(isinstance(value, bool) for value in pair)
-        is_word = all(isinstance(value, str) and len(value.split()) <= 3 for value in pair)
+        is_word = all(isinstance(value, str) and len(value.split()) <= 5 for value in pair)
         if file.startswith("verdicts/"):
             is_verdict = is_truth
         else:  # the summary only repeats other files
-            is_verdict = bool(_IS_VERDICT.search(key)) and file != "summary.json"
+            is_verdict = bool(_IS_VERDICT.search(key)) and file != _SUMMARY
             is_verdict &= is_truth or is_word
         if pattern or is_verdict:
             name = pattern and names[pattern].format(key.rpartition(".")[2])

@@ -5,8 +5,10 @@ import shlex
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
+from vixtail.paths import WORKFLOW
 from vixtail.results.formats import flatten
 from vixtail.results.sources import SETTINGS, TRACE
 from vixtail.text import WIDTH, aligned, counted, listing
@@ -171,7 +173,10 @@ def _makers(study: Study, files: Iterable[str]) -> Iterator[str]:
     step = study.steps[names[0]]
     if len(names) == 1 and step.script and not step.rules_file:
         is_shared = sum(each.script == step.script for each in study.steps.values()) > 1
-        words = [step.script, str(study.folder.path), *(names if is_shared else [])]
+        script = WORKFLOW / step.script
+        # An installed package keeps its scripts with it.
+        shown = step.script if Path(step.script).resolve() == script.resolve() else str(script)
+        words = [shown, str(study.folder.path), *(names if is_shared else [])]
         yield from _item("By hand", f"python -m pdb {shlex.join(words)}", width=10_000)
 
 
