@@ -128,7 +128,7 @@ def test_places_are_numbered_as_latex_numbers_them():
     )
     places = Places(source)
     assert [places.at(i) for i, sign in enumerate(source) if sign == "@"] == [
-        *("Opening", "Abstract", "Section 1", "Section 1.2", "Table S1", "Section 1.2"),
+        *("First page", "Abstract", "Section 1", "Section 1.2", "Table S1", "Section 1.2"),
         *("Figure 1", "Appendix A", "Table S2"),
     ]
 

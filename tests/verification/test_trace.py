@@ -78,7 +78,7 @@ def run(capsys):
         *(("-654.5", ["pareto.aic"]), ("−654.5", ["pareto.aic"]), ("-654.50", ["pareto.aic"])),
         *(("41%", ["rise"]), ("41 %", ["rise"]), ("41", ["rise", "count"])),
         *(("4.31", ["var", "var"]), ("4,31", ["var", "var"]), ("2e-4", ["error"])),
-        *(("abstract", ["var"]), ("Section 2", ["rise", "count", "error"])),
+        ("other/risk.json:count", ["count"]),
         *(("cpp.var95", ["var"] * 3), ("report 4.31", ["var", "var"])),
         *((name, ["pareto.aic", None]) for name in ("Table 1", "tab:laws", "laws", "fits.csv")),
     ],
@@ -98,6 +98,7 @@ def test_a_number_leads_to_its_cell_its_rules_and_their_settings(folder, run):
     )
     assert "compound" not in text
     assert "the report: Abstract, Section 3" in run("trace", folder, "4.31").out
+    assert "Section 2.1  other/risk.json:count" in run("trace", folder, "41").out
 
 
 def test_a_manuscript_leads_past_the_summary_and_past_the_drawing(folder, run):
@@ -114,6 +115,8 @@ def test_a_manuscript_leads_past_the_summary_and_past_the_drawing(folder, run):
 
 def test_without_a_question_every_number_is_listed(folder, run):
     assert len(json.loads(run("trace", folder, "--json").out)) == 9
+    assert len(json.loads(run("trace", folder, "Section 2", "--json").out)) == 3
+    assert "4.31  compound  risk/risk.json:var" in run("trace", folder, "abstract").out
     assert "Numbers in the manuscript, main.tex, line 3:" in run("trace", folder).out
 
 

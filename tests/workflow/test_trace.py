@@ -131,9 +131,6 @@ def test_the_worst_year_and_a_copied_figure_lead_to_the_rule_that_computed_them(
     worst = content(study.folder.path / "summary.json")["cpp.worst_year.impact"]
     found = study.find(f"{worst:.2f}").numbers
     assert ("compound", "worst_year.impact") in {(each["rule"], each["key"]) for each in found}
-    assert {
-        each["rule"]
-        for each in study.find(
-            "regime.covid.var95" if study.folder.study == "paper" else "cpp.var95"
-        ).numbers
-    } <= {"regimes", "compound"}
+    if study.folder.study == "paper":  # the audit only copies our values into its table of claims
+        assert len({each["rule"] for each in study.find("claims").numbers}) > 4
+    assert {each["file"] for each in study.find("cpp.var95").numbers} == {"risk/compound.json"}

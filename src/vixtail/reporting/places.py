@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 #: The place of whatever comes before the abstract or the first section.
-OPENING = "Opening"
+_OPENING = "First page"
 _BODY = r"\begin{document}"
 _EXHIBIT = re.compile(r"\\(fig|tab)(?=\{)|\\begin\{(figure|table|longtable)\}")
 _DIVISION = re.compile(r"\\(section|subsection)(?=[{\[])|\\(appendix)\b|\\begin\{(abstract)\}")
@@ -108,7 +108,7 @@ def _body_start(source: str) -> int:
 
 
 def _sections(source: str) -> Iterator[tuple[int, str]]:
-    yield 0, OPENING
+    yield 0, _OPENING
     prefix = dict(_PREFIX.findall(source)).get("section", "")
     section, subsection, in_appendix = 0, 0, False
     for match in _DIVISION.finditer(source, _body_start(source)):

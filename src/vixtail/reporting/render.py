@@ -22,6 +22,7 @@ from jinja2 import (
     nodes,
 )
 from jinja2.compiler import CodeGenerator, Frame
+from jinja2.runtime import LoopContext
 
 from vixtail.errors import InputError
 from vixtail.reporting import traced
@@ -143,7 +144,9 @@ class _Templates(Environment):
         # Keys come first, so that a result called "values" or "items" is not a dict's method.
         if isinstance(obj, dict) and attribute in obj:
             return obj[attribute]
-        return super().getattr(obj, attribute)
+        value = super().getattr(obj, attribute)
+        is_counter = isinstance(obj, LoopContext) and attribute.startswith("index")
+        return traced.typed(value) if is_counter else value
 
 
 def _printed(value: Any) -> str:

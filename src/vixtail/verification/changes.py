@@ -61,6 +61,7 @@ _VERDICTS = {
     },
     "outlook.json": {"verdict.grade": "Outlook for the next day"},
 }
+_NOT_PRINTED = {"value": None, "printed": "not printed"}
 _IS_VERDICT = re.compile(r"(^|[._])(verdicts?|passes)(\.|$)")
 # Beyond so many, further numbers and verdicts are counted, and listed only in the details.
 _MOST_ROWS = 6
@@ -97,7 +98,9 @@ def changes(after: Folder, before: Folder, files: Sequence[str]) -> Record:
         if file not in files or any(built and document not in built for built in documents):
             continue
         sides = [
-            record.get(key) or _unprinted(number, values(folder.path / file), name)
+            record.get(key, _NOT_PRINTED)
+            if record
+            else _like(number, values(folder.path / file), name)
             for record, folder in zip(records, (before, after), strict=True)
         ]
         # What the other folder lacks may be a key of another release, and no change.
@@ -203,7 +206,7 @@ def _printed(folder: Path) -> dict[tuple[str, str, str], Record]:
     return first
 
 
-def _unprinted(like: Record, values: Record, key: str) -> Any:
+def _like(like: Record, values: Record, key: str) -> Any:
     """A file's value in the digits that the other build printed it with, or None if it has none."""
     if not is_number(value := values.get(key)):
         return None

@@ -32,6 +32,8 @@ class Found(NamedTuple):
     exhibits: list[Record]
     #: The result file that was asked for, if one was.
     file: str | None = None
+    #: Whether the numbers are all those of a section or a document.
+    is_section: bool = False
 
 
 class Study:
@@ -91,8 +93,11 @@ class Study:
         if shown := [each for each in exhibits if _names(words, each)]:
             places = {(each["document"], each["place"]) for each in shown}
             return Found([n for n in numbers if (n["document"], n["place"]) in places], shown)
-        if found := _printed_as(words, numbers) or _in_place(words, numbers):
+        stored = [each for each in numbers if asked == f"{each['file']}:{each['key']}"]
+        if found := stored or _printed_as(words, numbers):
             return Found(found, [])
+        if found := _in_place(words, numbers):
+            return Found(found, [], is_section=True)
         if f"figures/{words}.pdf" in self.makers:  # a figure without a number
             return self._from_file(f"figures/{words}.pdf")
         if asked in self._sources.copies.get(_SUMMARY, {}):

@@ -15,14 +15,12 @@ from vixtail.text import WIDTH, aligned, counted, listing
 from vixtail.types import Record
 from vixtail.verification.trace import Found, Study, files_of
 
-# With more sources than this, the numbers are listed one to a line.
-_MOST_IN_FULL = 4
+_MOST_OTHERS = 12
 _LABEL_WIDTH = 13
 
 
 def lines(study: Study, found: Found) -> Iterator[str]:
     """The source of what was found, and the chain of rules behind it."""
-    sources = _by_source(found.numbers)
     if found.file:
         yield from _file(study, found.file, found)
     elif found.exhibits:
@@ -30,32 +28,23 @@ def lines(study: Study, found: Found) -> Iterator[str]:
             yield from _exhibit(study, exhibit)
         if found.numbers:
             yield from [*number_table(found.numbers), ""]
-    elif len(sources) <= _MOST_IN_FULL:
-        if len(sources) > 1:
-            yield from [f"{len(sources)} different values are printed like this.", ""]
-        for same in sources:
-            yield from _number(study, same)
-    else:
-        yield from [*number_table(found.numbers), ""]
-        yield "For the rules behind one of these, trace its file."
+    elif found.is_section:
+        yield from number_table(found.numbers)
         return
+    else:
+        first, *others = _by_source(found.numbers)
+        yield from _number(study, first)
+        yield from _others(others)
+        found = Found(first, [])
     yield from _chain(study, _files(found))
 
 
 def number_table(numbers: Sequence[Record]) -> Iterator[str]:
     """One line for each number, under the heading of its document and place."""
     for (document, place), group in groupby(numbers, lambda n: (n["document"], n["place"])):
-        rows = [
-            [
-                n["printed"],
-                n["rule"] or "",
-                n["file"] or "",
-                n["key"] or n.get("formula", "no known source"),
-            ]
-            for n in group
-        ]
+        rows = [[each["printed"], each["rule"] or "", _address(each)] for each in group]
         yield f"Numbers in the {document}, {place}:"
-        yield from textwrap.indent(aligned(rows, leading=0, trailing=3), "  ").split("\n")
+        yield from textwrap.indent(aligned(rows, leading=0, trailing=2), "  ").split("\n")
 
 
 def objects(study: Study, found: Found) -> list[Record]:
@@ -106,7 +95,11 @@ def _by_source(numbers: Iterable[Record]) -> list[list[Record]]:
     for each in numbers:
         source = repr([each["file"], each["key"], each.get("formula")])
         groups.setdefault(source, []).append(each)
-    return list(groups.values())
+    # The report comes first, and within a document the value that it prints most often.
+    documents = [same[0]["document"] for same in groups.values()]
+    return sorted(
+        groups.values(), key=lambda same: (documents.index(same[0]["document"]), -len(same))
+    )
 
 
 def _number(study: Study, same: Sequence[Record]) -> Iterator[str]:
@@ -138,6 +131,24 @@ def _number(study: Study, same: Sequence[Record]) -> Iterator[str]:
     else:
         yield from _makers(study, files_of(number))
     yield ""
+
+
+def _others(sources: Sequence[Sequence[Record]]) -> Iterator[str]:
+    """The other values that are printed with the same digits, one to a line."""
+    if not sources:
+        return
+    yield f"The same digits stand for {counted(len(sources), 'other value')}, which you can trace as FILE:KEY:"
+    rows = [[_places(same), _address(same[0])] for same in sources[:_MOST_OTHERS]]
+    yield from textwrap.indent(aligned(rows, leading=2), "  ").split("\n")
+    if len(sources) > _MOST_OTHERS:
+        yield f"  and {len(sources) - _MOST_OTHERS} more, which --json lists"
+    yield ""
+
+
+def _address(number: Record) -> str:
+    if number["file"]:
+        return f"{number['file']}:{number['key']}"
+    return str(number.get("formula", "no known source"))
 
 
 def _exhibit(study: Study, exhibit: Record) -> Iterator[str]:
