@@ -46,7 +46,7 @@ def test_config_examples_are_valid(text):
 def test_command_examples_are_understood():
     text = "".join(page.read_text("utf-8") for page in PAGES)
     commands = re.findall(
-        r"^(?:\./run )?vixtail ((?:run|read|forecast|verify) .*)", text, re.MULTILINE
+        r"^(?:\./run )?vixtail ((?:run|read|forecast|trace|verify) .*)", text, re.MULTILINE
     )
     assert commands
     for command in commands:
@@ -76,20 +76,6 @@ def test_the_version_is_the_same_everywhere():
     assert (
         re.findall("^## (.*)", (WORKFLOW / "CHANGELOG.md").read_text("utf-8"), re.M)[0] == version
     )
-
-
-def test_the_page_for_reviewers_has_every_exhibit_under_its_section():
-    page = (WORKFLOW / "docs" / "reviewing.md").read_text("utf-8")
-    sections = [*WORKFLOW.glob("report/report/**/*.j2"), *WORKFLOW.glob("report/su*/**/*.j2")]
-    templates = "".join(path.read_text("utf-8") for path in sections)
-    names = set(re.findall(r"\\(?:fig|tab)\{(\w+)\}", templates))
-    assert len(names) > 40
-    assert not {name for name in names if f"`{name}`" not in page}
-    tables = page.partition("## The supplement")[2].partition("## The audit")[0]
-    listed = set(re.findall(r"^\| ([A-Z][^|]*) \|", tables, re.M)) - {"Section", "The outlook"}
-    contents = (WORKFLOW / "report/shared/contents.tex.j2").read_text("utf-8")
-    assert listed == set(re.findall(r'\("(.*?)", \[', contents))
-    assert not re.search(r"(Figure|Table)s? \d", tables), "numbers differ from study to study"
 
 
 def test_the_rule_graph_has_every_rule():

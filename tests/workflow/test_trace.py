@@ -7,6 +7,7 @@ from functools import cache
 
 import pytest
 
+from vixtail.paths import WORKFLOW
 from vixtail.verification.trace import Study
 
 pytestmark = pytest.mark.workflow
@@ -134,3 +135,10 @@ def test_the_worst_year_and_a_copied_figure_lead_to_the_rule_that_computed_them(
     if study.folder.study == "paper":  # the audit only copies our values into its table of claims
         assert len({each["rule"] for each in study.find("claims").numbers}) > 4
     assert {each["file"] for each in study.find("cpp.var95").numbers} == {"risk/compound.json"}
+
+
+def test_the_worked_audit_shows_what_the_command_prints(paper):
+    page = (WORKFLOW / "docs" / "reviewing.md").read_text("utf-8")
+    printed = paper.run("vixtail", "trace", "results/paper", "5.06")
+    for part in re.search("```text\n(.*?)```", page, re.DOTALL)[1].split("..."):
+        assert " ".join(part.split()) in " ".join(printed.split())

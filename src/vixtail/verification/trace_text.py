@@ -137,7 +137,8 @@ def _others(sources: Sequence[Sequence[Record]]) -> Iterator[str]:
     """The other values that are printed with the same digits, one to a line."""
     if not sources:
         return
-    yield f"The same digits stand for {counted(len(sources), 'other value')}, which you can trace as FILE:KEY:"
+    count = counted(len(sources), "other value")
+    yield f"The same digits also stand for {count}. To trace one, give its file and key:"
     rows = [[_places(same), _address(same[0])] for same in sources[:_MOST_OTHERS]]
     yield from textwrap.indent(aligned(rows, leading=2), "  ").split("\n")
     if len(sources) > _MOST_OTHERS:
