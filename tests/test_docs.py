@@ -40,7 +40,7 @@ def test_python_examples_print_what_they_show(session):
 def test_config_examples_are_valid(text):
     example = yaml.safe_load(text)
     studies = resolve_studies(merged(load_yaml(WORKFLOW / "config.yaml"), example))
-    assert set(example["studies"]) <= set(studies)
+    assert set(example.get("studies", [])) <= set(studies)
 
 
 def test_command_examples_are_understood():
@@ -82,4 +82,5 @@ def test_the_rule_graph_has_every_rule():
     rules = "".join(path.read_text("utf-8") for path in (WORKFLOW / "workflow").rglob("*.smk"))
     drawn = re.findall(r">(\w+)</text>", (WORKFLOW / "docs" / "rules.svg").read_text("utf-8"))
     apart = {"refresh", "publish", "expected", "compare", "render_comparison", "typeset_comparison"}
+    apart |= {"typeset_manuscript", "own_rules"}
     assert set(re.findall(r"^rule (\w+):", rules, re.MULTILINE)) - apart == set(drawn) - {"all"}

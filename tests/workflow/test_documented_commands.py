@@ -19,6 +19,8 @@ PAGES = [WORKFLOW / "README.md", *sorted(WORKFLOW.glob("docs/*.md"))]
 NOT_RUN = {
     "--refresh": "downloads",
     "mine.yaml": "downloads the VXN; tests/test_docs.py checks the config",
+    "paper.yaml": "needs the files of docs/writing.md; test_own_paper.py follows that page",
+    "results/sample": "needs the sample study",
     "slurm": "needs a cluster",
     "-m benchmarks": "installs its peers",
     "pytest": "is what runs this",
