@@ -82,5 +82,5 @@ def test_the_rule_graph_has_every_rule():
     rules = "".join(path.read_text("utf-8") for path in (WORKFLOW / "workflow").rglob("*.smk"))
     drawn = re.findall(r">(\w+)</text>", (WORKFLOW / "docs" / "rules.svg").read_text("utf-8"))
     apart = {"refresh", "publish", "expected", "compare", "render_comparison", "typeset_comparison"}
-    apart |= {"typeset_manuscript", "own_rules"}
+    apart |= {"typeset_manuscript", "own_rules", "submission_archive", "replication_archive"}
     assert set(re.findall(r"^rule (\w+):", rules, re.MULTILINE)) - apart == set(drawn) - {"all"}
