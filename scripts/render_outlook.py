@@ -1,5 +1,8 @@
 """The outlook's LaTeX source from its template, and the record of the numbers that it prints."""
 
+import inspect
+import re
+import sys
 from functools import partial
 from typing import Any
 
@@ -18,7 +21,11 @@ def main(job: Job) -> None:
 def layout(context: Record) -> Any:
     if SKIPPED in context["outlook"]:
         return None
-    return traced_layout(partial(lay_out, market=context["names"]["market"]), context["outlook"])
+    market = context["names"]["market"]
+    # The levels that the layout's code spells out, and the digits of a name, are not results.
+    levels = re.findall(r"[\d.]+%", inspect.getsource(sys.modules[lay_out.__module__]))
+    constants = {*levels, *re.findall(r"\d+", market or "")}
+    return traced_layout(partial(lay_out, market=market), context["outlook"], constants)
 
 
 run(main)

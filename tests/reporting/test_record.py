@@ -167,3 +167,5 @@ def test_a_number_in_a_sentence_leads_to_the_value_that_moves_it():
         *(None, "b", "a", "a", "loss.value", "record.observed", "record.expected", "ratio.finding")
     ]
     assert numbers[3].origin.formula
+    layout = traced_layout(lay_out, Tracer(Sources()).trace(outlook, "outlook.json"), {"25%"})
+    assert [each.origin.inputs[0].key for each in layout.sentence.numbers] == ["b", "a", "a"]

@@ -48,17 +48,17 @@ def held(path, key):
     return row[column]
 
 
-@pytest.mark.parametrize("document", [*DOCUMENTS, None])
+@pytest.mark.parametrize("document", DOCUMENTS)
 def test_nearly_every_number_leads_to_a_file_and_a_key(built, document):
-    # Dates and settings are not computed. All else counts, even a sentence's constants.
+    # Dates and settings are not computed.
     numbers = [
         each
         for each in built[0].numbers
-        if each["kind"] not in ("date", "setting") and document in (None, each["document"])
+        if each["kind"] not in ("date", "setting") and each["document"] == document
     ]
     traced = [each for each in numbers if each["file"] and each["key"] and each["rule"]]
     assert len(numbers) > 80
-    assert len(traced) >= (0.8 if document == "outlook" else 0.95) * len(numbers)
+    assert len(traced) >= 0.95 * len(numbers)
 
 
 def test_each_file_holds_the_value_at_the_key(built):

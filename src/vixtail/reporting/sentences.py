@@ -6,7 +6,7 @@ changed in turn, and the layout is made again: a number comes from the values th
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -71,8 +71,13 @@ class _Watched(dict[str, Any]):
                     yield _Read(self.get(name), index, stored, item.numbers)
 
 
-def traced_layout(lay_out: Callable[[Any], Any], outlook: Entry) -> Any:
-    """What `lay_out` makes of a traced outlook, with an origin for each number that has one."""
+def traced_layout(
+    lay_out: Callable[[Any], Any], outlook: Entry, constants: Container[str] = ()
+) -> Any:
+    """What `lay_out` makes of a traced outlook, with an origin for each number that has one.
+
+    A number that no value moves is left out if it is among the `constants`, such as "95%".
+    """
     looked_up: dict[tuple[int, str], _Watched] = {}
     copy = _Watched(outlook, looked_up)
     layout = lay_out(copy)
@@ -87,8 +92,12 @@ def traced_layout(lay_out: Callable[[Any], Any], outlook: Entry) -> Any:
         read.holder[read.name] = read.source.value
 
     def with_origins(path: _Path, text: str) -> Text:
-        numerals = enumerate(traced.numerals(text))
-        return traced.text(text, [_sourced(each, causes[path, index]) for index, each in numerals])
+        numbers = [
+            _sourced(each, causes[path, index])
+            for index, each in enumerate(traced.numerals(text))
+            if causes[path, index] or each.text not in constants
+        ]
+        return traced.text(text, numbers)
 
     return _replaced(layout, with_origins)
 
@@ -113,8 +122,9 @@ def _moved(
     for path, old in before.items():
         new = after.get(path, old)
         if old != new and (words_may_differ or _DIGITS.sub("", old) == _DIGITS.sub("", new)):
-            pairs = zip(traced.numerals(old), traced.numerals(new), strict=True)
-            yield from [(path, i) for i, (a, b) in enumerate(pairs) if a.text != b.text]
+            was, now = ([each.text for each in traced.numerals(text)] for text in (old, new))
+            if len(was) == len(now):
+                yield from ((path, i) for i in range(len(was)) if was[i] != now[i])
 
 
 def _sourced(numeral: Printed, causes: list[_Read]) -> Printed:

@@ -91,8 +91,10 @@ class Study:
         numbers = [each for each in self.numbers if each["document"] in documents]
         exhibits = [each for each in self._exhibits if each["document"] in documents]
         if shown := [each for each in exhibits if _names(words, each)]:
-            places = {(each["document"], each["place"]) for each in shown}
-            return Found([n for n in numbers if (n["document"], n["place"]) in places], shown)
+            # A manuscript's table has the numbers of the one that it reuses.
+            reused = [self._reused(e["name"]) for e in shown if e["place"].startswith("Table")]
+            places = {(each["document"], each["place"]) for each in [*shown, *reused] if each}
+            return Found([n for n in self.numbers if (n["document"], n["place"]) in places], shown)
         stored = [each for each in numbers if asked == f"{each['file']}:{each['key']}"]
         if found := stored or _printed_as(words, numbers):
             return Found(found, [])
@@ -173,7 +175,9 @@ class Study:
             "place": recorded["place"],
             "printed": recorded["printed"] and str(recorded["printed"]),
             "value": recorded["value"],
-            "kind": recorded.get("kind", "stored"),
+            "kind": recorded.get(
+                "kind", "date" if isinstance(recorded["value"], str) else "stored"
+            ),
             "file": file,
             "key": key,
             "rule": self._rule(file),
@@ -199,9 +203,7 @@ class Study:
     def _exhibit(self, document: str, recorded: Record) -> Record:
         files = list(recorded["files"])
         if document not in _ORDER:  # a manuscript, which reuses the tables and figures
-            ours = (e for name in _ORDER for e in self._records.get(name, {}).get("exhibits", []))
-            same = (e for e in ours if e["name"] == recorded["name"] and e["place"][0] == "T")
-            files = files or next(same, {"files": []})["files"]
+            files = files or self._reused(recorded["name"]).get("files", [])
             pictures = [f for f in files if f in self.makers and not f.endswith((".csv", ".json"))]
             files = [*(each for picture in pictures for each in self.inputs(picture)), *files]
         files = list(dict.fromkeys(files))
@@ -215,6 +217,16 @@ class Study:
             "rules": list(dict.fromkeys(step.rule for step in steps)),
             "scripts": list(dict.fromkeys(step.script for step in steps if step.script)),
         }
+
+    def _reused(self, name: str) -> Record:
+        """The table of that name in one of our documents, or nothing if there is none."""
+        tables = (
+            each | {"document": document}
+            for document in _ORDER
+            for each in self._records.get(document, {}).get("exhibits", [])
+            if each["name"] == name and each["place"].startswith("Table")
+        )
+        return next(tables, {})
 
     def _file(self, asked: str) -> str | None:
         """The result with that path, from within the folder or from outside, or with that name."""

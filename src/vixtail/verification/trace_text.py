@@ -109,7 +109,7 @@ def _number(study: Study, same: Sequence[Record]) -> Iterator[str]:
     yield listing(printed) if printed else number["copied_to"]["key"]
     yield from _item("Printed in", _places(same) if printed else "no document")
     if number["kind"] == "unknown":
-        yield from _item("Source", "not known. It is a constant or a count in the wording's code.")
+        yield from _item("Source", "not known, since the renderer could not follow it")
         yield ""
         return
     yield from _item("Value", _shown(number["value"]))
