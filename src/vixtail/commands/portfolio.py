@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import re
 import sys
 import warnings
 from pathlib import Path
@@ -108,7 +109,7 @@ def _span(text: str) -> tuple[str, str]:
 
 def _limit(text: str) -> float:
     try:
-        amount = float(text)
+        amount = float(re.sub(r",(?=\d{3}(\D|$))", "", text))
     except ValueError:
         amount = math.nan
     if not 0 <= amount < math.inf:

@@ -23,6 +23,8 @@ from vixtail.types import Record
 FIGURES = {"var_95": "var_95", "var_99": "var_99", "shortfall_975": "shortfall"}
 USUAL_YEARS = 5
 _SEED = 1
+# The whole and its parts are forecast separately, so a smaller excess means nothing.
+_EXCESS = 1.05
 
 
 def assess(
@@ -44,6 +46,7 @@ def assess(
         backtest, verdicts = _backtest(portfolio.backtest(mapped), is_stormy)
     except TooFewData as error:
         backtest, verdicts = {"skipped": str(error)}, {}
+    holdings = list(_holdings(portfolio, mapped))
     return {
         "date": history.days[-1],
         "long_value": values[values > 0].sum(),
@@ -51,14 +54,14 @@ def assess(
         "net_value": values.sum(),
         "is_stormy": is_stormy,
         "risk": [_risk(portfolio, days, verdicts) for days in HORIZONS],
-        "holdings": list(_holdings(portfolio, mapped)),
+        "holdings": holdings,
         "vix_shock": shock,
         "replays": replayed,
         "backtest": backtest,
         "first_day": history.days[0],
         "days_used": len(history.days),
         "notes": list(history.notes()),
-        "cautions": portfolio.cautions,
+        "cautions": [*portfolio.cautions, *_overstated(holdings)],
     }
 
 
@@ -97,6 +100,23 @@ def _holdings(portfolio: Portfolio, mapped: MapFolds) -> Iterator[Record]:
             "last_close": own[-1],
             "proxy": proxy and proxy.name,
         }
+
+
+def _overstated(holdings: list[Record]) -> Iterator[str]:
+    """Cautions on figures that contradict each other, as they can just after a collapse."""
+    total = sum(each["contribution"] for each in holdings)
+    parts = sum(each["alone"]["shortfall_975"] for each in holdings)
+    if total > _EXCESS * parts:
+        yield (
+            "The portfolio's expected shortfall is above the sum of its holdings' own, which it "
+            "cannot truly be. So it is probably too high."
+        )
+    for each in holdings:
+        if each["contribution"] > each["value"] > 0:
+            yield (
+                f"The contribution of {each['name']} is above its value, which is all that it can "
+                "lose. So that figure and the total are too high."
+            )
 
 
 def _backtest(backtest: Backtest, is_stormy: bool) -> tuple[Record, dict[tuple[int, str], Verdict]]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from vixtail.errors import DataWarning, InputError, TooFewData, visible
 from vixtail.forecasting.fitted import PATHS, Fitted, estimate_or_fall_back
 from vixtail.forecasting.options import Options
 from vixtail.forecasting.sample import Sample
-from vixtail.forecasting.series import check_continues, check_regular, daily_closes, event_days
+from vixtail.forecasting.series import check_continues, check_regular, closes_and_bars, event_days
 from vixtail.outlook.wording import money
 from vixtail.portfolio.history import FEWEST_MOVES, JointHistory
 from vixtail.portfolio.model import JointAdaptive, PortfolioSeries
@@ -37,8 +37,10 @@ _TRAINING_YEARS = 5
 # The backtest's ten-day windows begin this many days apart.
 _WINDOW_SPACING = 21
 
+Closes: TypeAlias = pd.DataFrame | Mapping[str, pd.Series]
 
-def fit_portfolio(closes: pd.DataFrame, values: Mapping[str, float] | pd.Series) -> "Portfolio":
+
+def fit_portfolio(closes: Closes, values: Mapping[str, float] | pd.Series) -> "Portfolio":
     """Fit a model to the joint loss of several holdings.
 
     The holdings may trade on different days, and begin or end on different dates.
@@ -48,7 +50,8 @@ def fit_portfolio(closes: pd.DataFrame, values: Mapping[str, float] | pd.Series)
     ----------
     closes
         Adjusted daily closes by date, with a column for each holding and NaN where it has none.
-        Other columns are ignored.
+        Other columns are ignored. A frame as yfinance returns it, or a Series for each name, serves
+        too. Cash is a constant column.
     values
         Each holding's value in money by its column's name, negative if it is short.
 
@@ -162,7 +165,7 @@ class Portfolio:
         forecast = self.fitted.forecast(days, rng, paths)
         return PortfolioForecast(self, forecast.days, forecast.position(self.series.exposure))
 
-    def update(self, closes: pd.DataFrame) -> "Portfolio":
+    def update(self, closes: Closes) -> "Portfolio":
         """The same values and parameters, in the state that later closes leave.
 
         Parameters
@@ -206,7 +209,8 @@ class Portfolio:
         Warns
         -----
         DataWarning
-            If a holding has no closes for those days, since the sum then lacks it.
+            If a holding has no closes for those days, since the sum then lacks it, or was shut
+            at either end.
         """
         first, last = (_day(each) for each in (start, start if end is None else end))
         losses = self.history.replay(first, last)
@@ -214,6 +218,12 @@ class Portfolio:
             message = (
                 f"There are no closes of {listing(list(map(str, lacking)), most=6)} for the replay "
                 f"from {first:%F}, so its sum is not the loss of the whole portfolio."
+            )
+            warnings.warn(message, DataWarning, stacklevel=2)
+        if stale := self.history.stale(first, last):
+            message = (
+                f"The replay from {first:%F} uses older closes of "
+                f"{listing(list(map(str, stale)), most=6)}, for lack of those days' own."
             )
             warnings.warn(message, DataWarning, stacklevel=2)
         return losses
@@ -359,7 +369,8 @@ class PortfolioForecast:
             f"97.5% expected shortfall is {money(self.loss.expected_shortfall(SHORTFALL_LEVEL))}."
         )
         values = self.portfolio.history.values
-        rows = [[n, money(values[n]), money(part), ""] for n, part in self.contributions().items()]
+        parts = self.contributions().items()
+        rows = [[str(name), money(values[name]), money(part), ""] for name, part in parts]
         yield Table(["Holding", "Value", "Contribution to the shortfall", ""], rows)
         yield "These figures have not been tested here; the portfolio's backtest() does that."
 
@@ -380,22 +391,37 @@ def _checked_values(values: Mapping[str, float] | pd.Series) -> pd.Series:
 
 
 def _checked_closes(
-    closes: pd.DataFrame, values: pd.Series, known: Mapping[str, pd.Series] | None = None
+    closes: Closes, values: pd.Series, known: Mapping[str, pd.Series] | None = None
 ) -> dict[str, pd.Series]:
     """The checked closes of each holding that has a value."""
-    if not isinstance(closes, pd.DataFrame):
+    if not isinstance(closes, pd.DataFrame | Mapping):
         raise InputError("The closes must be a pandas DataFrame, with a column for each holding.")
-    sources = {}
-    for name in values.index:
-        if name not in closes:
-            columns = listing(list(map(str, closes.columns)) or ["none"], most=8)
-            raise InputError(f"The closes have no column {name!r}. They have {columns}.")
-        sources[name] = checked_holding(name, closes[name], None if known is None else known[name])
-    return sources
+    return {
+        name: checked_holding(name, _column(closes, name), None if known is None else known[name])
+        for name in values.index
+    }
+
+
+def _column(closes: Closes, name: str) -> pd.Series | pd.DataFrame:
+    """A holding's column, or its columns of prices under either level of yfinance's headings."""
+    if isinstance(closes, pd.DataFrame):
+        if closes.columns.nlevels == 2 and name in closes.columns.get_level_values(1):
+            closes = closes.swaplevel(axis=1)
+        if closes.columns.tolist().count(name) > 1:
+            raise InputError(f"The closes have several columns {name!r}. Keep one.")
+    if name not in closes:
+        columns = listing(list(map(str, closes)) or ["none"], most=8)
+        raise InputError(f"The closes have no column {name!r}. They have {columns}.")
+    own = closes[name]
+    # Rows of other markets would hide that this one's dates are shifted by a time zone.
+    return own.dropna(how="all") if isinstance(own, pd.Series | pd.DataFrame) else own
 
 
 def checked_holding(
-    name: str, closes: pd.Series, known: pd.Series | None = None, said: list[str] | None = None
+    name: str,
+    prices: pd.Series | pd.DataFrame,
+    known: pd.Series | None = None,
+    said: list[str] | None = None,
 ) -> pd.Series:
     """One holding's closes, checked as `vixtail.fit` checks a series. Each message names it.
 
@@ -405,10 +431,10 @@ def checked_holding(
     seen = 0 if known is None else len(known)
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
-            closes = daily_closes(closes, FEWEST_MOVES + 1)
+            closes, _ = closes_and_bars(prices, 1)
             if known is not None:
                 check_continues(known, closes)
-            if len(closes) > seen and closes.nunique() > 1:
+            if len(closes) > max(seen, FEWEST_MOVES) and closes.nunique() > 1:
                 check_regular(closes, seen)
         except InputError as error:
             raise type(error)(f"{visible(str(name))}: {error}") from None

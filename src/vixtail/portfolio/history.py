@@ -2,6 +2,7 @@
 
 A holding that was shut on one of those days keeps its last close. Where it has no closes at all,
 its moves are estimated from a proxy, so that a recent listing does not cut the others' history.
+Cash and holdings of 0 have no risk, so their dates count for nothing.
 """
 
 import zlib
@@ -28,6 +29,11 @@ _LONGEST_HOLIDAY = np.timedelta64(14, "D")
 _WANTED_DAYS = 2500
 # The first moves give a series its unit, so that no day's volatility depends on later days.
 _UNIT_DAYS = 250
+_WEEKEND = pd.Timedelta(days=3)
+NO_RISK = (
+    "The portfolio's value never moves, since its holdings cancel or are constant. So it has no "
+    "risk to forecast. Check the values and the closes."
+)
 
 
 def volatility(moves: Floats) -> Floats:
@@ -53,7 +59,8 @@ class JointHistory:
 
     #: In money, and negative if short.
     values: pd.Series
-    #: Each holding's close, or its last one over a holiday. NaN where it has none.
+    #: Each holding's close, or its last one over a holiday. NaN where it has none, and
+    #: always 1 for a holding without risk.
     closes: pd.DataFrame
     #: For the days that the model uses, with estimates in place of the missing changes.
     changes: pd.DataFrame
@@ -66,7 +73,7 @@ class JointHistory:
         cls, sources: Mapping[str, pd.Series], values: pd.Series, start: pd.Timestamp | None = None
     ) -> "JointHistory":
         """Line up checked closes. The first close that is used is that of `start`, if given."""
-        closes = _on_shared_days(sources, values.abs())
+        closes = _on_shared_days(sources, values)
         observed = np.log(closes).diff().iloc[1:]
         if start is None:
             youngest = closes.notna().to_numpy().argmax(axis=0).max()
@@ -77,6 +84,11 @@ class JointHistory:
     def days(self) -> pd.DatetimeIndex:
         """The days whose closes the model uses."""
         return self.closes.index[-len(self.changes) - 1 :]
+
+    @cached_property
+    def at_risk(self) -> dict[str, pd.Series]:
+        """The `sources` but for cash and holdings of 0."""
+        return _at_risk(self.sources, self.values)
 
     @cached_property
     def observed(self) -> pd.DataFrame:
@@ -97,7 +109,7 @@ class JointHistory:
     def replay(self, first: pd.Timestamp, last: pd.Timestamp) -> pd.Series:
         """Each holding's loss from the close before `first` to that of `last`, or else NaN."""
         days = self.closes.index
-        before, end = days.searchsorted(first) - 1, days.searchsorted(last, "right") - 1
+        before, end = self._ends(first, last)
         if last < first:
             raise InputError(f"The span ends on {last:%F}, before it begins. Swap the two dates.")
         if before < 0 or last > days[-1]:
@@ -113,12 +125,27 @@ class JointHistory:
             )
         return (self.values * (1 - self.closes.iloc[end] / self.closes.iloc[before])).rename("loss")
 
+    def stale(self, first: pd.Timestamp, last: pd.Timestamp) -> list[str]:
+        """The holdings whose replay begins or ends with an older close than the others'."""
+        before, end = self.closes.index[list(self._ends(first, last))]
+        replayed = self.closes.loc[[before, end]].notna().all()
+        return [
+            name
+            for name, own in self.at_risk.items()
+            if replayed[name] and (end not in own.index or own[before - _WEEKEND : before].empty)
+        ]
+
+    def _ends(self, first: pd.Timestamp, last: pd.Timestamp) -> tuple[int, int]:
+        """The positions of the last close before a span and of the last close in it."""
+        days = self.closes.index
+        return int(days.searchsorted(first)) - 1, int(days.searchsorted(last, "right")) - 1
+
     def notes(self) -> Iterator[str]:
         """Which days are used, and how holdings that trade on other days were fitted to them."""
         days = self.days
         yield f"The model uses {len(days):,} trading days, from {days[0]:%F} to {days[-1]:%F}."
         shut, extra = {}, {}
-        for name, own in self.sources.items():
+        for name, own in self.at_risk.items():
             shut[name] = len(self.closes[name].loc[days].dropna().index.difference(own.index))
             extra[name] = len(own[days[0] : days[-1]].index.difference(days))
         if any(shut.values()) or any(extra.values()):
@@ -128,8 +155,8 @@ class JointHistory:
         if any(extra.values()):
             yield f"A move on another day counts towards the next day used: {_days_of(extra)}."
         if days[0] > self.closes.index[0]:
-            youngest = max(self.sources, key=lambda name: self.sources[name].index[0])
-            yield f"Earlier closes serve only in replays, since {youngest} has none."
+            youngest = max(self.at_risk, key=lambda name: self.sources[name].index[0])
+            yield f"Earlier days serve only in replays, since {youngest} has no closes then."
 
     def cautions(self) -> Iterator[str]:
         """A sentence for each holding whose moves are partly estimated, and for unused closes."""
@@ -145,22 +172,34 @@ class JointHistory:
                 f"{name} has no closes {' or '.join(spans)}, so its moves on "
                 f"{counted(int(missing.sum()), 'day')} of {len(days):,} are estimated from "
                 f"{proxy.name}, which explains {proxy.explained:.0%} of their variance."
-                + (" If it is no longer held, remove it." if own[-1] < last else "")
+                + " Add the later closes, or remove it if it is no longer held."
+                * (own[-1] < last)
             )
-        latest = max(own.index[-1] for own in self.sources.values())
+        latest = max(own.index[-1] for own in self.at_risk.values())
         if (latest - last).days > 2:
-            ended = min(self.sources, key=lambda name: abs(self.sources[name].index[-1] - last))
+            ended = min(self.at_risk, key=lambda name: abs(self.sources[name].index[-1] - last))
             yield (
                 f"The figures are as of {last:%F}, where the closes of {ended} end, although other "
                 f"holdings have closes up to {latest:%F}. Add the later closes."
             )
 
 
-def _on_shared_days(sources: Mapping[str, pd.Series], weights: pd.Series) -> pd.DataFrame:
-    """The closes on the days when most of what then existed, by value, has one."""
-    days = np.unique(np.concatenate([own.index.to_numpy() for own in sources.values()]))
-    closes, traded = np.empty((2, len(days), len(sources)))
-    for column, own in enumerate(sources.values()):
+def _at_risk(sources: Mapping[str, pd.Series], values: pd.Series) -> dict[str, pd.Series]:
+    # A few equal closes are those of a new listing, and not of cash.
+    is_cash = {n: len(own) > FEWEST_MOVES and own.min() == own.max() for n, own in sources.items()}
+    return {name: own for name, own in sources.items() if values[name] and not is_cash[name]}
+
+
+def _on_shared_days(sources: Mapping[str, pd.Series], values: pd.Series) -> pd.DataFrame:
+    """The closes on the days when most of what was then at risk, by value, has one."""
+    if not (at_risk := _at_risk(sources, values)):
+        raise InputError(NO_RISK)
+    days = np.unique(np.concatenate([own.index.to_numpy() for own in at_risk.values()]))
+    closes, traded = np.ones((2, len(days), len(sources)))
+    weights = values.abs() * [name in at_risk for name in sources]
+    for column, (name, own) in enumerate(sources.items()):
+        if name not in at_risk:
+            continue
         dates = own.index.to_numpy()
         before = dates.searchsorted(days, "right") - 1
         after = dates.searchsorted(days).clip(max=len(dates) - 1)
@@ -173,7 +212,7 @@ def _on_shared_days(sources: Mapping[str, pd.Series], weights: pd.Series) -> pd.
     if not len(mostly):
         raise InputError("There is no day on which most of the holdings have a close. Check dates.")
     used = (value > existing / 2) & (days <= days[mostly[-1]])
-    return pd.DataFrame(closes[used], pd.DatetimeIndex(days[used], name="date"), list(sources))
+    return pd.DataFrame(closes[used], pd.DatetimeIndex(days[used], name="date"), values.index)
 
 
 def _completed(observed: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Proxy]]:

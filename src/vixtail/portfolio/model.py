@@ -17,7 +17,7 @@ from vixtail.forecasting.path_models.adaptive import Adaptive
 from vixtail.forecasting.path_models.equation import Inputs
 from vixtail.forecasting.path_models.state import State
 from vixtail.forecasting.smoothing import retention
-from vixtail.portfolio.history import JointHistory, volatility
+from vixtail.portfolio.history import NO_RISK, JointHistory, volatility
 from vixtail.risk.empirical import var_rank
 from vixtail.types import Floats, Record, Side
 
@@ -31,7 +31,7 @@ _BLOCK_DAYS = 250
 # Longer scenarios would be too few, so longer horizons have the shares of this one.
 _LONGEST_SCENARIO = 21
 # As a share of the gross value. Holdings that cancel leave only rounding.
-_NO_RISK = 1e-12
+_ROUNDING = 1e-12
 
 
 class JointAdaptive(Adaptive):
@@ -80,11 +80,8 @@ class PortfolioSeries:
     def closes(self) -> pd.Series:
         """An index that starts at 100, with the holdings kept in today's proportions."""
         history, profits = self.history, self.history.profits.sum(axis=1)
-        if np.abs(profits).max() <= _NO_RISK * history.values.abs().sum():
-            raise InputError(
-                "The portfolio's value never moves, since its holdings cancel or are constant. "
-                "So it has no risk to forecast. Check the values and the closes."
-            )
+        if np.abs(profits).max() <= _ROUNDING * history.values.abs().sum():
+            raise InputError(NO_RISK)
         growth = 1 + profits / self.exposure
         if growth.min() <= 0:
             day = history.changes.iloc[growth.argmin()]

@@ -24,7 +24,8 @@ _REPLAYED = 3
 def vix_changes(history: JointHistory, vix: pd.Series) -> pd.Series:
     """The VIX's change in the logarithm on each of the portfolio's days, or NaN."""
     days = history.closes.index
-    return log_changes(pd.Series(aligned(vix.to_frame("vix"), local_days(days))["vix"], days))
+    closes = pd.Series(aligned(vix.to_frame("vix"), local_days(days))["vix"], days)
+    return log_changes(closes.where(days <= vix.index[-1]))
 
 
 def shock_cost(history: JointHistory, vix: pd.Series) -> Record:
@@ -78,7 +79,7 @@ def shock_cost(history: JointHistory, vix: pd.Series) -> Record:
         "explained": explained,
         "explains_little": explained < LITTLE,
         "loss_per_impact": float(-slopes @ values),
-        "slopes": dict(zip(history.values.index, slopes.tolist(), strict=True)),
+        "slopes": pd.Series(slopes, history.values.index)[values != 0].to_dict(),
         "estimated": history.values.index[unseen].tolist(),
     }
 
@@ -91,6 +92,7 @@ def replays(
     """Today's holdings on the largest VIX shocks, on their own worst days and on the `asked` spans.
 
     Where a holding has no closes, `loss` is None and `partial_loss` is that of the others.
+    `stale` names the holdings that were shut, and for which older closes are used.
     """
     losses = -(np.expm1(history.observed) * history.values).sum(axis=1)
     is_whole = history.observed.notna().all(axis=1)
@@ -111,5 +113,6 @@ def replays(
             {"kind": kind, "start": start, "end": end, "vix_change": float(np.expm1(move))}
             | {"loss": None if missing else float(each.sum()), "missing": missing}
             | {"partial_loss": float(each.sum()) if missing else None, "losses": each.to_dict()}
+            | {"stale": history.stale(start, end)}
         )
     return rows

@@ -17,6 +17,10 @@ from vixtail.types import Record
 CSV_HEADER = ("section", "item", "measure", "value")
 _LABELS = ("Value at risk (VaR), 95%", "Value at risk (VaR), 99%", "Expected shortfall, 97.5%")
 _KINDS = {"VIX shock": "Largest VIX shocks", "worst day": "Worst days", "requested": "Requested"}
+_LIMITS = (
+    "The figures assume one currency, no options, adjusted closes and, over ten days, holdings "
+    "that are kept in today's proportions."
+)
 _MOST_ROWS, _MOST_CAUTIONS, _MOST_NAMES = 10, 4, 3
 
 
@@ -31,8 +35,8 @@ def screen(found: Record, details: bool = False) -> str:
     if not details and len(cautions) > _MOST_CAUTIONS + 1:
         more = f"Add --details for {len(cautions) - _MOST_CAUTIONS} more cautions."
         cautions = [*cautions[:_MOST_CAUTIONS], more]
-    closing = [*found["notes"], "All values must be in one currency. Options are not modelled."]
-    if not details:
+    closing = [*found["notes"], _LIMITS]
+    if not (details or "skipped" in found["vix_shock"]):
         closing.append("Add --details for a year of VIX shocks and the stress scenarios.")
     blocks = [opening, *cautions, *_risk(found), *_sources(found["holdings"], details)]
     blocks += [*_shock(found["vix_shock"]), *_replays(found["replays"])]
@@ -77,10 +81,7 @@ def _risk(found: Record) -> Iterator[Block]:
             row += [money(risk["usual"][key]), money(risk[key]) + marks.ljust(2)]
             used += marks
     since = found["risk"][0]["usual"]["since"]
-    yield (
-        f"What could I lose? The usual figures are those of today's holdings since {since:%F}. "
-        "Over ten days, the holdings are kept in today's proportions."
-    )
+    yield f"What could I lose? The usual figures are those of today's holdings since {since:%F}."
     yield Table([*heading, ""], [[*row, ""] for row in rows])
     remarks = [marks_key(used)]
     if DOUBT in used:
@@ -110,13 +111,10 @@ def _sources(holdings: list[Record], details: bool) -> Iterator[Block]:
         rows.append(row(f"{len(others)} others", others))
     text = "Where does it come from? The contributions share out the next day's expected shortfall."
     if any(each["contribution"] > 1.005 * each["alone"]["shortfall_975"] for each in shown):
-        text += " Each holding alone has a separate forecast, which can be below its contribution."
+        text += ' "Held alone" is forecast separately, so it can be below the contribution.'
     yield text
     heading = ["Holding", "Value", "Contribution", "Share", "Held alone", ""]
     yield Table(heading, [*rows, row("Sum", holdings)])
-    total = sum(each["contribution"] for each in holdings)
-    if total > 1.05 * sum(each["alone"]["shortfall_975"] for each in holdings):
-        yield "The whole is put above the sum of its parts, so it is probably too high."
 
 
 def _shock(shock: Record) -> Iterator[Block]:
@@ -129,7 +127,7 @@ def _shock(shock: Record) -> Iterator[Block]:
         f"{shock['last_shock']:%Y} on which the VIX rose by {math.expm1(shock['threshold']):.0%} "
         "or more."
     )
-    share = f"{shock['explained']:.0%} of the squared losses on those days"
+    share = f"{shock['explained']:.0%} of the portfolio's moves on those days"
     if shock["explains_little"]:
         text += f" Its rise explains little, only {share}, so go by the range."
     else:
@@ -156,11 +154,17 @@ def _replays(replays: list[Record]) -> Iterator[Block]:
         move = "-" if math.isnan(each["vix_change"]) else f"{each['vix_change']:+.0%}"
         if each["missing"]:
             names = visible(listing(each["missing"], _MOST_NAMES))
-            remark = f"{money(each['partial_loss'])} without {names} (no closes then)"
+            remark = f"{money(each['partial_loss'])} without {names}"
             rows.append([label, days, move, "unknown", remark])
+        elif each["stale"]:
+            names = visible(listing(each["stale"], _MOST_NAMES))
+            rows.append([label, days, move, money(each["loss"]), f"with older closes of {names}"])
         else:
             rows.append([label, days, move, money(each["loss"]), ""])
-    yield "If past days came again, today's holdings would lose:"
+    lacking = any(each["missing"] for each in replays)
+    yield "If past days came again, today's holdings would lose this." + (
+        " A loss is unknown if a holding has no closes then." * lacking
+    )
     yield Table(["", "Date", "VIX", "Loss", ""], rows)
 
 

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -15,14 +16,14 @@ from vixtail.backtest.engine import MapFolds, Targets, walk
 from vixtail.data import sources
 from vixtail.data.bars import study_bars
 from vixtail.data.cleaning import log_changes
-from vixtail.data.reader.closes import DecimalMark
-from vixtail.data.reader.read import read_columns
+from vixtail.data.reader.closes import DecimalMark, is_missing
+from vixtail.data.reader.read import Reading, read_columns
 from vixtail.data.reader.records import Column, read_records
 from vixtail.errors import DataUnavailable, DataWarning, FitError, InputError, visible
 from vixtail.forecasting.registry import DEFAULT_MODEL
 from vixtail.paths import WORKFLOW
 from vixtail.portfolio.fitted import Portfolio, checked_holding
-from vixtail.portfolio.history import JointHistory
+from vixtail.portfolio.history import NO_RISK, JointHistory
 from vixtail.portfolio.model import PortfolioSeries
 from vixtail.settings import Settings, walk_settings
 from vixtail.shocks import ShockRule
@@ -47,6 +48,7 @@ _SIGNS = {"long": 1, "l": 1, "buy": 1, "short": -1, "s": -1, "sell": -1}
 # A wide file is read in shares of at most so many columns, so that every core has one.
 _COLUMNS_AT_ONCE = 50
 _AGREEMENT, _YEAR = 0.1, 252
+_CASH = re.compile(r"\bcash\b", re.IGNORECASE)
 _CURRENCY_SIGN = re.compile(r"[$€£¥₹₩]|\b[A-Z]{3}\b")
 
 
@@ -54,7 +56,8 @@ class Holding(NamedTuple):
     """A row of the table of holdings."""
 
     name: str
-    path: Path
+    #: None for cash.
+    path: Path | None
     column: str | None
     value: float | None
     #: The quantity times the multiplier.
@@ -100,16 +103,21 @@ def read_holdings(
 def load_portfolio(holdings: list[Holding], options: Record, mapped: MapFolds) -> Portfolio:
     """Read each holding's closes with the reader's `options`, and fit the model."""
     prices: dict[str, pd.DataFrame] = {}
-    for found in mapped(lambda some: _read(some, options), list(_by_file(holdings))):
+    for found in mapped(lambda job: _read(*job, options), list(_by_file(holdings))):
         prices |= found
-    closes = {holding.name: prices[holding.name]["close"] for holding in holdings}
+    if not prices:
+        raise InputError(NO_RISK)
+    cash = pd.Series(1.0, max(prices.values(), key=len).index)
+    closes = {each.name: prices[each.name]["close"] if each.path else cash for each in holdings}
 
-    def values(day: pd.Timestamp | None) -> pd.Series:
-        return pd.Series({h.name: h.worth(closes[h.name][:day].iloc[-1]) for h in holdings})
+    def values(day: pd.Timestamp) -> pd.Series:
+        last = {name: own[: max(day, own.index[0])].iloc[-1] for name, own in closes.items()}
+        return pd.Series({each.name: each.worth(last[each.name]) for each in holdings}, dtype=float)
 
-    if not values(None).any():
+    latest = values(max(own.index[-1] for own in closes.values()))
+    if not latest.any():
         raise InputError("Every holding is 0. Give a value or a quantity that is not.")
-    history = JointHistory.of(closes, values(None))
+    history = JointHistory.of(closes, latest)
     # Quantities are valued on the portfolio's last day, which is earlier if a file ends early.
     if not (valued := values(history.days[-1])).equals(history.values):
         history = JointHistory.of(closes, valued)
@@ -208,12 +216,18 @@ def _check_one_currency(path: Path, sheet: str | None) -> None:
 
 
 def _holding(row: Record, folder: Path) -> Holding:
-    if not row["file"]:
-        raise InputError("the file is missing. Name the file with this holding's closes.")
-    path = folder / Path(row["file"]).expanduser()
-    if not path.is_file():
+    path, name = None, row["name"] or row["column"] or ""
+    if not is_missing(row["file"] or ""):
+        path = folder / Path(row["file"]).expanduser()
+        if not path.is_file():
+            raise InputError(
+                f"there is no file {visible(path)}. A relative name is looked for beside the table."
+            )
+        name = name or path.stem
+    elif not _CASH.search(name):
         raise InputError(
-            f"there is no file {visible(path)}. A relative name is looked for beside the table."
+            "the file is missing. Name the file with this holding's closes. Only a holding named "
+            "cash needs none."
         )
     if row["value"] is None and row["quantity"] is None:
         raise InputError("it has neither a value nor a quantity. Give one, or remove the line.")
@@ -228,21 +242,32 @@ def _holding(row: Record, folder: Path) -> Holding:
         if sign is None or (sign > 0 > (value or quantity or 0)):
             raise InputError("its side must be long or short, and a long amount not negative.")
         sizes = [size and sign * abs(size) for size in sizes]
-    return Holding(row["name"] or row["column"] or path.stem, path, row["column"], *sizes)
+    return Holding(name, path, row["column"], *sizes)
 
 
-def _by_file(holdings: list[Holding]) -> Iterator[list[Holding]]:
-    for path in dict.fromkeys(holding.path for holding in holdings):
+def _by_file(holdings: list[Holding]) -> Iterator[tuple[Path, list[Holding]]]:
+    for path in dict.fromkeys(holding.path for holding in holdings if holding.path):
         own = [holding for holding in holdings if holding.path == path]
         for start in range(0, len(own), _COLUMNS_AT_ONCE):
-            yield own[start : start + _COLUMNS_AT_ONCE]
+            yield path, own[start : start + _COLUMNS_AT_ONCE]
 
 
-def _read(holdings: list[Holding], options: Record) -> dict[str, pd.DataFrame]:
+def _read(path: Path, holdings: list[Holding], options: Record) -> dict[str, pd.DataFrame]:
     """The checked prices of holdings that share a file."""
-    readings = read_columns(holdings[0].path, [each.column for each in holdings], **options)
     prices = {}
-    for holding, reading in zip(holdings, readings, strict=True):
+    for holding, reading in zip(holdings, _readings(path, holdings, options), strict=True):
         closes = checked_holding(holding.name, reading.to_series(), said=reading.warnings)
         prices[holding.name] = reading.to_frame().set_axis(closes.index)
     return prices
+
+
+def _readings(path: Path, holdings: list[Holding], options: Record) -> list[Reading]:
+    """Each holding's column. Where a wide file needs one and the table has none, its name serves."""
+    try:
+        return read_columns(path, [each.column for each in holdings], **options)
+    except InputError as error:
+        with suppress(InputError):
+            return read_columns(path, [each.column or each.name for each in holdings], **options)
+        # This command has no such option.
+        fix = "the heading 'column' in the table of holdings"
+        raise type(error)(str(error).replace("--column", fix)) from None
