@@ -58,7 +58,7 @@ def plot(result: Forecast | PortfolioForecast | Backtest | VarCheck) -> Figure:
         elif isinstance(result, PortfolioForecast):
             figure = _draw_portfolio(result)
         elif isinstance(result, Backtest):
-            figure = draw_result(result.forecasts, result.scores, result.side)
+            figure = draw_result(result.forecasts, result.scores, result.side, result.in_money)
         elif isinstance(result, VarCheck):
             figure = draw_check(result.table, result.level, result.verdict)
         else:
@@ -94,7 +94,8 @@ def _draw_portfolio(forecast: PortfolioForecast) -> Figure:
     lines = [forecast.title, *(f"Caution: {each}" for each in forecast.portfolio.cautions)]
     title = [part for line in lines for part in textwrap.wrap(line, _TITLE_WIDTH)]
     figure, (left, right) = panels(2.8 + 0.15 * len(title), columns=2)
-    parts, loss = forecast.contributions().rename(str), forecast.loss
+    parts, loss = forecast.contributions(), forecast.loss
+    parts.index = pd.Index([str(name) for name in parts.index])
     if len(parts) > _MOST_BARS:
         largest = parts.abs().nlargest(_MOST_BARS - 1).index
         others = pd.Series({f"{len(parts) - len(largest)} others": parts.drop(largest).sum()})

@@ -131,6 +131,12 @@ def test_a_recent_listing_cuts_no_history_and_is_named(closes, held):
     assert (row["loss"], row["missing"]) == (None, ["hedge"])
 
 
+def test_a_small_new_listing_does_not_hide_the_worst_days(closes):
+    held = quietly(closes.assign(bond=closes["bond"].iloc[-30:]), {"stock": 1e6, "bond": 1e3})
+    worst = closes["stock"].pct_change().nsmallest(3).index.tolist()
+    assert [row["start"] for row in replays(held.history, None)] == worst
+
+
 def test_a_holding_that_stops_is_estimated_unless_it_is_most_of_the_value(closes):
     minor = quietly(closes.assign(hedge=closes["hedge"].iloc[:-50]), VALUES)
     assert minor.history.days[-1] == closes.index[-1]
@@ -154,10 +160,56 @@ def test_other_trading_days_lose_no_move(closes):
     assert "coin on 600 days" in notes
 
 
-def test_cash_adds_no_risk(closes):
-    held = vixtail.fit_portfolio(closes.assign(cash=1.0), {"stock": 1e6, "cash": 1e6})
-    assert held.forecast().contributions()["cash"] == 0
-    assert held.alone("cash").expected_shortfall(0.975) == 0
+def test_cash_and_a_holding_of_0_add_no_risk_and_decide_no_days(closes):
+    cash = pd.Series(1.0, pd.date_range("2019", "2022"))
+    sources = {"stock": closes["stock"], "cash": cash, "sold": closes["bond"].iloc[500:505]}
+    held = vixtail.fit_portfolio(sources, {"stock": 1e6, "cash": 5e6, "sold": 0})
+    assert (held.history.days.tolist(), held.cautions) == (closes.index.tolist(), [])
+    for name in "cash", "sold":
+        assert held.forecast().contributions()[name] == held.replay("2015-03-04")[name] == 0
+        assert held.alone(name).expected_shortfall(0.975) == 0
+
+
+def test_a_replay_names_a_holding_that_was_shut(closes):
+    holed = closes.assign(bond=closes["bond"].drop(closes["2016-03-07":"2016-03-11"].index))
+    held = quietly(holed, VALUES)
+    for day in "2016-03-08", "2016-03-14":
+        with pytest.warns(DataWarning, match="older closes of bond"):
+            held.replay(day)
+    spans = [tuple(pd.to_datetime(["2016-03-04", day])) for day in ("2016-03-08", "2016-03-14")]
+    assert [row["stale"] for row in replays(held.history, None, spans)[-2:]] == [["bond"], []]
+
+
+def test_a_replay_after_the_vixs_last_close_has_no_move_of_the_vix(closes, held):
+    row = replays(held.history, closes["hedge"].iloc[:-1], [(closes.index[-1],) * 2])[-1]
+    assert np.isnan(row["vix_change"])
+
+
+def test_yfinances_frames_give_the_same_portfolio(closes, held):
+    frame = pd.concat({"Open": closes.shift(), "Close": closes}, axis=1).tz_localize("Asia/Tokyo")
+    for each in frame, frame.swaplevel(axis=1):
+        assert vixtail.fit_portfolio(each, VALUES).history.changes.equals(held.history.changes)
+
+
+def test_dates_that_a_join_of_time_zones_has_shifted_are_refused(closes):
+    zones = {"stock": "America/New_York", "bond": "Asia/Tokyo", "hedge": "America/New_York"}
+    own = {name: closes[name].tz_localize(zone) for name, zone in zones.items()}
+    with pytest.raises(InputError, match=r"bond: .* a day early"):
+        vixtail.fit_portfolio(pd.concat(own, axis=1, sort=True), VALUES)
+    assert vixtail.fit_portfolio(own, VALUES).history.days.tolist() == closes.index.tolist()
+
+
+@pytest.mark.parametrize("names", [[10107, 14593, 0], [("a", 1), ("a", 2), ("b", 1)]])
+def test_names_need_not_be_text(closes, names):
+    values = dict(zip(names, VALUES.values(), strict=True))
+    day = vixtail.fit_portfolio(closes.set_axis(pd.Index(names), axis=1), values).forecast()
+    assert str(names[0]) in day.summary()
+    assert vixtail.plot(day).axes[0].get_yticklabels()[-1].get_text() == str(names[0])
+
+
+def test_the_backtests_plot_is_in_money(held):
+    axes = vixtail.plot(held.backtest()).axes[0]
+    assert axes.yaxis.get_major_formatter()(250_000) == "250,000"
 
 
 def test_a_split_that_was_not_adjusted_is_named(closes):
@@ -177,7 +229,8 @@ def test_a_split_that_was_not_adjusted_is_named(closes):
         (lambda c: c["stock"], {"stock": 1}, "DataFrame"),
         (lambda c: c.assign(twin=2 * c["stock"]), {"stock": 1, "twin": -1}, "cancel"),
         (lambda c: c.assign(bond=-c["bond"]), VALUES, "bond: The close"),
-        (lambda c: c.assign(bond=c["bond"].iloc[-10:]), VALUES, "bond: .* 10 closes"),
+        (lambda c: c.assign(bond=c["bond"].iloc[-10:]), VALUES, "bond has 9 daily moves"),
+        (lambda c: c[["bond", "bond"]], {"bond": 1}, "several columns"),
         (lambda c: c.iloc[:60], VALUES, "at least 100"),
     ],
 )

@@ -54,12 +54,30 @@ def test_json_and_csv_hold_the_librarys_figures_and_every_warning(portfolio, clo
         'Holdings\n\nFile;Market Value\nstock.csv;5.000.000,00 €\nbond.csv;"3.000.000 €"\n'
         "hedge.csv;(500.000,00 €)\nTotal;7.500.000\n",
         "file,column,value\nwide.csv,stock,5e6\nwide.csv,bond,3e6\nwide.csv,hedge,-5e5\n",
+        "name,file,value\nstock,wide.csv,5e6\nbond,wide.csv,3e6\nhedge,wide.csv,-5e5\n",
         "file,side,value\nstock.csv,Long,5e6\nbond.csv,Long,3e6\nhedge.csv,Short,5e5\n",
     ],
 )
 def test_a_table_is_read_as_people_write_it(portfolio, table):
     found = json.loads(portfolio(table, "--json").out)
     assert {each["name"]: each["value"] for each in found["holdings"]} == VALUES
+
+
+def test_cash_needs_no_file_and_a_holding_may_be_named_total(portfolio):
+    table = "name,file,value\nTotal,stock.csv,5e6\nCash & deposits,--,1e6\nTotal,,6e6\n"
+    found = json.loads(portfolio(table, "--json", "--limit", "1,000,000").out)
+    shares = {each["name"]: each["share"] for each in found["holdings"]}
+    assert (shares, found["net_value"]) == ({"Total": 1, "Cash & deposits": 0}, 6e6)
+    assert found["limit"]["amount"] == 1e6
+
+
+def test_programs_are_told_of_a_contribution_above_the_holdings_value(portfolio, closes, tmp_path):
+    fund = closes["hedge"].rename("close").copy()
+    fund.iloc[-2:] *= [0.5, 0.05]
+    fund.to_csv(tmp_path / "fund.csv", index_label="date")
+    found = json.loads(portfolio("file,value\nstock.csv,1e7\nfund.csv,1e6\n", "--json").out)
+    assert found["holdings"][1]["contribution"] > 1e6
+    assert any("fund is above its value" in each for each in found["warnings"])
 
 
 def test_a_quantity_is_valued_at_the_last_close_that_is_used(portfolio, closes):
@@ -82,6 +100,9 @@ def test_a_quantity_is_valued_at_the_last_close_that_is_used(portfolio, closes):
         ("file,value,quantity\nstock.csv,5e6,10\n", "only one of the two"),
         ("file,value,multiplier\nstock.csv,5e6,10\n", "in money already"),
         ("file,column,value\nwide.csv,gold,1\n", "gold"),
+        ("file,value\nwide.csv,1\n", "'column' in the table"),
+        ("name,file,value\nGold,,1\n", "the file is missing"),
+        ("name,file,value\nCash,,1\n", "no risk"),
         ("file,value\nstock.csv,0\n", "Every holding is 0"),
     ],
 )

@@ -42,6 +42,8 @@ class Backtest:
     side: Side = "up"
     seed: int = 0
     estimates: Mapping[str, Mapping[str, Record | None]] = field(default_factory=dict)
+    #: Whether the losses are amounts, as a portfolio's are, and not shares of a position's value.
+    in_money: bool = False
 
     @property
     def scores(self) -> pd.DataFrame:

@@ -62,15 +62,18 @@ def years(windows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
 _BEFORE, _AFTER = 25, 35
 
 
-def draw_result(forecasts: pd.DataFrame, scores: pd.DataFrame, side: str) -> Figure:
+def draw_result(
+    forecasts: pd.DataFrame, scores: pd.DataFrame, side: str, in_money: bool = False
+) -> Figure:
     """Draw a backtest at its shortest horizon, with a row for each model."""
     shortest = forecasts[forecasts["horizon"] == forecasts["horizon"].min()]
     held = shortest[shortest["quantity"] == POSITIONS[side][0]]
     rows = held if len(held) else shortest
     quantity, horizon = rows["quantity"].iloc[0], rows["horizon"].iloc[0]
     own = scores.query("quantity == @quantity and horizon == @horizon and subset == 'all'")
-    draw = _shock_chances if (quantity, horizon) == ("impact", 1) else _losses
-    return draw(rows, own.set_index("model"))
+    if (quantity, horizon) == ("impact", 1):
+        return _shock_chances(rows, own.set_index("model"))
+    return _losses(rows, own.set_index("model"), in_money)
 
 
 def draw_check(table: pd.DataFrame, level: float, verdict: str) -> Figure:
@@ -85,7 +88,7 @@ def draw_check(table: pd.DataFrame, level: float, verdict: str) -> Figure:
     return figure
 
 
-def _losses(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
+def _losses(rows: pd.DataFrame, scores: pd.DataFrame, in_money: bool) -> Figure:
     quantity, horizon = rows["quantity"].iloc[0], rows["horizon"].iloc[0]
     percent, models = 95 if quantity == "impact" else 99, rows.groupby("model", sort=False)
     figure, cells = panels(
@@ -112,6 +115,9 @@ def _losses(rows: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     whole.set_ylim(0, 1.08 * max(largest, var.median(), min(var.max(), 1.6 * largest)) or 1)
     if quantity == "impact":
         figure.supylabel(f"Sum of the shocks in {horizon} days")
+    elif in_money:
+        whole.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
+        figure.supylabel(f"{horizon}-day loss")
     else:
         whole.yaxis.set_major_formatter(ticker.FuncFormatter(lambda share, _: f"{100 * share:g}%"))
         figure.supylabel(f"{horizon}-day loss on a {quantity} position")

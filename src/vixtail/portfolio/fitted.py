@@ -261,7 +261,7 @@ class Portfolio:
             raise TooFewData("No day is left to test on which the holdings all have closes.")
         amounts = rows.filter(regex=r"^(observed|benchmark_loss|(var|shortfall)_\d+)$")
         rows = rows.assign(**amounts * abs(series.exposure)).reset_index(drop=True)
-        return replace(found, forecasts=rows)
+        return replace(found, forecasts=rows, in_money=True)
 
     def alone(self, name: str) -> Sample:
         """One holding's loss on the next day, as `vixtail.fit` forecasts it from its own closes.

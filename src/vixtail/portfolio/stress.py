@@ -95,10 +95,10 @@ def replays(
     `stale` names the holdings that were shut, and for which older closes are used.
     """
     losses = -(np.expm1(history.observed) * history.values).sum(axis=1)
-    is_whole = history.observed.notna().all(axis=1)
+    is_whole = history.is_well_observed
     # Without its hedge, a portfolio's worst days would all lie before the hedge existed.
     worst = losses[is_whole].nlargest(_REPLAYED)
-    partial = losses[~is_whole & (losses > worst.max())].nlargest(1)
+    partial = losses[~is_whole & ~(losses <= worst.max())].nlargest(1)
     days = {"worst day": [*worst.index, *partial.index]}
     changes = None if vix is None else vix_changes(history, vix)
     if changes is not None:

@@ -135,8 +135,8 @@ def _shock(shock: Record) -> Iterator[Block]:
     if shock["estimated"]:
         names = visible(listing(shock["estimated"], _MOST_NAMES))
         text += f" For {names}, most of those days' moves are estimated."
-    yield f"{text} A negative loss is a gain."
     typical, doubling = shock["typical"], shock["doubling"]
+    yield text + " A negative loss is a gain." * (min(typical["low"], doubling["low"]) < 0)
     labels = f"A typical shock, a rise of {typical['rise']:.0%}", "A doubling of the VIX in a day"
     seen = f"extrapolated ({doubling['seen'] or 'none'} observed)"
     rows = [

@@ -103,7 +103,7 @@ def read_holdings(
 def load_portfolio(holdings: list[Holding], options: Record, mapped: MapFolds) -> Portfolio:
     """Read each holding's closes with the reader's `options`, and fit the model."""
     prices: dict[str, pd.DataFrame] = {}
-    for found in mapped(lambda job: _read(*job, options), list(_by_file(holdings))):
+    for found in mapped(lambda job: _read(job[0], job[1], options), list(_by_file(holdings))):
         prices |= found
     if not prices:
         raise InputError(NO_RISK)
@@ -262,12 +262,16 @@ def _read(path: Path, holdings: list[Holding], options: Record) -> dict[str, pd.
 
 
 def _readings(path: Path, holdings: list[Holding], options: Record) -> list[Reading]:
-    """Each holding's column. Where a wide file needs one and the table has none, its name serves."""
-    try:
-        return read_columns(path, [each.column for each in holdings], **options)
-    except InputError as error:
+    """Each holding's column. In a wide file, its name serves if the table gives no column."""
+    given = [each.column for each in holdings]
+    named: list[str | None] = [each.column or each.name for each in holdings]
+    # One guessed column must not stand for several holdings that have their own.
+    for columns in [named] if len(holdings) > 1 else [given, named]:
         with suppress(InputError):
-            return read_columns(path, [each.column or each.name for each in holdings], **options)
+            return read_columns(path, columns, **options)
+    try:
+        return read_columns(path, given, **options)
+    except InputError as error:
         # This command has no such option.
         fix = "the heading 'column' in the table of holdings"
         raise type(error)(str(error).replace("--column", fix)) from None

@@ -15,6 +15,7 @@ from vixtail.data.reader.table import SEARCHED_ROWS, Grid, Row, folded, listed, 
 from vixtail.errors import InputError, visible
 
 _TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|合[计計]")
+_FILE = re.compile(r"\.(csv|tsv|txt|xlsx)$", re.IGNORECASE)
 
 
 class Column(NamedTuple):
@@ -204,9 +205,10 @@ def _body(header: _Header, numeric: list[int], notes: list[str]) -> Iterator[Row
             continue
         first = next(filter(None, row.cells))
         has_numbers = any(re.match(r"\D{0,5}\d", row.cell(place)) for place in numeric)
-        is_prose = " " in first and not any(map(_is_date_or_file, row.cells))
+        has_file = any(map(_FILE.search, row.cells))
+        is_prose = " " in first and not (has_file or any(map(is_date, row.cells)))
         is_remark = (is_prose and not has_numbers) or re.match(r"#(?![#N]\S)|```", first)
-        if is_remark or _TOTAL.fullmatch(folded(first).rstrip(": ")):
+        if is_remark or (_TOTAL.fullmatch(folded(first).rstrip(": ")) and not has_file):
             notes.append(f"Line {row.line} was left out as a total or a remark: {shown(first)}.")
         elif header.grid.delimiter and row.filled_width() > width:
             raise InputError(
@@ -215,10 +217,6 @@ def _body(header: _Header, numeric: list[int], notes: list[str]) -> Iterator[Row
             )
         else:
             yield row
-
-
-def _is_date_or_file(cell: str) -> bool:
-    return is_date(cell) or bool(re.search(r"\.(csv|tsv|txt|xlsx)$", cell, re.IGNORECASE))
 
 
 def _days(
