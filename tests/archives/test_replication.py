@@ -98,6 +98,19 @@ def test_it_holds_what_the_study_used_and_no_path_of_this_machine(archive, tmp_p
     assert "terms may forbid" in said and "paper/.env" in said
 
 
+def test_a_download_is_archived_with_its_address_but_not_its_password(archive, monkeypatch):
+    monkeypatch.delenv("VIXTAIL_DATA_DIR")
+    monkeypatch.setenv("VIXTAIL_OFFLINE", "1")
+    write("cache/VIX.fred.csv", CLOSES)
+    write("cache/VIX.fred.url", "https://me:hunter22@example.org/vix.csv")
+    write("cache/VXN.cboe.csv", CLOSES)
+    contents, _ = archive(series={"symbol": "VIX", "market": None})
+    assert {n: text.decode() for n, text in contents.files.items() if "archived-" in n} == {
+        "archived-inputs/VIX_History.csv": CLOSES,
+        "archived-inputs/VIX_History.url": "https://example.org/vix.csv\n",
+    }
+
+
 def test_without_the_data_no_result_repeats_it_and_the_rest_still_verifies(archive, tmp_path):
     contents, _ = archive(archive={"include_data": False})
     kept = {name.removeprefix("results/oil/") for name in contents.files if "results/oil" in name}

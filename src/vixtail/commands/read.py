@@ -2,11 +2,13 @@
 
 import argparse
 import sys
+import warnings
 from pathlib import Path
 
 from vixtail.commands.options import Commands, add_reading_options
 from vixtail.data.reader.read import read_series
 from vixtail.data.sources import READ_OPTIONS
+from vixtail.errors import DataWarning
 
 
 def register(commands: Commands) -> None:
@@ -26,6 +28,6 @@ def _read(options: argparse.Namespace) -> None:
     for note in reading.notes:
         print(note, file=sys.stderr)
     for warning in close_warnings(reading.to_series()) + reading.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        warnings.warn(warning, DataWarning, stacklevel=2)
     rows = (f"{day},{close!r}" for day, close in zip(reading.dates, reading.closes, strict=True))
     print("date,close", *rows, sep="\n")
