@@ -99,6 +99,8 @@ def test_some_rule_watches_each_file_of_the_documents():
     rules = "".join(path.read_text("utf-8") for path in (WORKFLOW / "workflow").rglob("*.smk"))
     patterns = re.findall('"(.*?)"', " ".join(re.findall(r"report_files\(([^)]*)\)", rules)))
     watched = {path for pattern in patterns for path in (WORKFLOW / "report").glob(pattern)}
+    # The rule that fills this one watches all the code; see tests/archives.
+    watched.add(WORKFLOW / "report" / "replication_readme.md.j2")
     assert not set(filter(Path.is_file, (WORKFLOW / "report").rglob("*"))) - watched
 
 
