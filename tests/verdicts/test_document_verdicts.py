@@ -228,6 +228,25 @@ def test_a_test_that_is_too_close_to_call_is_not_named_as_a_failure():
     assert found["adaptive_standing"] == {"behind": [], "borderline": ["the next day's shock"]}
 
 
+def test_the_costliest_scenario_passes_over_one_that_could_not_be_computed():
+    costs = {"base": 1, "none": None, "worst": 2.5, "mild": 1.2}
+    rows = [{"label": name, "hedge_multiplier": cost, "capital": 5} for name, cost in costs.items()]
+    assert decide("worst_scenario", scenarios=rows)["label"] == "worst"
+    assert decide("worst_scenario", scenarios=[rows[0] | {"capital": float("inf")}]) is None
+
+
+@pytest.mark.parametrize(
+    ("ruined", "cuts_risk", "outcome"),
+    [([], False, "not shown"), (["forecast"], True, "cuts risk"), (["late"], True, "ruined")],
+)
+def test_a_hedge_is_judged_unless_a_rule_that_is_compared_was_ruined(ruined, cuts_risk, outcome):
+    verdicts = {"ruined": ruined, "cuts_risk": cuts_risk, "cuts_risk_at_same_close": False}
+    holding = {"name": "A", "verdicts": verdicts | {"growth": {}}, "worst": {"change": -0.1}}
+    rows = [{"name": "A", "strategy": "late", "exposure": 0.8}]
+    (found,) = decide("hedges", hedging={"holdings": [holding]}, hedges=rows)
+    assert found["outcome"] == outcome
+
+
 def audit(sides, applies=True):
     named = load_yaml(WORKFLOW / "report" / "claims.yaml")["paper"]
     plain = {"verdict": "matches", "authors_code": None, "authors_code_agrees_with": None}

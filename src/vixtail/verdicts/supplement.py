@@ -291,26 +291,36 @@ def _extremes(results: Record) -> Record | None:
     }
 
 
-def _applications(results: Record) -> Record:
-    """The row that the text quotes from each of the smaller applications, or None."""
-    scenarios, regimes = computed(results, "scenarios"), computed(results, "premiums")[1:]
-    worst = None
-    if scenarios and is_finite(scenarios[0]["capital"]):
-        costed = [row for row in scenarios if row["hedge_multiplier"]]
-        worst = part(max(costed, key=itemgetter("hedge_multiplier")), "label", "hedge_multiplier")
-    robust = find(computed(results, "model_risk"), multiple=1)
-    in_cash = find(computed(results, "weights"), cash=1)
-    most_curved = min(results["behavioural"], key=itemgetter("delta"))
-    return {
-        "worst_scenario": worst,
-        "worst_shortfall": robust and robust["cvar95"],
-        "worst_ratio": robust and robust["cvar95"] / results["cpp"]["cvar95"],
-        "behavioural": part(most_curved, "delta", "level", "ratio"),
-        "dearest": part(max(regimes, key=itemgetter("layer")), "label", "layer")
-        if regimes
-        else None,
-        "in_cash": in_cash and part(in_cash, "standard_errors"),
-    }
+def _worst_scenario(results: Record) -> Record | None:
+    """The most costly stress test, unless the baseline already needs infinite capital."""
+    scenarios = computed(results, "scenarios")
+    if not (scenarios and is_finite(scenarios[0]["capital"])):
+        return None
+    costed = [row for row in scenarios if row["hedge_multiplier"]]
+    return part(max(costed, key=itemgetter("hedge_multiplier")), "label", "hedge_multiplier")
+
+
+def _worst_shortfall(results: Record) -> Record | None:
+    """The worst expected shortfall within the suggested Wasserstein distance."""
+    if not (row := find(computed(results, "model_risk"), multiple=1)):
+        return None
+    return {"value": row["cvar95"], "ratio": row["cvar95"] / results["cpp"]["cvar95"]}
+
+
+def _behavioural(results: Record) -> Record:
+    """The behavioural VaR under the most curved weighting of probabilities."""
+    return part(min(results["behavioural"], key=itemgetter("delta")), "delta", "level", "ratio")
+
+
+def _dearest_regime(results: Record) -> Record | None:
+    regimes = computed(results, "premiums")[1:]
+    return part(max(regimes, key=itemgetter("layer")), "label", "layer") if regimes else None
+
+
+def _all_in_cash(results: Record) -> Record | None:
+    """The least doubt about the means at which an investor would hold only cash."""
+    row = find(computed(results, "weights"), cash=1)
+    return part(row, "standard_errors") if row else None
 
 
 def _options(results: Record) -> Record | None:
@@ -443,7 +453,11 @@ SECTIONS: dict[str, Callable[[Record], Any]] = {
     "mutual": _mutual,
     "backtest": _backtest,
     "extremes": _extremes,
-    "applications": _applications,
+    "worst_scenario": _worst_scenario,
+    "worst_shortfall": _worst_shortfall,
+    "behavioural": _behavioural,
+    "dearest_regime": _dearest_regime,
+    "all_in_cash": _all_in_cash,
     "options": _options,
     "swaps": _swaps,
     "hedges": _hedges,
