@@ -34,7 +34,7 @@ PAPER = {
     "my paper/main file.tex": r"""\documentclass{journal}
 \usepackage{vixtail}
 \usepackage[final]{graphicx}
-\usepackage{hyperref}
+\usepackage{hyperref,etoolbox}\newrobustcmd\robust{}
 \input{../common/macros}
 \graphicspath{{figs/}}
 \newcommand{\VaR}{the author's}
@@ -44,7 +44,7 @@ PAPER = {
 \include{parts/first}
 \iffalse \result{never.read} \fi \verb|\result{verbatim}|
 \resulttable{laws} \resultcaption{laws} \VaR
-\bibliographystyle{unsrt}\bibliography{../common/works,vixtail}
+\bibliographystyle{unsrt}\bibliography{../common/my works,vixtail}
 \end{document}""",
     "my paper/journal.cls": r"\LoadClass{book}\RequirePackage{house}",
     "my paper/house.sty": r"\newcommand\plot[1]{\includegraphics[width=2cm]{#1}}",
@@ -58,8 +58,9 @@ and another line.}\label{f}\end{figure}
 \newpage Next.""",
     "my paper/unused.tex": "",
     "my paper/main file.aux": r"\leftbyaneditor",
+    "my paper/main file.bbl": "An older list.",
     "common/macros.tex": r"\newcommand{\cpp}[1]{\result{cpp.#1}}",
-    "common/works.bib": "@book{own, author = {Ann Öz}, title = {Tails}, year = 2020}",
+    "common/my works.bib": "@book{own, author = {Ann Öz}, title = {Tails}, year = 2020}",
 }
 
 
@@ -157,7 +158,7 @@ def test_each_number_is_traced_to_its_line_and_each_exhibit_to_its_file(paper):
 def test_the_files_read_are_listed_and_an_authors_figure_wins_over_ours(paper, study, source):
     read = own_files(study / "latex/manuscript.tsv", source)
     names = {path.relative_to(source.parents[1]).as_posix() for path in read}
-    left = {"my paper/unused.tex", "my paper/main file.aux"}
+    left = {"my paper/unused.tex", "my paper/main file.aux", "my paper/main file.bbl"}
     assert names == PAPER.keys() - left | {"my paper/figs/returns.png"}
     assert "figures/returns.pdf" not in {each.path for each in paper.read}
     assert not list(source.parent.glob("*.log"))
@@ -210,9 +211,16 @@ FUNCTION {begin} { "\begin{thebibliography}{9}" write$ newline$ }
 FUNCTION {end} { "\end{thebibliography}" write$ newline$ }
 READ EXECUTE {begin} ITERATE {call.type$} EXECUTE {end}"""
     body = r"\cite{own}\bibliographystyle{mine}\bibliography{works}"
-    done = typeset(body, mine_bst=style, works_bib=PAPER["common/works.bib"])
+    done = typeset(body, mine_bst=style, works_bib=PAPER["common/my works.bib"])
     assert "[1] Called Tails" in text_of(done.pdf)
     assert {"mine.bst", "works.bib"} <= {each.name for each in done.read}
+
+
+def test_a_finished_list_of_references_needs_no_bib_file(typeset):
+    listed = r"\begin{thebibliography}{9}\bibitem{own} Typed.\end{thebibliography}"
+    done = typeset(r"\cite{own}\bibliographystyle{plain}\bibliography{lost}", main_bbl=listed)
+    assert "[1] Typed." in text_of(done.pdf)
+    assert ("main.bbl", "manuscript") in {(each.name, each.origin) for each in done.read}
 
 
 @pytest.mark.skipif(not shutil.which("bibtex"), reason="needs a full TeX")

@@ -12,6 +12,7 @@ from vixtail.paths import WORKFLOW
 from vixtail.reporting.manuscript import typeset_manuscript
 from vixtail.reporting.offered import Offered
 from vixtail.reporting.sources import exhibit_names
+from vixtail.verification.folder import Folder
 
 pytestmark = pytest.mark.workflow
 
@@ -41,12 +42,11 @@ def test_the_example_builds_and_follows_a_change_to_its_figure(sample_copy):
     before = (folder / "manuscript.pdf").read_bytes()
     sample_copy.edit("my paper/gaps.py", '"Share of gaps"', '"Share"')
     sample_copy.snakemake("results/sample/own/gaps.pdf", *configs)
-    assert "manuscript.pdf is older than its input own/gaps.pdf" in sample_copy.run(
-        "vixtail", "verify", str(folder), fails=True
-    )
+    problems = [each["message"] for each in Folder(folder).problems]
+    assert "manuscript.pdf is older than its input own/gaps.pdf." in problems
     sample_copy.snakemake(*configs)
     assert (folder / "manuscript.pdf").read_bytes() != before
-    sample_copy.run("vixtail", "verify", str(folder))
+    assert not Folder(folder).problems
 
 
 def test_the_manuals_paper_builds_as_written(sample_copy):
@@ -78,7 +78,7 @@ def test_the_manuals_paper_builds_as_written(sample_copy):
 @pytest.mark.parametrize("document", ["report", "supplement", "outlook"])
 def test_a_pdf_depends_on_the_figures_that_it_shows(sample, document):
     source = (sample.results / f"sample/{document}.tex").read_text("utf-8")
-    shown = re.findall(r"(?:\\fig\{|figures/)(\w+)", source.partition(r"\begin{document}")[2])
+    shown = re.findall(r"(?:\\fig\{|\]\{figures/)(\w+)", source.partition(r"\begin{document}")[2])
     figures = {f"figures/{name}.pdf" for name in shown}
     listed = (sample.results / f"sample/latex/{document}.tsv").read_text("utf-8").splitlines()
     assert {line.split("\t")[0] for line in listed[1:]} == figures | {f"{document}.tex"}

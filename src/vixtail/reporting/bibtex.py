@@ -28,11 +28,6 @@ class Bibliography:
         self.files: list[Path] = []
         self._request: object = None
 
-    def has_sources(self, folders: list[Path]) -> bool:
-        """Whether to make the list. An author may instead keep a finished `.bbl` file."""
-        is_finished = self.latex.source.with_suffix(".bbl").is_file()
-        return not is_finished or any(any(folder.glob("*.bib")) for folder in folders)
-
     def update(self) -> None:
         """Write the list again if the citations have changed."""
         aux, control = self._aux(self.latex.output(".aux")), self.latex.output(".bcf")
@@ -45,7 +40,7 @@ class Bibliography:
             for command in ("citation", "bibdata", "bibstyle")
         )
         request = cited, names, styles, control.read_bytes() if control.exists() else None
-        if request == self._request or not self.latex.output(".bbl").exists():
+        if request == self._request:
             return
         self._request, self.files = request, []
         if control.exists():
@@ -61,14 +56,26 @@ class Bibliography:
 
     def _find(self, name: str, suffix: str) -> Path | None:
         file = Path(os.path.normpath(name.removesuffix(suffix) + suffix))
-        for path in (file, self.latex.scratch / file):
+        for path in (file, self._with_spaces(file), self.latex.scratch / file):
             if (self.home / path).is_file():
                 self.files.append(path)
                 return self.home / path
         return None
 
+    def _with_spaces(self, file: Path) -> Path:
+        r"""The path that the author wrote, since `\bibliography` drops its spaces."""
+        found = Path()
+        for part in file.parts:
+            alike = (
+                p.name for p in (self.home / found).glob("* *") if p.name.replace(" ", "") == part
+            )
+            found /= next(alike, part)
+        return found
+
     def _bibtex(self, cited: list[str], names: list[str], style: str) -> None:
         files, bst = [self._find(name, ".bib") for name in names], self._find(style, ".bst")
+        if None in files and self.latex.source.with_suffix(".bbl").is_file():
+            return  # the author keeps the finished list instead
         program = None if self.latex.is_bundled else self._program("bibtex")
         found = list(filter(None, files))
         if program:

@@ -174,6 +174,10 @@ class Latex:
         # A package continues its message on lines that start with its name, or with spaces.
         more = re.match(r"(?:\n(?:\(\w+\))? {4,}\S.*)*", after)
         cause += re.sub(r"\n(\(\w+\))? +", " ", more[0] if more else "")
+        if cause.startswith("Emergency stop") and not place:
+            cause = r"it has no \end{document}"
+        if ".ldf was not found" in cause:
+            return VixtailError(f"{opening}: {cause} {self.how_to_switch()}")
         stopped = re.search(r"^l\.\d+ (.*\S)", after, re.M)
         at = f" It stopped after: {stopped[1]}" if stopped else ""
         return VixtailError(f"{opening}: {cause.removeprefix('LaTeX Error: ').rstrip('.')}.{at}")
@@ -245,12 +249,16 @@ LOG_FILES = (
 def open_file(transcript: str, position: int) -> str | None:
     """The file that LaTeX was reading at a position in the log of a run with `LOG_FILES`."""
     files = []
-    for opened in re.findall(r"^vixtail (?:opens /?(.+)|closes)$", transcript[:position], re.M):
+    for opened in re.findall(r"^vixtail (?:opens (.+)|closes)$", transcript[:position], re.M):
         if opened:
             files.append(opened)
         elif files:
             files.pop()
-    return os.path.normpath(files[-1]).replace(os.sep, "/") if files else None
+    if not files:
+        return None
+    # A file without a folder starts with a slash too, and no path of this machine is shown.
+    path = Path(os.path.normpath(files[-1]))
+    return path.name if path.anchor else path.as_posix()
 
 
 def _environment(program: str, scratch: Path) -> dict[str, str]:

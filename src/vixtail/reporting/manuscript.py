@@ -118,8 +118,6 @@ class _Manuscript:
         shutil.copyfile(REFERENCES, scratch / "vixtail.bib")
         # Otherwise LaTeX would read what the author's own editor left beside the source.
         self.latex.output(".aux").touch()
-        if self.bibliography.has_sources(folders):
-            self.latex.output(".bbl").touch()
 
     def _run(self, draft: bool = False) -> None:
         try:
@@ -242,6 +240,7 @@ class _Manuscript:
             if not path.is_relative_to(scratch):
                 # One that is named by an absolute path, or found by TEXINPUTS, joins the main file.
                 name = path.name if path.is_absolute() else path.as_posix()
+                name = name.replace(" ", "") if path.suffix == ".bib" else name  # as LaTeX asks
                 relative = Path(os.path.relpath(self.home / path, self.home)).as_posix()
                 yield read_as(name, "manuscript", relative, (self.home / path).read_bytes())
             elif (name := path.relative_to(scratch).as_posix()) in ours:

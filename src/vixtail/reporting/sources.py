@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"(?<!\\)((?:\\\\)*)%.*")
 #: What may be a name: a macro's argument, an item of a list, or the file of a plain `\input`.
 _WORD = re.compile(r"(?<=[{\[,=])[^{}\[\],=#\\]{1,200}|(?<=\\input )[^\s{}\\]+")
 _EXHIBIT = {
-    "figure": re.compile(r"(?:\\fig\{|figures/)([\w-]+)[}.]"),
+    "figure": re.compile(r"(?:\\fig\{|\\includegraphics\S*\{figures/)([\w-]+)[}.]"),
     "table": re.compile(r"(?:\\tab\{|\\label\{tab:)([\w-]+)\}"),
 }
 # An archive cannot hold a file above its root, so this folder stands for each `..` in a path.
