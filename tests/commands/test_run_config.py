@@ -52,6 +52,11 @@ def test_another_window_is_not_checked_against_the_papers_fingerprint():
     assert built(end="2019-12-31")["paper"]["series"]["fingerprint"] is None
 
 
+def test_a_named_study_may_start_after_its_fallback_ends():
+    config = requested_config([], ["paper"], None, {"start": "2021-06-01"}, None)
+    assert config["studies"]["paper"]["series"]["start"] == "2021-06-01"
+
+
 def test_a_config_names_files_from_its_own_folder(closes, tmp_path):
     path, config = closes("oil.csv"), tmp_path / "mine.yaml"
     config.write_text("build: oil\nstudies: {oil: {series: {file: oil.csv}}}")

@@ -161,7 +161,9 @@ def requested_config(
         options["cleaning"] = cleaning
     if "start" in series or "end" in series:
         options = merged(options, {"series": {"fingerprint": None}})
-    fallbacks = [config["fallback"][name] for name in config["build"] if name in config["fallback"]]
+    # A study that was asked for by name does not fall back, so the options need not suit another.
+    fallback = {} if names else config["fallback"]
+    fallbacks = [fallback[name] for name in config["build"] if name in fallback]
     for name in {*config["build"], *fallbacks} & set(config["studies"]):
         config["studies"][name] = merged(config["studies"][name], options)
 
