@@ -76,7 +76,7 @@ series:
   sheet: null
 
 cleaning:
-  calendar: none # an exchange's code, such as nyse or XLON; see docs/calendars.md
+  calendar: none # an exchange's code, such as nyse or XLON; see docs/forecasting.md
   drop_closed_days: true # drop the rows dated on a day when that exchange was closed
   closes_only: false # true ignores a file's highs and lows
   fill_weekdays: false # give a weekday without a close the last one, for the models of shocks

@@ -1,4 +1,4 @@
-# One SLURM job for each rule: vixtail run --profile slurm. See docs/clusters.md.
+# One SLURM job for each rule: vixtail run --profile slurm. See docs/running.md.
 executor: slurm
 jobs: 16
 latency-wait: 30

@@ -65,13 +65,16 @@ def test_the_tutorial_prints_and_draws_what_it_shows(new_checkout):
     assert "VIX" in checkout.text("custom/report.pdf")
 
 
-def test_the_readme_shows_what_its_forecast_prints(new_checkout, data_folder):
+def test_the_readme_shows_what_its_portfolio_prints(new_checkout, data_folder):
     shown = re.search("```text\n(.*?)```", PAGES[0].read_text("utf-8"), re.DOTALL)[1]
-    last = re.search(r"\d{4}-\d\d-\d\d", shown)[0]
-    command = next(each for each in commands(PAGES[:1]) if each.startswith("vixtail forecast"))
-    checkout = new_checkout()
+    last, checkout = re.search(r"\d{4}-\d\d-\d\d", shown)[0], new_checkout()
+    values = {"panel/SPY.csv": 5e6, "panel/TLT.csv": 3e6, "VIXY.csv": -1e6}
+    if not all((data_folder / file).is_file() for file in values):
+        pytest.skip(f"needs {', '.join(values)} in VIXTAIL_DATA_DIR")
+    rows = "".join(f"{data_folder / file},{value}\n" for file, value in values.items())
+    (checkout.root / "holdings.csv").write_text(f"file,value\n{rows}")
     checkout.env["VIXTAIL_DATA_DIR"] = str(data_folder)
-    printed = shell(checkout, f"{command} --end {last}")
+    printed = shell(checkout, f"vixtail portfolio holdings.csv --end {last}")
     if last not in printed.partition("\n")[0]:
         pytest.skip(f"needs the closes up to {last}")
     for part in shown.split("..."):

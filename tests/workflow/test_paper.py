@@ -94,7 +94,7 @@ def test_the_readme_gives_what_the_rules_compute(paper):
 
     summary, prose = paper.summary("paper"), " ".join(findings.split())
     audit = json.loads((paper.results / "paper/audit/audit.json").read_text("utf-8"))
-    assert "Of {claims} claims, {matches} match and {close} are close".format(**audit) in prose
+    assert "Of {claims} claims, {matches} then match and {close} are close".format(**audit) in prose
     assert f"The {audit['differs']} differences are two findings" in prose
     assert sum(topic["differs"] > 0 for topic in audit["topics"]) == 2
     later = audit["start_with_published_count"]
@@ -107,8 +107,9 @@ def test_the_readme_gives_what_the_rules_compute(paper):
         ("adaptive", summary["years.adaptive.var"], ""),
     ]:
         result = f"{summary[f'years.{model}.breaches']} of {summary[f'years.{model}.windows']}"
-        verdicts = [summary[f"years.{model}.{test}"] for test in ("passes", "shortfall_passes")]
-        words = " | ".join("passes" if passed else "**fails**" for passed in verdicts)
+        verdicts = [summary[f"years.{model}.{test}"] for test in ("verdict", "shortfall_verdict")]
+        said = {"passes": "passes", "fails": "**fails**"}
+        words = " | ".join(said.get(each, "too few forecasts to tell") for each in verdicts)
         assert f"| {var:.2f} |{bounds} | {result} | {words} |" in prose
 
 
