@@ -139,7 +139,7 @@ def test_the_opening_is_short_and_the_rest_is_behind_details(capsys):
     opening = capsys.readouterr().out
     assert main(["forecast", "longer.csv", "--level", "40", "--details"]) == 0
     details = capsys.readouterr().out
-    assert len(opening.splitlines()) <= 30
+    assert len(opening.splitlines()) <= 26
     assert opening.splitlines()[2].startswith("The next trading day looks ")
     assert "Chance of a close above 40" in opening
     assert re.search(r"^Backtest on 201\d to 2018: ", opening, re.M)

@@ -1,8 +1,8 @@
 """The verdict of a test: passes, fails, or inconclusive. Every report of a backtest uses it."""
 
 import math
-from collections.abc import Iterable
-from typing import Final, Literal, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, Final, Literal, NamedTuple
 
 from vixtail.text import counted, listing
 from vixtail.types import Record
@@ -112,8 +112,13 @@ class Tally(NamedTuple):
     #: How many of the tests a true model would fail on average.
     by_chance: float
 
-    def sentence(self, most: int | None = None) -> str:
-        """The tally in words, with at most so many names in each list."""
+    @classmethod
+    def of(cls, record: Mapping[str, Any]) -> "Tally":
+        """The tally that a result file has."""
+        return cls(*(record[field] for field in cls._fields))
+
+    def sentence(self, most: int | None = None, brief: bool = False) -> str:
+        """The tally in words, with at most so many names in a list. If `brief`, only failures."""
         if not self.tests:
             return "No test could be made."
         parts = [f"{self.passed or 'none'} passed", f"{len(self.failed) or 'none'} failed"]
@@ -126,7 +131,7 @@ class Tally(NamedTuple):
             verb = "failure was" if len(self.failed) == 1 else "failures were"
             chance = f"{self.by_chance:.1f}" if self.by_chance >= 0.05 else "under 0.1"
             text += f" The {verb} {listing(self.failed, most)}; chance alone would give {chance}."
-        if self.borderline:
+        if self.borderline and not brief:
             text += f" With other simulated paths, {listing(self.borderline, most)} could fail."
         return text
 

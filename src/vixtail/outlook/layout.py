@@ -240,9 +240,7 @@ def _terms(outlook: Outlook) -> Iterator[str]:
         if any(row["shortfall_975"]["value"] > -position["value"] > 0 for row in opening):
             yield "A short position can lose more than its value."
     yield f"A shock is {wording.shock(outlook['side'], outlook['threshold'])}."
-    yield f"The usual day is no forecast, but what was observed in {outlook['usual']['span']}."
-    if outlook["record"]["start"]:
-        yield "The backtest compares past forecasts with what followed. It covers the details too."
+    yield f"The usual day is as observed in {outlook['usual']['span']}."
 
 
 def _source(outlook: Outlook, market: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
+from vixtail.backtest.significance import Tally
 from vixtail.outlook import wording
 from vixtail.outlook.layout import FigureTable, Result, lay_out
 from vixtail.outlook.overview import (
@@ -15,7 +16,7 @@ from vixtail.outlook.overview import (
 from vixtail.outlook.shape import Outlook
 from vixtail.text import aligned, filled, listing, some_of
 
-_MORE = "Add --details for more horizons and figures, and each one's backtest result."
+_MORE = "Add --details for more figures and all the tests."
 _QUICK = (
     "To stay quick, this backtest starts its forecasts of over a day at most once a month. vixtail "
     "backtest makes more forecasts and more tests, on every year, so its verdicts may differ."
@@ -39,12 +40,15 @@ _Marked = tuple[str, str]
 def as_text(outlook: Outlook, name: str, details: bool = False, market: str | None = None) -> str:
     """The verdict, a small table and the backtest's result, for the series called `name`."""
     layout = lay_out(outlook, market)
+    counts = outlook["record"]["tally"]
+    # The details list the tests that were too close to call.
+    tally = Tally.of(counts).sentence(brief=True) if counts else ""
     blocks = [
         [f"{name}: last close {layout.close} on {outlook['date']}"],
         [layout.verdict, layout.evidence, *(f"Caution: {text}" for text in layout.cautions)],
         f"{_table(layout.table)}\n{filled([layout.key])}".rstrip(),
-        [layout.backtest, layout.tally, layout.storm],
-        [" ".join([*layout.terms, layout.source]), *([] if details else [_MORE])],
+        [f"{layout.backtest} {tally}", layout.storm],
+        [" ".join([*layout.terms, layout.source, *([] if details else [_MORE])])],
     ]
     if details:
         blocks += [*map(_table, layout.details), [layout.meanings], _results(layout.results)]

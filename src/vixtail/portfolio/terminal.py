@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from vixtail.backtest.calibration import BASEL_DAYS
-from vixtail.backtest.significance import INCONCLUSIVE
+from vixtail.backtest.significance import INCONCLUSIVE, Tally
 from vixtail.errors import visible
 from vixtail.outlook.layout import DOUBT, MARKS, marks_key
 from vixtail.outlook.wording import money
@@ -40,8 +40,8 @@ def screen(found: Record, details: bool = False) -> str:
         closing.append("Add --details for a year of VIX shocks and the stress scenarios.")
     blocks = [opening, *cautions, *_risk(found), *_sources(found["holdings"], details)]
     blocks += [*_shock(found["vix_shock"]), *_replays(found["replays"])]
-    blocks += [*_year(found.get("year")), _trust(found["backtest"]), visible(" ".join(closing))]
-    return as_text(blocks)
+    blocks += [*_year(found.get("year")), _trust(found["backtest"], details)]
+    return as_text([*blocks, visible(" ".join(closing))])
 
 
 def csv_rows(found: Record) -> Iterator[tuple[str, str, str, Any]]:
@@ -192,7 +192,7 @@ def _year(year: Record | None) -> Iterator[Block]:
     yield Table(["Scenario", "Mean", "VaR, 95%", "Expected shortfall, 95%", ""], rows)
 
 
-def _trust(backtest: Record) -> str:
+def _trust(backtest: Record, details: bool) -> str:
     if "skipped" in backtest:
         return f"Can I trust it? The figures are untested. {backtest['skipped']}"
     days = backtest["next_day"]["var_99"]["n"]
@@ -213,7 +213,7 @@ def _trust(backtest: Record) -> str:
         )
     if failed := backtest["failed_fits"]:
         parts.append(f"The fallback model took the place of {counted(failed, 'failed fit')}.")
-    return " ".join([*parts, backtest["tally"]["text"]])
+    return " ".join([*parts, Tally.of(backtest["tally"]).sentence(brief=not details)])
 
 
 def _exact(amount: float) -> str:
