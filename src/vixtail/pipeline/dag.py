@@ -142,7 +142,6 @@ class ManifestDAG(DAG):  # type: ignore[misc]
 
     async def update_needrun(self, *arguments: Any, **options: Any) -> None:
         """Judge each job by the manifest. Snakemake then adds the jobs that follow from those."""
-        self.update_jobids()  # without its number, a job cannot give its shell command
         for job in self.jobs:
             if (tracked := self._track(job)) and not self.finished(job):
                 self._reasons[job].cause = tracked.why_run(self._recorded(tracked))

@@ -21,7 +21,7 @@ from vixtail.paths import RESULTS
 from vixtail.pipeline.launch import running_snakemake
 from vixtail.pipeline.plan import RECOMPUTED
 from vixtail.results.digests import all_versions, source_files
-from vixtail.results.manifest import MANIFEST, OTHER_CODE, Manifest, Step, checksum
+from vixtail.results.manifest import FILES, MANIFEST, OTHER_CODE, Manifest, Step, checksum
 from vixtail.text import counted, listing
 from vixtail.types import Record
 from vixtail.verification.comparison import value_differences
@@ -109,6 +109,8 @@ class _Recomputation:
         """Why a step cannot be run again here, if it cannot."""
         if any(digest for digests in step.data.values() for digest in digests):
             return "reads a data file that is not part of the folder"
+        if FILES["replication"] in step.outputs:
+            return "packs the build's own code and manifest. Unpack the archive to check it"
         if PROVENANCE in step.outputs and self._versions:
             return "records the versions of the installation, which differ"
         if not (step.outputs and _NAME.fullmatch(step.rule)):
@@ -151,9 +153,10 @@ class _Recomputation:
         config.pop("rules", None)
         if rules := [str(self._locate(file)) for file in self._pending_rules_files()]:
             config["rules"] = rules
-        for step in self._pending.values():
-            if "manuscript" in config and "manuscript" in step.input_names:
-                config["manuscript"] = str(self._locate(step.input_names["manuscript"][0]))
+        # The settings have only the name of the manuscript's file.
+        if step := self._folder.manifest.steps.get("typeset_manuscript"):
+            for file in filter(None, map(self._locate, step.input_names.get("manuscript", []))):
+                config["manuscript"] = str(file)
         return config
 
     def _link_users_files(self) -> None:
