@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from vixtail.archives.replication import code_files
 from vixtail.commands.run import requested_config
 from vixtail.forecasting.user_code import MODEL_PATH
 from vixtail.paths import PACKAGE, WORKFLOW
@@ -98,7 +99,9 @@ def test_a_script_depends_on_the_models_that_it_finds_by_name():
 def test_some_rule_watches_each_file_of_the_documents():
     rules = "".join(path.read_text("utf-8") for path in (WORKFLOW / "workflow").rglob("*.smk"))
     patterns = re.findall('"(.*?)"', " ".join(re.findall(r"report_files\(([^)]*)\)", rules)))
-    watched = {path for pattern in patterns for path in (WORKFLOW / "report").glob(pattern)}
+    watched = digests._FILES[digests.templates_digest(patterns)]
+    # The replication archive has a digest of all the code, and so of its README's template.
+    watched.add(code_files()["report/replication_readme.md.j2"])
     # The rule that fills this one watches all the code; see tests/archives.
     watched.add(WORKFLOW / "report" / "replication_readme.md.j2")
     assert not set(filter(Path.is_file, (WORKFLOW / "report").rglob("*"))) - watched
