@@ -102,7 +102,7 @@ rule render_report:
         **SHORT,
     params:
         context=context("cleaning", "series", titled=True),
-        templates=report_files("report.tex.j2", "report/*", "shared/*"),
+        templates=report_files("report.tex.j2", "report/**/*", "shared/*"),
         lineage=LINEAGE,
     script:
         "../../scripts/render.py"
@@ -172,7 +172,7 @@ rule render_supplement:
         **SHORT,
     params:
         context=context("cleaning", "jang_oh", "series", "uncertainty"),
-        templates=report_files("supplement.tex.j2", "supplement/*", "shared/*"),
+        templates=report_files("supplement.tex.j2", "supplement/**/*", "shared/*"),
         lineage=LINEAGE,
     script:
         "../../scripts/render.py"
