@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -96,6 +97,13 @@ def test_it_holds_what_the_study_used_and_no_path_of_this_machine(archive, tmp_p
     assert moved["series"] == settings["series"] | {"file": "archived-inputs/files/oil.csv"}
     said = " ".join(notices(contents, settings))
     assert "terms may forbid" in said and "paper/.env" in said
+
+
+def test_it_holds_all_that_its_own_installation_needs(archive):
+    files = archive()[0].files
+    wheel = tomllib.loads(files["pyproject.toml"].decode())["tool"]["hatch"]["build"]["targets"]
+    for needed in [*wheel["wheel"]["packages"], *wheel["wheel"]["force-include"]]:
+        assert any(f"{name}/".startswith(f"{needed}/") for name in files), needed
 
 
 def test_a_download_is_archived_with_its_address_but_not_its_password(archive, monkeypatch):
