@@ -1,6 +1,7 @@
 """An author's LaTeX, typeset with a small invented study and without Snakemake."""
 
 import io
+import re
 import shutil
 import subprocess
 
@@ -9,10 +10,11 @@ from matplotlib.figure import Figure
 from pypdf import PdfReader
 
 from vixtail.errors import InputError, VixtailError
+from vixtail.paths import WORKFLOW
 from vixtail.reporting.latex import find_engine
 from vixtail.reporting.manuscript import typeset_manuscript
 from vixtail.reporting.offered import Offered, Use
-from vixtail.reporting.sources import listing, mentions, own_files, submission_files
+from vixtail.reporting.sources import exhibit_names, listing, mentions, own_files, submission_files
 
 SUMMARY = {
     "cpp.var95": 4.31275,
@@ -178,6 +180,23 @@ def test_names_are_found_through_the_authors_own_files(source):
     words = mentions(source).words
     assert {"annual", "laws"} <= words
     assert "in.a.comment" not in words
+
+
+def test_a_figure_or_a_file_with_a_tables_name_does_not_ask_for_that_table(tmp_path):
+    body = r"\includegraphics[width=1cm]{largest}\input{parts/tail}\label{days}\mine{laws}"
+    write(tmp_path, {"a.tex": body + r"\input{stress}\resulttable{stress}"})
+    found = mentions(tmp_path / "a.tex")
+    assert found.tables == {"laws", "stress"} and {"largest", "tail"} <= found.words
+
+
+def test_the_manual_lists_every_table_and_figure():
+    page = (WORKFLOW / "docs/writing.md").read_text("utf-8")
+    names = page.partition("### Their names")[2].partition("\n## ")[0]
+    rows = re.findall(r"(?m)^\|.*\|(.*)\|(.*)\|$", names)
+    for column, kind in enumerate(("table", "figure")):
+        listed = re.findall(r"`(\w+)`", " ".join(row[column] for row in rows))
+        named = exhibit_names("report", kind) + exhibit_names("supplement", kind)
+        assert sorted(listed) == sorted(named)
 
 
 def test_an_overfull_line_is_a_warning_and_two_builds_are_the_same(typeset, caplog):

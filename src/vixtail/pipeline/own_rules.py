@@ -42,7 +42,8 @@ class Products:
 
     def for_manuscript(self, manuscript: Path) -> dict[str, list[str]]:
         """What a manuscript may use. Other figures and documents are not built for its sake."""
-        words = mentions(manuscript).words
+        mentioned = mentions(manuscript)
+        words = mentioned.words
         # A rule that reads the manuscript's PDF cannot come before it.
         earlier = (
             r for r in self.own_rules if not any("manuscript.pdf" in str(i) for i in r.input)
@@ -54,7 +55,7 @@ class Products:
         documents = [
             PurePosixPath(f"{document}.tex")
             for document in _DOCUMENTS_WITH_TABLES
-            if words.intersection(exhibit_names(document, "table"))
+            if mentioned.tables.intersection(exhibit_names(document, "table"))
         ]
         figures = [path for name, path in self.figures.items() if name in words]
         return {

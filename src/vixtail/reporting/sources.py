@@ -18,6 +18,10 @@ TEXTS = (".tex", ".sty", ".cls")
 _COMMENT = re.compile(r"(?<!\\)((?:\\\\)*)%.*")
 #: What may be a name: a macro's argument, an item of a list, or the file of a plain `\input`.
 _WORD = re.compile(r"(?<=[{\[,=])[^{}\[\],=#\\]{1,200}|(?<=\\input )[^\s{}\\]+")
+#: Standard commands with their argument, which is never the name of a table.
+_NOT_A_TABLE = re.compile(
+    r"\\(includegraphics|input|include|label|ref|cite[pt]?)\*?(\[[^\]]*\])*\{[^{}]*\}"
+)
 _EXHIBIT = {
     "figure": re.compile(r"(?:\\fig\{|\\includegraphics\S*\{figures/)([\w-]+)[}.]"),
     "table": re.compile(r"(?:\\tab\{|\\label\{tab:)([\w-]+)\}"),
@@ -51,17 +55,19 @@ class Mentions:
     words: set[str] = field(default_factory=set)
     #: The manuscript's own folder and those that it names, in which LaTeX may look for files.
     folders: list[Path] = field(default_factory=list)
+    #: The words that may name a table, each of which costs the build of a whole document.
+    tables: set[str] = field(default_factory=set)
 
 
 def mentions(manuscript: Path) -> Mentions:
     """The names in a manuscript and in the LaTeX files that it names, without folder or suffix."""
-    folders, words = {manuscript.parent: None}, set[str]()
+    folders, words, tables = {manuscript.parent: None}, set[str](), set[str]()
     seen, waiting = set[Path](), {manuscript.resolve()}
     while waiting:
         seen |= waiting
         text = "\n".join(line for path in waiting for line in source_lines(path))
-        found = (word.strip().strip('"') for word in _WORD.findall(text.replace(r"\_", "_")))
-        words |= {word for word in found if word and "\n" not in word}
+        words |= _words(text)
+        tables |= _words(_NOT_A_TABLE.sub("", text))
         named = (manuscript.parent / word for word in sorted(words))
         folders |= dict.fromkeys(filter(os.path.isdir, named))
         paths = (
@@ -71,7 +77,12 @@ def mentions(manuscript: Path) -> Mentions:
             Path(p).resolve() for p in filter(os.path.isfile, paths) if p.endswith(TEXTS)
         } - seen
     names = {word.rpartition("/")[2] for word in words}
-    return Mentions(names | {name.partition(".")[0] for name in names}, list(folders))
+    return Mentions(names | {name.partition(".")[0] for name in names}, list(folders), tables)
+
+
+def _words(text: str) -> set[str]:
+    found = (word.strip().strip('"') for word in _WORD.findall(text.replace(r"\_", "_")))
+    return {word for word in found if word and "\n" not in word}
 
 
 class Read(NamedTuple):
