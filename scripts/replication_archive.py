@@ -6,7 +6,7 @@ from vixtail.archives.packing import zipped
 from vixtail.archives.readme import notices, readme
 from vixtail.archives.replication import gather
 from vixtail.pipeline.job import Job, run
-from vixtail.reporting.sources import own_files
+from vixtail.reporting.typesetting.sources import own_files
 from vixtail.verification.trace import Study
 
 

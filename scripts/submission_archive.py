@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vixtail.archives.packing import refuse_secrets, zipped
 from vixtail.pipeline.job import Job, run
-from vixtail.reporting.sources import submission_files
+from vixtail.reporting.typesetting.sources import submission_files
 
 
 def main(job: Job) -> None:

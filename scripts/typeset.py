@@ -1,8 +1,8 @@
 """A PDF from its LaTeX source, and the list of the files that LaTeX read."""
 
 from vixtail.pipeline.job import Job, run
-from vixtail.reporting.latex import typeset
-from vixtail.reporting.sources import listing, read_as
+from vixtail.reporting.typesetting.latex import typeset
+from vixtail.reporting.typesetting.sources import listing, read_as
 
 
 def main(job: Job) -> None:

@@ -3,9 +3,14 @@
 from pathlib import Path
 
 from vixtail.pipeline.job import Job, run
-from vixtail.reporting.manuscript import OUR_WORKS, PACKAGE, REFERENCE_LIST, typeset_manuscript
-from vixtail.reporting.offered import Offered
-from vixtail.reporting.sources import listing, own_files, require_manuscript
+from vixtail.reporting.typesetting.manuscript import (
+    OUR_WORKS,
+    PACKAGE,
+    REFERENCE_LIST,
+    typeset_manuscript,
+)
+from vixtail.reporting.typesetting.offered import Offered
+from vixtail.reporting.typesetting.sources import listing, own_files, require_manuscript
 from vixtail.results.formats import read_rows
 from vixtail.verification.folder import numbers
 

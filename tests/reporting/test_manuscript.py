@@ -11,10 +11,16 @@ from pypdf import PdfReader
 
 from vixtail.errors import InputError, VixtailError
 from vixtail.paths import WORKFLOW
-from vixtail.reporting.latex import find_engine
-from vixtail.reporting.manuscript import typeset_manuscript
-from vixtail.reporting.offered import Offered, Use
-from vixtail.reporting.sources import exhibit_names, listing, mentions, own_files, submission_files
+from vixtail.reporting.typesetting.latex import find_engine
+from vixtail.reporting.typesetting.manuscript import typeset_manuscript
+from vixtail.reporting.typesetting.offered import Offered, Use
+from vixtail.reporting.typesetting.sources import (
+    exhibit_names,
+    listing,
+    mentions,
+    own_files,
+    submission_files,
+)
 
 SUMMARY = {
     "cpp.var95": 4.31275,

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pytest
 
-from vixtail.reporting import traced
-from vixtail.reporting.places import Places
 from vixtail.reporting.render import draft, render
-from vixtail.reporting.sentences import traced_layout
+from vixtail.reporting.tracing import traced
+from vixtail.reporting.tracing.places import Places
+from vixtail.reporting.tracing.sentences import traced_layout
 from vixtail.results.formats import read_result
 from vixtail.results.printed import Recorder
 from vixtail.results.sources import Sources, Tracer

@@ -9,9 +9,9 @@ from pypdf import PdfReader
 
 from vixtail.errors import InputError, VixtailError
 from vixtail.paths import WORKFLOW
-from vixtail.reporting.latex import compile_pdf, find_engine
 from vixtail.reporting.render import render
 from vixtail.reporting.text import escape, printable
+from vixtail.reporting.typesetting.latex import compile_pdf, find_engine
 
 
 @pytest.fixture

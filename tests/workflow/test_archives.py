@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from vixtail.reporting.latex import compile_pdf
+from vixtail.reporting.typesetting.latex import compile_pdf
 
 pytestmark = pytest.mark.workflow
 

@@ -9,8 +9,8 @@ import pytest
 from pypdf import PdfReader
 
 from vixtail.paths import WORKFLOW
-from vixtail.reporting.latex import compile_pdf
 from vixtail.reporting.render import render
+from vixtail.reporting.typesetting.latex import compile_pdf
 from vixtail.results.formats import read_json, read_rows, to_csv
 from vixtail.studies.comparison import Compared, compare
 from vixtail.verification.checks import verify

@@ -9,9 +9,9 @@ import yaml
 from pypdf import PdfReader
 
 from vixtail.paths import WORKFLOW
-from vixtail.reporting.manuscript import typeset_manuscript
-from vixtail.reporting.offered import Offered
-from vixtail.reporting.sources import exhibit_names
+from vixtail.reporting.typesetting.manuscript import typeset_manuscript
+from vixtail.reporting.typesetting.offered import Offered
+from vixtail.reporting.typesetting.sources import exhibit_names
 from vixtail.verification.folder import Folder
 
 pytestmark = pytest.mark.workflow

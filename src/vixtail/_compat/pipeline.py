@@ -1,5 +1,6 @@
-"""Functions of the pipeline that earlier releases offered and nothing now calls."""
+"""Functions of the pipeline and its documents that earlier releases offered and nothing calls."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,10 @@ from vixtail.types import Record
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+_CITATION = re.compile(r"\\cite(?:\[[^]]*\])?\{([^}]*)\}")
+_LIST = re.compile(r"(\\begin\{thebibliography\}.*?)(\\bibitem.*?)(\\end\{thebibliography\})", re.S)
+_ENTRY = re.compile(r"(\\bibitem\{([^}]*)\}.*?)(?=\\bibitem|\Z)", re.S)
 
 
 def draw(job: Job, **figures: "Callable[[], Figure]") -> None:
@@ -43,3 +48,21 @@ def outdated_comparison(folder: Path, summary_is_outdated: bool = False) -> list
     if summary_is_outdated and manifest.is_compared(folder):
         return [name for name in manifest.COMPARISON_FILES if folder.with_name(name).exists()]
     return manifest.outdated_comparison(folder)
+
+
+def keep_cited(source: str) -> str:
+    """The LaTeX source with only the cited entries in its list, in order of first citation.
+
+    A list with no cited entry goes altogether. A key with no entry is left for LaTeX to refuse.
+    """
+    cited = dict.fromkeys(
+        key.strip() for keys in _CITATION.findall(source) for key in keys.split(",")
+    )
+
+    def shortened(found: re.Match[str]) -> str:
+        opening, listed, closing = found.groups()
+        entries = {key: entry for entry, key in _ENTRY.findall(listed)}
+        kept = "".join(entries[key] for key in cited if key in entries)
+        return opening + kept + closing if kept else ""
+
+    return _LIST.sub(shortened, source)

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from vixtail.paths import RESULTS
-from vixtail.reporting.sources import GRAPHICS, exhibit_names, mentions
+from vixtail.reporting.typesetting.sources import GRAPHICS, exhibit_names, mentions
 from vixtail.results.digests import users_modules
 
 _DOCUMENTS_WITH_TABLES = ("report", "supplement")

@@ -23,7 +23,7 @@ from vixtail.files import (
 from vixtail.paths import RESULTS, WORKFLOW
 from vixtail.pipeline import messages, warm
 from vixtail.pipeline.processes import take_lock
-from vixtail.reporting.sources import require_manuscript
+from vixtail.reporting.typesetting.sources import require_manuscript
 from vixtail.results.digests import text_digest
 from vixtail.results.manifest import DOCUMENTS, FILES, outdated_comparison
 from vixtail.settings import Settings

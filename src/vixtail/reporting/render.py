@@ -25,13 +25,13 @@ from jinja2.compiler import CodeGenerator, Frame
 from jinja2.runtime import LoopContext
 
 from vixtail.errors import InputError
-from vixtail.reporting import traced
 from vixtail.reporting.bibliography import with_references
 from vixtail.reporting.formats import FILTERS, TESTS
-from vixtail.reporting.places import Places
 from vixtail.reporting.prose import Prose
 from vixtail.reporting.text import Tex, as_unicode, escape
-from vixtail.reporting.traced import Entry, Origin, Printed, Source, Text
+from vixtail.reporting.tracing import traced
+from vixtail.reporting.tracing.places import Places
+from vixtail.reporting.tracing.traced import Entry, Origin, Printed, Source, Text
 from vixtail.types import Record
 
 # A blank line ends a paragraph in LaTeX. The template's own are marked so that they alone survive:

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from typing import Any, Literal, NotRequired, TypedDict
 
-from vixtail.reporting.places import Exhibit, Places
 from vixtail.reporting.render import Draft, finish
-from vixtail.reporting.traced import Printed, Source, is_number
+from vixtail.reporting.tracing.places import Exhibit, Places
+from vixtail.reporting.tracing.traced import Printed, Source, is_number
 from vixtail.results.sources import SETTINGS, Sources, explained
 from vixtail.types import Record
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from vixtail.reporting import traced
-from vixtail.reporting.traced import Entries, Entry, Origin, Source
+from vixtail.reporting.tracing import traced
+from vixtail.reporting.tracing.traced import Entries, Entry, Origin, Source
 from vixtail.results.formats import read_json, read_result, row_names
 from vixtail.types import Record
 

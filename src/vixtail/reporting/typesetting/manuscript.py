@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vixtail.errors import InputError, VixtailError
-from vixtail.reporting import latex, sources
 from vixtail.reporting.bibliography import REFERENCES
-from vixtail.reporting.bibtex import Bibliography
-from vixtail.reporting.offered import Offered, Use, nearest, package
-from vixtail.reporting.sources import GRAPHICS, TEXTS, Read, read_as
 from vixtail.reporting.text import as_unicode
+from vixtail.reporting.typesetting import latex, sources
+from vixtail.reporting.typesetting.bibtex import Bibliography
+from vixtail.reporting.typesetting.offered import Offered, Use, nearest, package
+from vixtail.reporting.typesetting.sources import GRAPHICS, TEXTS, Read, read_as
 from vixtail.types import Record
 
 _log = logging.getLogger(__name__)

@@ -1,4 +1,4 @@
-"""Reading a job's inputs as traced values, and writing what becomes of them under `trace/`."""
+"""Reading a job's inputs as traced values, and recording the sources of what it writes."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -6,8 +6,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job
-from vixtail.reporting.traced import is_number, typed
+from vixtail.reporting.render import draft
+from vixtail.reporting.tracing.traced import is_number, typed
+from vixtail.results.printed import Recorder
 from vixtail.results.sources import SETTINGS, SOURCES, Sources, Tracer
 from vixtail.types import Record
 
@@ -63,6 +66,17 @@ def write_verdicts(job: Job, sections: Mapping[str, Callable[[Record], Any]]) ->
         rests_on[name] = list(dict.fromkeys(files))
     job.write(verdicts=verdicts)
     inputs.write_sources(f"verdicts/{job.outputs['verdicts'].name}", verdicts, rests_on)
+
+
+def write_document(job: Job, **parts: Callable[[Record], Any]) -> None:
+    """Write the outputs `tex` and `record`. Each of `parts` makes a name for the template."""
+    inputs, name = TracedInputs(job), job.outputs["tex"].stem
+    context = inputs.results()
+    context |= {part: make(context) for part, make in parts.items()}
+    inputs.reads.clear()
+    filled = draft(WORKFLOW / "report", f"{name}.tex.j2", context, inputs.reads)
+    recorder = Recorder(filled, job.params.lineage, inputs.sources, f"render_{name}")
+    job.write(tex=recorder.latex(), record=recorder.record())
 
 
 def _typed(value: Any) -> Any:

@@ -12,9 +12,9 @@ from vixtail.errors import InputError
 from vixtail.paths import WORKFLOW
 from vixtail.reporting import formats
 from vixtail.reporting.bibliography import with_authors_named
-from vixtail.reporting.places import Places
 from vixtail.reporting.render import render
 from vixtail.reporting.text import escape
+from vixtail.reporting.tracing.places import Places
 from vixtail.types import Record
 
 _TEMPLATES = WORKFLOW / "report"

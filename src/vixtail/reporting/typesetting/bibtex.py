@@ -12,8 +12,8 @@ from pybtex import bibtex, errors
 from pybtex.exceptions import PybtexError
 
 from vixtail.errors import InputError, VixtailError
-from vixtail.reporting import latex
 from vixtail.reporting.bibliography import decoded, read_entries, reference_list
+from vixtail.reporting.typesetting import latex
 
 _log = logging.getLogger(__name__)
 _STYLES_BY_CITATION = re.compile("unsrt|ieee|vancouver|nature", re.I)

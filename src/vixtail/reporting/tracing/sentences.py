@@ -11,8 +11,8 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from vixtail.reporting import traced
-from vixtail.reporting.traced import Entry, Origin, Printed, Source, Text
+from vixtail.reporting.tracing import traced
+from vixtail.reporting.tracing.traced import Entry, Origin, Printed, Source, Text
 
 #: The keys under which an outlook's object has its figures in words.
 _TEXTS = ("text", "finding")

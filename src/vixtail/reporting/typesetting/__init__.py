@@ -1,0 +1,1 @@
+"""From LaTeX to a PDF: our documents in `latex`, and an author's own in `manuscript`."""
