@@ -3,6 +3,9 @@
 import tomllib
 from pathlib import Path
 
+from pygments.lexers import PythonLexer
+from sphinx.highlighting import lexers
+
 _PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
 
 project = "vixtail"
@@ -21,6 +24,9 @@ napoleon_google_docstring = False
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 python_use_unqualified_type_names = True
+
+# Pygments has no lexer for Snakemake, whose rules read well enough as Python.
+lexers["snakemake"] = PythonLexer()
 
 html_title = f"vixtail {release}"
 html_show_copyright = False
