@@ -96,7 +96,7 @@ def test_it_holds_what_the_study_used_and_no_path_of_this_machine(archive, tmp_p
     assert (moved["manuscript"], config["rules"]) == ("paper/main.tex", ["code/my.smk"])
     assert moved["series"] == settings["series"] | {"file": "archived-inputs/files/oil.csv"}
     said = " ".join(notices(contents, settings))
-    assert "terms may forbid" in said and "paper/.env" in said
+    assert "terms may forbid" in said and "paper/.env" in said and "archive.statement" in said
 
 
 def test_it_holds_all_that_its_own_installation_needs(archive):
@@ -127,7 +127,8 @@ def test_without_the_data_no_result_repeats_it_and_the_rest_still_verifies(archi
         LAST_CLOSE.encode() in contents.files[n]
         for n in contents.files.keys() - code_files().keys()
     )
-    assert yaml.safe_load(contents.files["config.yaml"])["series"]["end"] == LAST_DAY
+    series = yaml.safe_load(contents.files["config.yaml"])["series"]
+    assert (series["start"], series["end"]) == (CLOSES.split()[1].partition(",")[0], LAST_DAY)
     folder = unpacked(contents, tmp_path / "elsewhere")
     assert faults(folder, Manifest.read(folder)) == {}
 
@@ -139,10 +140,13 @@ def test_the_readme_gives_each_source_and_program(archive, tmp_path, include_dat
     versions = {"python": "3", "vixtail": "1", "arch": "0.1"}
     provenance = {"study": "oil", "data": {"series": series}, "versions": versions}
     exhibit = {"document": "report", "place": "Table 1", "scripts": ["a.py"], "files": ["b.csv"]}
+    exhibit["files"].append("../../../project/helper.py")
     text = readme(contents, settings, provenance, [exhibit])
     for expected in (checksum(tmp_path / "data/SVXY.csv"), LAST_DAY, "ProShares", "Bought."):
         assert expected in text
-    assert "| report | Table 1 | `a.py` | `b.csv` |" in text
+    assert "| report | Table 1 | `a.py` | `b.csv`, `../../helper.py` |" in text
+    assert "its source is `paper/main.tex`" in text and "writes `report.pdf` and" in text
+    assert "archive.statement" not in " ".join(notices(contents, settings))
     assert "pip install arch==0.1`" in text
     assert ("The data is not in this package" in text) is not include_data
 

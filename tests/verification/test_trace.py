@@ -117,7 +117,7 @@ def test_without_a_question_every_number_is_listed(folder, run):
     assert len(json.loads(run("trace", folder, "--json").out)) == 9
     assert len(json.loads(run("trace", folder, "Section 2", "--json").out)) == 3
     assert "4.31  compound  risk/risk.json:var" in run("trace", folder, "abstract").out
-    assert "Numbers in the manuscript, main.tex, line 3:" in run("trace", folder).out
+    assert run("trace", folder).out.startswith("Numbers in the manuscript, main.tex, line 3:")
 
 
 @pytest.mark.parametrize(

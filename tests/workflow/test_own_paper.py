@@ -41,6 +41,8 @@ def test_the_example_builds_and_follows_a_change_to_its_figure(sample_copy):
 
     before = (folder / "manuscript.pdf").read_bytes()
     sample_copy.edit("my paper/gaps.py", '"Share of gaps"', '"Share"')
+    problems = [each["message"] for each in Folder(folder).problems]
+    assert "own/gaps.pdf is older than its input ../../my paper/gaps.py." in problems
     sample_copy.snakemake("results/sample/own/gaps.pdf", *configs)
     problems = [each["message"] for each in Folder(folder).problems]
     assert "manuscript.pdf is older than its input own/gaps.pdf." in problems

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import metadata
+from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
 from vixtail.archives.replication import LOCK, Contents, includes_data
 from vixtail.data.download import CBOE_URL
 from vixtail.paths import RESULTS, WORKFLOW
+from vixtail.results.manifest import FILES
 from vixtail.settings import Settings
 from vixtail.text import listing
 from vixtail.types import Record
@@ -29,6 +31,11 @@ def notices(contents: Contents, settings: Settings) -> Iterator[str]:
             "replication.zip leaves out the closes, and the results that repeat them. Its PDFs "
             "still draw the series, so check that the vendors' terms allow that."
         )
+    if _has_files(contents) and not settings.get("archive", {}).get("statement"):
+        yield (
+            "replication.zip does not say in its README where and when you obtained the data, "
+            "which a data editor will ask. Write that in archive.statement in the config."
+        )
     if contents.secret:
         yield f"replication.zip leaves out {listing(contents.secret)}, which may hold secrets."
 
@@ -41,9 +48,13 @@ def readme(
     templates.filters["code"] = "`{}`".format
     document: Record = dict(settings.get("document") or {})
     folder = RESULTS / provenance["study"]
+    built = {*contents.files, *contents.withheld}
 
     def archived(script: str) -> str:
         return contents.place_of(folder / script) or script
+
+    def from_results(file: str) -> str:
+        return f"../../{archived(file)}" if file.startswith("../") else file
 
     return templates.from_string(_TEMPLATE.read_text("utf-8")).render(
         title=document.get("title") or f"the tail risk of {settings['series']['name']}",
@@ -57,18 +68,26 @@ def readme(
         with_data=includes_data(settings),
         statement=settings.get("archive", {}).get("statement"),
         sources=contents.sources,
-        files=any(source.file for source in contents.sources),
+        files=_has_files(contents),
         cboe=CBOE_URL,
+        manuscript=settings.get("manuscript") and contents.place_of(Path(settings["manuscript"])),
+        documents=[f for f in FILES.values() if (folder / f).as_posix() in built],
         own=[name for name in contents.own if name in contents.files],
         secret=contents.secret,
         withheld=contents.withheld,
         exhibits=[
-            each | {"scripts": list(map(archived, each["scripts"]))}
+            each
+            | {"scripts": list(map(archived, each["scripts"]))}
+            | {"files": list(map(from_results, each["files"]))}
             for each in exhibits
             # The folder may still have a manuscript that the config no longer names.
             if each["document"] != "manuscript" or settings.get("manuscript")
         ],
     )
+
+
+def _has_files(contents: Contents) -> bool:
+    return any(source.file for source in contents.sources)
 
 
 def _unlocked_packages(contents: Contents, versions: Mapping[str, str]) -> dict[str, str]:

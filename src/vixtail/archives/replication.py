@@ -145,7 +145,8 @@ def gather(
     config = _config(contents, folder.name, settings, rule_files)
     if not includes_data(settings):
         last = read_json(folder / "data" / "data.json")["end"]
-        # Whoever fetches the data again gets later closes too.
+        # Whoever fetches the data again may get earlier and later closes too.
+        config["series"]["start"] = config["series"]["start"] or contents.sources[0].first
         config["series"]["end"] = config["series"]["end"] or last
         _withhold_data(contents, steps, prefix, last)
     heading = f"# The settings of the study {folder.name}, as it was archived.\n"
@@ -348,7 +349,8 @@ def _withhold_data(contents: Contents, steps: Mapping[str, Step], prefix: str, l
         if has_many_days(name) or (path.startswith("data/") and path.endswith(".csv")):
             return True
         reads_data = any(
-            prefix + p in contents.withheld or p.startswith("../") for p in step.inputs
+            prefix + p in contents.withheld or (p.startswith("../") and p != step.script)
+            for p in step.inputs
         )
         if not path.endswith((*_TABLE_SUFFIXES, ".tex", ".sty", ".bbl")):
             return reads_data  # a figure's lines, or the web page's charts, hold what it read

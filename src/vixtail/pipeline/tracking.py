@@ -52,8 +52,9 @@ class TrackedJob:
             others = [value for key, value in job.wildcards.items() if key != "study"]
             self.name, rule_name = "_".join([rule.name, *others]).replace("/", "_"), rule.name
             script = self._relative(self._script()) if rule.script else None
-            # The program that a command runs is an input, whether or not the rule says so.
-            programs = map(self._relative, named_in_command(rule))
+            # The program that it runs is an input, so that `vixtail verify` sees an edit to it.
+            programs = list(map(self._relative, named_in_command(rule)))
+            programs += [script] if script and self._script().is_file() else []
             self._inputs += [path for path in programs if path not in self._inputs]
 
         # Taken before any job runs, so that an edit in the meantime is seen.

@@ -51,7 +51,8 @@ class Study:
         records = {Path(f).stem: path / f for f in held if Path(f).parent == Path(TRACE)}
         if not records:
             raise InputError(self._why_no_record())
-        order = sorted(records, key=lambda name: (*_ORDER, name).index(name))
+        # An author's own manuscript is the paper, so it comes before our documents.
+        order = sorted(records, key=lambda name: _ORDER.index(name) if name in _ORDER else -1)
         try:
             self._sources = Sources.read(path / f for f in held if f.startswith(f"{SOURCES}/"))
             self._records = {document: read_json(records[document]) for document in order}
@@ -205,7 +206,8 @@ class Study:
         if document not in _ORDER:  # a manuscript, which reuses the tables and figures
             files = files or self._reused(recorded["name"]).get("files", [])
             pictures = [f for f in files if f in self.makers and not f.endswith((".csv", ".json"))]
-            files = [*(each for picture in pictures for each in self.inputs(picture)), *files]
+            scripts = {step.script for step in self.steps.values()}
+            files = [*(f for p in pictures for f in self.inputs(p) if f not in scripts), *files]
         files = list(dict.fromkeys(files))
         # A table of formulas has no file, and is made by its template alone.
         steps = list(filter(None, map(self.step_of, files or [f"{TRACE}/{document}.json"])))

@@ -95,7 +95,7 @@ def _by_source(numbers: Iterable[Record]) -> list[list[Record]]:
     for each in numbers:
         source = repr([each["file"], each["key"], each.get("formula")])
         groups.setdefault(source, []).append(each)
-    # The report comes first, and within a document the value that it prints most often.
+    # The documents keep their order, and within one the value printed most often comes first.
     documents = [same[0]["document"] for same in groups.values()]
     return sorted(
         groups.values(), key=lambda same: (documents.index(same[0]["document"]), -len(same))
