@@ -48,6 +48,7 @@ def readme(
     templates.filters["code"] = "`{}`".format
     document: Record = dict(settings.get("document") or {})
     folder = RESULTS / provenance["study"]
+    manuscript = settings.get("manuscript")
     built = {*contents.files, *contents.withheld}
 
     def archived(script: str) -> str:
@@ -70,7 +71,7 @@ def readme(
         sources=contents.sources,
         files=_has_files(contents),
         cboe=CBOE_URL,
-        manuscript=settings.get("manuscript") and contents.place_of(Path(settings["manuscript"])),
+        manuscript=manuscript and contents.place_of(Path(manuscript)),
         documents=[f for f in FILES.values() if (folder / f).as_posix() in built],
         own=[name for name in contents.own if name in contents.files],
         secret=contents.secret,
@@ -81,7 +82,7 @@ def readme(
             | {"files": list(map(from_results, each["files"]))}
             for each in exhibits
             # The folder may still have a manuscript that the config no longer names.
-            if each["document"] != "manuscript" or settings.get("manuscript")
+            if each["document"] != "manuscript" or manuscript
         ],
     )
 
