@@ -57,6 +57,17 @@ def test_a_named_study_may_start_after_its_fallback_ends():
     assert config["studies"]["paper"]["series"]["start"] == "2021-06-01"
 
 
+def test_a_fallback_study_takes_the_options_or_else_is_not_on_offer():
+    early = requested_config([], [], None, {"start": "2016-01-04"}, None)
+    assert early["fallback"] == {"paper": "sample"}
+    assert early["studies"]["sample"]["series"]["start"] == "2016-01-04"
+    late = requested_config([], [], None, {"start": "2021-06-01"}, None)
+    assert late["fallback"] == {}
+    assert late["studies"]["paper"]["series"]["start"] == "2021-06-01"
+    with pytest.raises(InputError, match="study paper: the start of the series must come before"):
+        built(start="2026-01-01")
+
+
 def test_a_config_names_files_from_its_own_folder(closes, tmp_path):
     path, config = closes("oil.csv"), tmp_path / "mine.yaml"
     config.write_text("build: oil\nstudies: {oil: {series: {file: oil.csv}}}")

@@ -163,8 +163,11 @@ def requested_config(
         options = merged(options, {"series": {"fingerprint": None}})
     # A study that was asked for by name does not fall back, so the options need not suit another.
     fallback = {} if names else config["fallback"]
-    fallbacks = [fallback[name] for name in config["build"] if name in fallback]
-    for name in {*config["build"], *fallbacks} & set(config["studies"]):
+    fallbacks = {fallback[name] for name in config["build"] if name in fallback}
+    # A fallback study that they rule out, as a start after its end does, is not on offer.
+    unsuited = {name for name in fallbacks if not _suits(config, name, options)}
+    config["fallback"] = {k: v for k, v in config["fallback"].items() if v not in unsuited}
+    for name in {*config["build"], *(fallbacks - unsuited)} & set(config["studies"]):
         config["studies"][name] = merged(config["studies"][name], options)
 
     studies, unreadable = resolve_studies(config), {}
@@ -184,6 +187,20 @@ def requested_config(
     if len(unreadable) == len(config["build"]):
         raise InputError(failure_report(None, unreadable, studies, len(unreadable)))
     return config | {"missing": unreadable} if unreadable else config
+
+
+def _suits(config: Record, study: str, options: Record) -> bool:
+    """Whether a study is valid with the options. An unknown one is left for the full check."""
+    if study not in config["studies"] or not any(options.values()):
+        return True
+    alone = {study: merged(config["studies"][study], options)}
+    try:
+        resolve_studies(
+            config | {"build": study, "fallback": {}, "studies": alone}, check_models=False
+        )
+    except InputError:
+        return False
+    return True
 
 
 def _user_settings(path: Path) -> Record:
