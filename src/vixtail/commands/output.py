@@ -4,13 +4,19 @@ Any code warns with `warnings.warn(text, DataWarning)`. While a command runs, ea
 printed once on standard error and is remembered, so that its JSON and CSV can carry it too.
 """
 
+import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 
 from vixtail.errors import AccuracyWarning, DataWarning
+from vixtail.results.formats import plain
+
+_POWER = re.compile("[⁻⁰¹²³⁴-⁹]+")
+_IN_ASCII = str.maketrans("×−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "x--0123456789")
 
 _given: list[str] = []
 
@@ -57,6 +63,11 @@ def print_result(text: str) -> None:
     """Write a command's result to standard output, before any later message on standard error."""
     # JSON stays JSON, and text legible, on a terminal that has only ASCII.
     if (sys.stdout.encoding or "").lower() != "utf-8":
-        text = text.replace("×", "x").encode("ascii", "replace").decode()
+        text = _POWER.sub(r"^\g<0>", text).translate(_IN_ASCII).encode("ascii", "replace").decode()
     sys.stdout.write(text)
     sys.stdout.flush()
+
+
+def print_json(content: object) -> None:
+    """Print strict JSON with ASCII escapes, so that any terminal can show any file's name."""
+    print(json.dumps(plain(content), indent=2, allow_nan=False))

@@ -1,13 +1,12 @@
 """`vixtail trace`: the source of a printed number, an exhibit or a result file."""
 
 import argparse
-import json
 import sys
 from pathlib import Path
 
 from vixtail.commands.options import Commands
+from vixtail.commands.output import print_json, print_result
 from vixtail.errors import InputError, visible
-from vixtail.results.formats import plain
 from vixtail.text import listing
 from vixtail.verification import trace_text
 from vixtail.verification.trace import Found, Study
@@ -52,7 +51,7 @@ def _trace(options: argparse.Namespace) -> None:
         print(visible(f"Warning: {named}. Run vixtail verify on the folder."), file=sys.stderr)
     if options.json:
         objects = trace_text.objects(study, found) if what else found.numbers
-        print(json.dumps(plain(objects), indent=2, allow_nan=False))
+        print_json(objects)
     else:
         lines = trace_text.lines(study, found) if what else trace_text.number_table(found.numbers)
-        print("\n".join(map(visible, lines)).rstrip())
+        print_result("\n".join(map(visible, lines)).rstrip() + "\n")

@@ -1,14 +1,12 @@
 """`vixtail verify`: check a study's results folder, without changing it."""
 
 import argparse
-import json
 import sys
 from pathlib import Path
 
 from vixtail.commands.options import Commands
+from vixtail.commands.output import print_json, print_result
 from vixtail.errors import VixtailError, visible
-from vixtail.results.formats import plain
-from vixtail.types import Record
 from vixtail.verification.checks import lines, verify
 
 
@@ -55,15 +53,10 @@ def _verify(options: argparse.Namespace) -> int:
         findings = verify(options.folder, options.against, options.recompute, warn)
     except (VixtailError, OSError) as error:
         if options.json:
-            _print_json({"ok": False, "error": str(error)})
+            print_json({"ok": False, "error": str(error)})
         raise
     if options.json:
-        _print_json(findings)
+        print_json(findings)
     else:
-        print(*map(visible, lines(findings, options.details)), sep="\n")
+        print_result("\n".join(map(visible, lines(findings, options.details))) + "\n")
     return int(not findings["ok"])
-
-
-def _print_json(content: Record) -> None:
-    # In ASCII, so that any file's name can be printed on any terminal.
-    print(json.dumps(plain(content), indent=2, allow_nan=False))
