@@ -96,12 +96,14 @@ class Job:
         # Imported here since the jobs that write documents never need it.
         import pandas as pd
 
+        # Later versions read every float exactly, and deprecate the argument that asks for it.
+        exactly = {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}
         table = pd.read_csv(
             self.inputs[name][0],
-            float_precision="round_trip",
             keep_default_na=False,
             na_values=[""],
             dtype=dict.fromkeys(TEXT_COLUMNS, str),
+            **exactly,
         )
         if SKIPPED in table:
             raise TooFewData(table[SKIPPED][0])
