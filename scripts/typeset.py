@@ -2,7 +2,7 @@
 
 from vixtail.pipeline.job import Job, run
 from vixtail.reporting.typesetting.latex import typeset
-from vixtail.reporting.typesetting.sources import listing, read_as
+from vixtail.reporting.typesetting.sources import as_tsv, read_as
 
 
 def main(job: Job) -> None:
@@ -15,7 +15,7 @@ def main(job: Job) -> None:
     if "files" in job.outputs:
         names = {path.relative_to(source.parent).as_posix(): path for path in paths}
         files = (read_as(name, "results", name, path.read_bytes()) for name, path in names.items())
-        job.write(files=listing(files))
+        job.write(files=as_tsv(files))
 
 
 run(main)

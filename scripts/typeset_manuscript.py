@@ -10,7 +10,7 @@ from vixtail.reporting.typesetting.manuscript import (
     typeset_manuscript,
 )
 from vixtail.reporting.typesetting.offered import Offered
-from vixtail.reporting.typesetting.sources import listing, own_files, require_manuscript
+from vixtail.reporting.typesetting.sources import as_tsv, own_files, require_manuscript
 from vixtail.results.formats import read_rows
 from vixtail.verification.folder import numbers
 
@@ -39,7 +39,7 @@ def main(job: Job) -> None:
     done = typeset_manuscript(source, job.params.engine, job.folder, offered(job))
     job.write(
         pdf=done.pdf,
-        files=listing(done.read),
+        files=as_tsv(done.read),
         package=done.written[PACKAGE],
         references=done.written[REFERENCE_LIST],
         works=done.written[OUR_WORKS],

@@ -1,4 +1,4 @@
-"""Names for the types that the packages share."""
+"""Names for the types that the packages share, and the test of what is a number."""
 
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -25,3 +25,8 @@ Record: TypeAlias = dict[str, Any]
 
 #: The positions that lose by a shock, for each side.
 POSITIONS = {"up": ["short"], "down": ["long"], "both": ["long", "short"]}
+
+
+def is_number(value: Any) -> bool:
+    """Whether the value is a number, which a truth value is not."""
+    return isinstance(value, int | float) and not isinstance(value, bool)

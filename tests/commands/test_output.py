@@ -10,7 +10,6 @@ import pytest
 from made_up import dated
 
 from vixtail.cli import main
-from vixtail.commands.output import print_result
 
 CHATTY = """
 import os, vixtail
@@ -91,10 +90,3 @@ def test_what_a_model_prints_goes_to_standard_error(capfd, name, command):
     out, err = capfd.readouterr()
     assert json.loads(out)
     assert all(word in err for word in ("imported", "fitted", "written"))
-
-
-def test_signs_and_powers_keep_their_meaning_where_the_output_is_not_utf_8(monkeypatch):
-    windows_pipe = io.TextIOWrapper(io.BytesIO(), "cp1252")
-    monkeypatch.setattr("sys.stdout", windows_pipe)
-    print_result("−654.5 and 2×10⁻¹⁴")
-    assert windows_pipe.buffer.getvalue() == b"-654.5 and 2x10^-14"

@@ -15,8 +15,8 @@ from vixtail.reporting.typesetting.latex import find_engine
 from vixtail.reporting.typesetting.manuscript import typeset_manuscript
 from vixtail.reporting.typesetting.offered import Offered, Use
 from vixtail.reporting.typesetting.sources import (
+    as_tsv,
     exhibit_names,
-    listing,
     mentions,
     own_files,
     submission_files,
@@ -116,7 +116,7 @@ def source(tmp_path_factory):
 @pytest.fixture(scope="module")
 def paper(source, study, offered):
     done = typeset_manuscript(source, "bundled", study, offered)
-    write(study, done.written | {"latex/manuscript.tsv": listing(done.read)})
+    write(study, done.written | {"latex/manuscript.tsv": as_tsv(done.read)})
     return done
 
 

@@ -1,5 +1,6 @@
 """`vixtail trace`, and the table that `verify --against` opens with, on small folders."""
 
+import io
 import json
 import shutil
 import subprocess
@@ -195,3 +196,11 @@ def test_an_edited_file_still_fails_a_comparison(folder, tmp_path, run):
     text = run("verify", folder, "--against", tmp_path / "b", status=1).out
     assert "summary.json was edited" in text
     assert text.endswith("The verification failed.\n")
+
+
+def test_a_minus_sign_does_not_stop_a_trace_whose_output_is_not_utf_8(folder, monkeypatch):
+    windows_pipe = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    monkeypatch.setattr("sys.stdout", windows_pipe)
+    assert main(["trace", str(folder)]) == 0
+    assert b"-654.5" in windows_pipe.buffer.getvalue()
+    assert b"2x10^-4" in windows_pipe.buffer.getvalue()

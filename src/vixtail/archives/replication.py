@@ -50,7 +50,7 @@ _BINARY_TABLE_SUFFIXES = (".xlsx", ".xls", ".parquet", ".dta", ".rds", ".npy", "
 
 
 @dataclass(frozen=True)
-class Source:
+class SeriesUsed:
     """One series that the study read. One that comes with the `arch` package has no `file`."""
 
     name: str
@@ -72,7 +72,7 @@ class Contents:
     files: dict[str, bytes] = field(default_factory=dict)
     #: Where each file that was read lies on this machine, with its name in the archive.
     places: dict[Path, str] = field(default_factory=dict)
-    sources: list[Source] = field(default_factory=list)
+    sources: list[SeriesUsed] = field(default_factory=list)
     own: list[str] = field(default_factory=list)
     #: The files that are left out because they repeat the data, or are named as secrets are.
     withheld: list[str] = field(default_factory=list)
@@ -305,7 +305,7 @@ def _describe(
     days = found.reading.dates
     checksum = file and hashlib.sha256(contents.files[file]).hexdigest()
     first, last = str(days[0]), str(days[-1])
-    source = Source(name, role, found.origin, symbol, first, last, len(days), file, checksum)
+    source = SeriesUsed(name, role, found.origin, symbol, first, last, len(days), file, checksum)
     contents.sources.append(source)
 
 

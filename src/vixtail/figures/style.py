@@ -138,7 +138,7 @@ def log_axis(axes: Axes, which: str, steps: tuple[float, ...] = (1,)) -> None:
 
 
 def placeholder(reason: str) -> Figure:
-    """Stands in the file of a figure whose stage was skipped."""
+    """A figure that gives the reason why the stage behind the real one was skipped."""
     figure = StyledFigure((TEXT_WIDTH_INCHES, 0.8))
     figure.text(0.5, 0.5, textwrap.fill(printable(reason), 100), ha="center", va="center")
     return figure

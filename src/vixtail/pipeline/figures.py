@@ -1,4 +1,7 @@
-"""Drawing several figures in one job, each from the inputs that its rule declares for it."""
+"""Drawing several figures in one job, each from the inputs that its rule declares for it.
+
+This is no method of `Job`, so that the other jobs depend on neither matplotlib nor the style.
+"""
 
 from collections.abc import Callable
 

@@ -9,10 +9,11 @@ from typing import Any
 from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job
 from vixtail.reporting.render import draft
-from vixtail.reporting.tracing.traced import is_number, typed
+from vixtail.reporting.tracing.traced import typed
+from vixtail.results.formats import PROVENANCE
 from vixtail.results.printed import Recorder
-from vixtail.results.sources import SETTINGS, SOURCES, Sources, Tracer
-from vixtail.types import Record
+from vixtail.results.sources import SOURCES, Sources, Tracer
+from vixtail.types import Record, is_number
 
 
 class TracedInputs(Tracer):
@@ -42,7 +43,7 @@ class TracedInputs(Tracer):
         }
         for name, value in getattr(self._job.params, "context", {}).items():
             is_stored = name == "settings"
-            results[name] = self.trace(value, SETTINGS, "config") if is_stored else _typed(value)
+            results[name] = self.trace(value, PROVENANCE, "config") if is_stored else _typed(value)
         return results
 
     def write_sources(
@@ -62,7 +63,7 @@ def write_verdicts(job: Job, sections: Mapping[str, Callable[[Record], Any]]) ->
         inputs.reads.clear()
         verdicts[name] = decide(results)
         files = (entry.file for entry, key in inputs.reads if is_number(entry.get(key)))
-        files = (file for file in files if file != SETTINGS)
+        files = (file for file in files if file != PROVENANCE)
         rests_on[name] = list(dict.fromkeys(files))
     job.write(verdicts=verdicts)
     inputs.write_sources(f"verdicts/{job.outputs['verdicts'].name}", verdicts, rests_on)

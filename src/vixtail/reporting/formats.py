@@ -6,7 +6,7 @@ from datetime import date
 
 from vixtail.reporting.text import Tex, escape
 from vixtail.types import Record
-from vixtail.verdicts.rows import having
+from vixtail.verdicts.rows import having, is_finite, is_skipped
 
 _MISSING = Tex("--")
 _MONTHS = (
@@ -175,7 +175,4 @@ FILTERS = (
     *(change, as_printed, like, at_percentile, having, keyed),
 )
 #: The conditions that templates may ask of a result.
-TESTS: dict[str, Callable[..., bool]] = {
-    "finite": lambda value: value is not None and math.isfinite(value),
-    "skipped": lambda result: isinstance(result, dict) and "skipped" in result,
-}
+TESTS: dict[str, Callable[..., bool]] = {"finite": is_finite, "skipped": is_skipped}

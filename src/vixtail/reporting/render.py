@@ -32,7 +32,7 @@ from vixtail.reporting.text import Tex, as_unicode, escape
 from vixtail.reporting.tracing import traced
 from vixtail.reporting.tracing.places import Places
 from vixtail.reporting.tracing.traced import Entry, Origin, Printed, Source, Text
-from vixtail.types import Record
+from vixtail.types import Record, is_number
 
 # A blank line ends a paragraph in LaTeX. The template's own are marked so that they alone survive:
 # Jinja swallows one after a statement, and leaves a new one where a condition prints nothing.
@@ -218,7 +218,7 @@ def _traced_cast(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
         result, numbers = function(value, *arguments, **options), traced.numbers_in(value)
         if isinstance(value, traced.Number) and result != value:
             return traced.derived(result, f"{name}({{}})", value)
-        if not (isinstance(value, traced.Number | Text) and traced.is_number(result)):
+        if not (isinstance(value, traced.Number | Text) and is_number(result)):
             return result
         origin = numbers[0].origin if numbers else Origin()
         return result if origin is None else traced.number(result, origin)

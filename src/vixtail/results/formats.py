@@ -9,7 +9,7 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -18,6 +18,8 @@ from typing import Any
 from vixtail.types import Record
 
 SKIPPED = "skipped"
+#: The result that records a study's data, its versions and, under the key `config`, its settings.
+PROVENANCE = "provenance.json"
 # Cells of these columns are text even where they look like numbers, as a regime "2020" does.
 TEXT_COLUMNS = ("name", "label", "regime", "study", "published")
 _NUMBER = re.compile(r"-?(\d+\.?\d*(e[-+]?\d+)?|inf)")
@@ -136,6 +138,15 @@ def flatten(record: Record, prefix: str = "") -> Record:
             flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
         )
     return flat
+
+
+def leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value within nested objects and lists, with a key such as `horizons.0.days`."""
+    if isinstance(value, dict | list | tuple):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(item, f"{key}.{name}" if key else str(name))
+    else:
+        yield key, value
 
 
 def unflatten(flat: Record) -> Record:

@@ -6,9 +6,10 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 from vixtail.reporting.render import Draft, finish
 from vixtail.reporting.tracing.places import Exhibit, Places
-from vixtail.reporting.tracing.traced import Printed, Source, is_number
-from vixtail.results.sources import SETTINGS, Sources, explained
-from vixtail.types import Record
+from vixtail.reporting.tracing.traced import Printed, Source
+from vixtail.results.formats import PROVENANCE
+from vixtail.results.sources import Sources, explained
+from vixtail.types import Record, is_number
 
 # A caption names the rules behind most of its numbers. `vixtail trace` lists them all.
 _MOST_RULES = 5
@@ -79,7 +80,7 @@ class Recorder:
         for position, number in self._numbers:
             if start <= position < end and number["kind"] in ("stored", "derived"):
                 counts.update(self._sources.files_behind(dict(number)))
-        return [file for file, _ in counts.most_common() if file != SETTINGS]
+        return [file for file, _ in counts.most_common() if file != PROVENANCE]
 
     def _shown_in(self, exhibit: Exhibit) -> list[str]:
         """The files behind an exhibit's numbers, and behind its drawing or its verdicts."""
@@ -127,7 +128,7 @@ class Recorder:
 
 
 def _kind(source: Source, value: Any) -> Kind:
-    if source.file == SETTINGS:
+    if source.file == PROVENANCE:
         return "setting"
     if isinstance(value, str):
         return "date"

@@ -4,21 +4,19 @@ A rule that gathers or judges other rules' results writes such notes to `trace/s
 that it copied then leads to the rule that computed it, and a verdict to the files it rests on.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from vixtail.reporting.tracing import traced
 from vixtail.reporting.tracing.traced import Entries, Entry, Origin, Source
-from vixtail.results.formats import read_json, read_result, row_names
+from vixtail.results.formats import leaves, read_json, read_result, row_names
 from vixtail.types import Record
 
 #: The folder, within a study's, of the records of printed numbers and of the notes on sources.
 TRACE = "trace"
 SOURCES = f"{TRACE}/sources"
-#: The file that holds a study's settings, under the key `config`.
-SETTINGS = "provenance.json"
 # A longer table has a row a day. No document prints its cells, and tracing them would take long.
 _MOST_ROWS = 1000
 
@@ -47,7 +45,7 @@ class Sources:
     def note(self, file: str, content: Any) -> None:
         """Note which of the values that are written to a file are copied or derived from others."""
         copies, formulas = self.copies.setdefault(file, {}), self.formulas.setdefault(file, {})
-        for key, value in _leaves(content, ""):
+        for key, value in leaves(content):
             if source := traced.source_of(value):
                 copies[key] = [source.file, source.key]
             elif isinstance(value, traced.Number):
@@ -110,11 +108,3 @@ def _entries(items: list[Any], file: str, key: str) -> Entries:
     entries = Entries(items)
     entries.file, entries.key = file, key
     return entries
-
-
-def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict | list | tuple):
-        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _leaves(item, f"{key}.{name}" if key else str(name))
-    else:
-        yield key, value

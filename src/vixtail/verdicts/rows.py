@@ -1,4 +1,4 @@
-"""Selecting from the rows of result files, as the verdicts of both documents do."""
+"""Selecting from the rows of result files, for the verdicts and for the templates."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,12 @@ from vixtail.types import Record
 def computed(results: Record, name: str) -> Any:
     """The named result, or an empty list if its stage was skipped."""
     result = results[name]
-    return [] if isinstance(result, dict) and "skipped" in result else result
+    return [] if is_skipped(result) else result
+
+
+def is_skipped(result: Any) -> bool:
+    """Whether a result holds only the reason why its stage was skipped."""
+    return isinstance(result, dict) and "skipped" in result
 
 
 def find(rows: Iterable[Record], **cells: Any) -> Any:

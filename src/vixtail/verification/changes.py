@@ -14,8 +14,8 @@ from vixtail.errors import InputError
 from vixtail.reporting.formats import num, pct, sig
 from vixtail.reporting.text import as_unicode
 from vixtail.text import aligned, counted, filled, listing
-from vixtail.types import Record
-from vixtail.verification.folder import Folder, is_number, numbers
+from vixtail.types import Record, is_number
+from vixtail.verification.folder import Folder, numbers
 from vixtail.verification.trace import Study
 
 _SUMMARY, _CLAIMS = "summary.json", "audit/claims.csv"

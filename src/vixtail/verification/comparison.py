@@ -6,11 +6,12 @@ from dataclasses import asdict
 from typing import Any
 
 from vixtail.errors import InputError
+from vixtail.results.formats import PROVENANCE
 from vixtail.results.manifest import MANIFEST, Step, checksum
 from vixtail.results.sources import TRACE
-from vixtail.types import Record
+from vixtail.types import Record, is_number
 from vixtail.verification.changes import changes
-from vixtail.verification.folder import PROVENANCE, SUFFIXES, Folder, departures, is_number, numbers
+from vixtail.verification.folder import SUFFIXES, Folder, departures, numbers
 
 #: Numbers that are closer than this, relatively or absolutely, differ only by rounding.
 _RELATIVE, _ABSOLUTE = 1e-9, 1e-12

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from vixtail.errors import InputError
-from vixtail.results.formats import flatten, read_json, read_rows, row_names
+from vixtail.results.formats import PROVENANCE, flatten, leaves, read_json, read_rows, row_names
 from vixtail.results.manifest import (
     COMPARISON_FILES,
     HEADLINE_FILES,
@@ -15,9 +15,8 @@ from vixtail.results.manifest import (
     is_compared,
     require_study,
 )
-from vixtail.types import Record
+from vixtail.types import Record, is_number
 
-PROVENANCE = "provenance.json"
 #: The results that hold numbers.
 SUFFIXES = (".csv", ".json")
 #: The parts of `provenance.json`, and what a difference in each is called.
@@ -113,24 +112,9 @@ def numbers(path: Path) -> Record:
     try:
         if not path.is_file():
             return {}
-        return leaves(read_json(path)) if path.suffix == ".json" else _cells(read_rows(path))
+        return dict(leaves(read_json(path))) if path.suffix == ".json" else _cells(read_rows(path))
     except (AttributeError, RecursionError, TypeError, ValueError, csv.Error):
         return {}
-
-
-def leaves(value: Any, key: str = "") -> Record:
-    """Nested objects and lists as one object, with keys such as `horizons.0.days`."""
-    if not isinstance(value, dict | list):
-        return {key: value}
-    found: Record = {}
-    for name, item in value.items() if isinstance(value, dict) else enumerate(value):
-        found |= leaves(item, f"{key}.{name}" if key else str(name))
-    return found
-
-
-def is_number(value: Any) -> bool:
-    """Whether the value is a number, which a truth value is not."""
-    return type(value) in (float, int)
 
 
 def is_within(found: Any, expected: Any, tolerance: float) -> bool:

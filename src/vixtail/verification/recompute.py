@@ -21,11 +21,12 @@ from vixtail.paths import RESULTS
 from vixtail.pipeline.launch import running_snakemake
 from vixtail.pipeline.plan import RECOMPUTED
 from vixtail.results.digests import all_versions, source_files
+from vixtail.results.formats import PROVENANCE
 from vixtail.results.manifest import FILES, MANIFEST, OTHER_CODE, Manifest, Step, checksum
 from vixtail.text import counted, listing
 from vixtail.types import Record
 from vixtail.verification.comparison import value_differences
-from vixtail.verification.folder import PROVENANCE, SUFFIXES, Folder, departures, numbers
+from vixtail.verification.folder import SUFFIXES, Folder, departures, numbers
 
 Outcome = Literal["same", "differs", "failed", "not run"]
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from vixtail.paths import WORKFLOW
-from vixtail.results.formats import flatten
-from vixtail.results.sources import SETTINGS, TRACE
+from vixtail.results.formats import PROVENANCE, flatten
+from vixtail.results.sources import TRACE
 from vixtail.text import WIDTH, aligned, counted, listing
 from vixtail.types import Record
 from vixtail.verification.trace import Found, Study, files_of
@@ -175,7 +175,7 @@ def _file(study: Study, file: str, found: Found) -> Iterator[str]:
 def _makers(study: Study, files: Iterable[str]) -> Iterator[str]:
     """The rules that made the files, and how to run them again."""
     names = list(
-        dict.fromkeys(study.makers[f] for f in files if f in study.makers and f != SETTINGS)
+        dict.fromkeys(study.makers[f] for f in files if f in study.makers and f != PROVENANCE)
     )
     if not names:
         return
@@ -193,7 +193,7 @@ def _makers(study: Study, files: Iterable[str]) -> Iterator[str]:
 
 
 def _chain(study: Study, files: Iterable[str]) -> Iterator[str]:
-    if not (names := study.chain(file for file in files if file != SETTINGS)):
+    if not (names := study.chain(file for file in files if file != PROVENANCE)):
         return
     yield "The rules behind it, back to the data, with their scripts and settings:"
     for name in names:

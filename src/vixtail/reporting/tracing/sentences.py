@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from vixtail.reporting.tracing import traced
 from vixtail.reporting.tracing.traced import Entry, Origin, Printed, Source, Text
+from vixtail.types import is_number
 
 #: The keys under which an outlook's object has its figures in words.
 _TEXTS = ("text", "finding")
@@ -62,7 +63,7 @@ class _Watched(dict[str, Any]):
     def values_under(self, name: str) -> Iterator[_Read]:
         """The number or text of that name, or each text in the list of that name."""
         source = self.entry.source(name)
-        if traced.is_number(source.value) or isinstance(source.value, Text):
+        if is_number(source.value) or isinstance(source.value, Text):
             plain = source._replace(value=traced.untraced(source.value))
             yield _Read(self, name, plain, _stated(self.entry, name))
         elif isinstance(source.value, list):
@@ -108,7 +109,7 @@ def _is_date(value: Any) -> bool:
 
 def _changed(value: Any) -> Any:
     """A number, date or text with other digits."""
-    if traced.is_number(value):
+    if is_number(value):
         return 2 * value + 1 if isinstance(value, int) else 0.6 * value or 0.5
     if _is_date(value):
         return str(date.fromisoformat(value) + timedelta(days=405))

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from vixtail.reporting.text import Tex
+from vixtail.types import is_number
 
 # A date, or a number that is not part of a word.
 _NUMERAL = re.compile(
@@ -170,11 +171,6 @@ def untraced(value: Any) -> Any:
     if isinstance(value, Number):
         return int(value) if isinstance(value, int) else float.__float__(value)  # type: ignore[arg-type]
     return str.__str__(value) if isinstance(value, Text) else value
-
-
-def is_number(value: Any) -> bool:
-    """Whether the value is a number, which a truth value is not."""
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def source_of(value: Any) -> Source | None:

@@ -15,7 +15,7 @@ from vixtail.reporting.bibliography import with_authors_named
 from vixtail.reporting.render import render
 from vixtail.reporting.text import escape
 from vixtail.reporting.tracing.places import Places
-from vixtail.types import Record
+from vixtail.types import Record, is_number
 
 _TEMPLATES = WORKFLOW / "report"
 _MOST_DECIMALS = 20
@@ -43,7 +43,7 @@ class Value(NamedTuple):
     key: str
 
 
-class Table(NamedTuple):
+class LatexTable(NamedTuple):
     """The LaTeX of a table and of its caption, and the result file of one that is the user's."""
 
     latex: str
@@ -56,7 +56,7 @@ class Offered:
     """What a manuscript can ask for, by the names that it uses."""
 
     values: dict[str, Value] = field(default_factory=dict)
-    tables: dict[str, Table] = field(default_factory=dict)
+    tables: dict[str, LatexTable] = field(default_factory=dict)
     #: The figures, and any LaTeX files of the user's rules, as paths in the study's folder.
     files: list[str] = field(default_factory=list)
     #: The names of all tables and figures, since only those that it mentions were built for it.
@@ -92,10 +92,12 @@ class Offered:
             if each.kind == "Table" and each.arguments:
                 caption, columns, rows = (source[a:b] for a, b in each.arguments[-3:])
                 latex = rf"\vixtail@tabular{{{columns}}}{{{rows}}}"
-                table = Table(standing_alone(latex), standing_alone(_COUNTERPART.sub("", caption)))
+                table = LatexTable(
+                    standing_alone(latex), standing_alone(_COUNTERPART.sub("", caption))
+                )
             elif each.kind == "Table":
                 latex = source[each.start : source.index("}", each.end) + 1]
-                table = Table(rf"\vixtail@local{{{standing_alone(latex)}}}")
+                table = LatexTable(rf"\vixtail@local{{{standing_alone(latex)}}}")
             else:
                 continue
             self.tables.setdefault(each.name, table)
@@ -107,7 +109,9 @@ class Offered:
         lines = [" & ".join(cells) + r"\\" for cells in zip(*columns, strict=True)]
         layout = "".join("l" if rows and isinstance(rows[0][n], str) else "r" for n in header)
         body = "\n".join([" & ".join(map(_text, header)) + r"\\ \midrule", *lines])
-        self.tables[Path(file).stem] = Table(rf"\vixtail@tabular{{{layout}}}{{{body}}}", file=file)
+        self.tables[Path(file).stem] = LatexTable(
+            rf"\vixtail@tabular{{{layout}}}{{{body}}}", file=file
+        )
 
     def value(self, use: Use) -> Value:
         """The value that a use names. If there is none, `InputError` gives the nearest keys."""
@@ -123,7 +127,7 @@ class Offered:
             raise InputError(f"{key} has no value in this study.")
         return self.values[key]
 
-    def table(self, use: Use) -> Table:
+    def table(self, use: Use) -> LatexTable:
         """The table that a use names. Raises `InputError` if there is none."""
         name = use.name.strip()
         if name in self.tables:
@@ -142,7 +146,7 @@ class Offered:
                 raise InputError(f"the table {use.name} has no separate caption.")
             return rf"\vixtail@local{{{caption}}}"
         value = self.value(use).value
-        if not _is_number(value):
+        if not is_number(value):
             return rf"\vixtail@text{{{self.printed(use)}}}"
         # In this form a number is right in a formula as well as in text.
         return re.sub(r"\$(.*?)\$", r"\\vixtail@math{\1}", self.printed(use)).replace(",", "{,}")
@@ -152,7 +156,7 @@ class Offered:
         value, given = self.value(use).value, use.decimals.strip()
         if given and not (given.isdecimal() and int(given) <= _MOST_DECIMALS):
             raise InputError(f"the decimals must be from 0 to {_MOST_DECIMALS}, not {given}.")
-        if not _is_number(value):
+        if not is_number(value):
             if given or use.command == "resultpercent":
                 raise InputError(f"{use.name} is {value}, which is not a number.")
             return _text(value)
@@ -197,10 +201,6 @@ def nearest(name: str, known: Collection[str], what: str) -> str:
     return f"The nearest {what} are {', '.join(close or sorted(known)[:5])}."
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
 def _decimals(value: float, least: int = 2, significant: int = 3) -> int:
     """Decimals for so many significant digits, without final zeros that a number ends in."""
     if isinstance(value, int) or not math.isfinite(value):
@@ -218,11 +218,11 @@ def _text(value: Any) -> str:
 
 def _column(values: Sequence[Any]) -> list[str]:
     """A column's cells, with the same decimals in all."""
-    decimals = min(max(map(_decimals, filter(_is_number, values)), default=0), 4)
+    decimals = min(max(map(_decimals, filter(is_number, values)), default=0), 4)
     years = all(isinstance(value, int) and 1800 < value < 2200 for value in values)
     return [
         formats.num(value, decimals)
-        if value is None or (_is_number(value) and not years)
+        if value is None or (is_number(value) and not years)
         else _text(value)
         for value in values
     ]

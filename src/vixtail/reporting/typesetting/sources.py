@@ -97,12 +97,12 @@ class Read(NamedTuple):
 
 
 def read_as(name: str, origin: Literal["results", "manuscript"], path: str, content: bytes) -> Read:
-    """The entry of a file with this content."""
+    """The record that LaTeX read a file with this content."""
     return Read(name, origin, path, hashlib.sha256(content).hexdigest())
 
 
-def listing(files: Iterable[Read]) -> str:
-    """The text of `latex/<document>.tsv`."""
+def as_tsv(files: Iterable[Read]) -> str:
+    """The files as the text of `latex/<document>.tsv`."""
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows([Read._fields, *sorted(files)])
     return text.getvalue()
