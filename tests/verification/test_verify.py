@@ -209,6 +209,14 @@ def test_what_was_built_without_an_asset_is_left_out(rebuilt, tmp_path, verify):
     assert verify(tmp_path / "second")["ok"]
 
 
+def test_the_notes_on_sources_are_not_recorded_though_they_share_a_results_name(folder):
+    notes = dict.fromkeys(["trace/sources/summary.json", "trace/outlook.json"], '{"value": 1}')
+    add_step(folder, "notes", notes)
+    files = json.loads(expected.record(Folder(folder)))["numbers"]
+    assert "summary.json" in files
+    assert not files.keys() & notes
+
+
 def test_the_papers_recorded_numbers_cover_the_outlook_and_the_applications():
     files = json.loads(expected.expected_file("paper").read_bytes())["numbers"]
     stages = {"summary.json", "outlook.json", "applications", "derivatives", "hedging", "portfolio"}

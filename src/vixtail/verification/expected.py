@@ -4,7 +4,8 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from pathlib import Path, PurePosixPath
+from fnmatch import fnmatchcase
+from pathlib import Path
 from typing import Any
 
 from vixtail.paths import WORKFLOW
@@ -109,7 +110,7 @@ def record(folder: Folder) -> str:
 
 
 def _is_recorded(file: str) -> bool:
-    return file.endswith(SUFFIXES) and any(map(PurePosixPath(file).match, _RECORDED))
+    return file.endswith(SUFFIXES) and any(fnmatchcase(file, each) for each in _RECORDED)
 
 
 def _dates_in(table: Path) -> int:
