@@ -3,7 +3,7 @@
 from vixtail.errors import InputError
 from vixtail.paths import WORKFLOW
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.tracing import TracedInputs
+from vixtail.pipeline.traced_inputs import TracedInputs
 from vixtail.replication.audit import audit_study, further_findings
 from vixtail.results.formats import unflatten
 from vixtail.studies.config import load_yaml

@@ -1,7 +1,7 @@
 """One document's LaTeX source from its templates, and the record of the numbers that it prints."""
 
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.tracing import write_document
+from vixtail.pipeline.traced_inputs import write_document
 
 
 def main(job: Job) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from vixtail.outlook.layout import lay_out
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.tracing import write_document
+from vixtail.pipeline.traced_inputs import write_document
 from vixtail.reporting.tracing.sentences import traced_layout
 from vixtail.results.formats import SKIPPED
 from vixtail.types import Record

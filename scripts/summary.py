@@ -1,7 +1,7 @@
 """The core report's numbers in one flat object."""
 
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.tracing import TracedInputs
+from vixtail.pipeline.traced_inputs import TracedInputs
 from vixtail.results.formats import flatten, merge_stage
 
 

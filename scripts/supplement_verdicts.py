@@ -1,7 +1,7 @@
 """The verdicts that the supplement puts into words."""
 
 from vixtail.pipeline.job import Job, run
-from vixtail.pipeline.tracing import write_verdicts
+from vixtail.pipeline.traced_inputs import write_verdicts
 from vixtail.verdicts.supplement import SECTIONS
 
 
