@@ -207,6 +207,12 @@ def test_names_need_not_be_text(closes, names):
     assert vixtail.plot(day).axes[0].get_yticklabels()[-1].get_text() == str(names[0])
 
 
+def test_the_backtests_summary_speaks_of_the_portfolio(held):
+    text = held.backtest().summary()
+    assert "1-day loss on the portfolio" in text
+    assert "position" not in text
+
+
 def test_the_backtests_plot_is_in_money(held):
     axes = vixtail.plot(held.backtest()).axes[0]
     assert axes.yaxis.get_major_formatter()(250_000) == "250,000"

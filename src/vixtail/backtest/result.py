@@ -9,7 +9,7 @@ import pandas as pd
 from vixtail.backtest.calibration import Scorer
 from vixtail.backtest.scoring import Scores, score
 from vixtail.backtest.summary import backtest_summary
-from vixtail.text import as_html, as_text
+from vixtail.text import Block, as_html, as_text
 from vixtail.types import Record, Side
 
 
@@ -83,13 +83,17 @@ class Backtest:
 
     def summary(self) -> str:
         """How each model's VaR held, which model is best, and which fails which test."""
-        return as_text(backtest_summary(self.forecasts, self._scored, self.refits, self.side))
+        return as_text(self._blocks())
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return as_html(backtest_summary(self.forecasts, self._scored, self.refits, self.side))
+        return as_html(self._blocks())
+
+    def _blocks(self) -> list[Block]:
+        held = "the portfolio" if self.in_money else None
+        return backtest_summary(self.forecasts, self._scored, self.refits, self.side, held)
 
     @cached_property
     def _scored(self) -> Scores:

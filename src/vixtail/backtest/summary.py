@@ -136,11 +136,11 @@ def headline_scores(scores: pd.DataFrame, side: str) -> pd.DataFrame:
     return scores[held | (shocks_alone & (scores["quantity"] == "impact"))]
 
 
-def subject(quantity: str, horizon: int) -> str:
+def subject(quantity: str, horizon: int, held: str | None = None) -> str:
     """What is forecast, as in "the 10-day loss on a long position"."""
     if quantity == "impact":
         return "the next day's chance of a shock" if horizon == 1 else f"the {horizon}-day impact"
-    return f"the {horizon}-day loss on a {quantity} position"
+    return f"the {horizon}-day loss on {held or f'a {quantity} position'}"
 
 
 def tally_of(verdicts: pd.DataFrame) -> Tally:
@@ -166,9 +166,16 @@ def tallies(verdicts: pd.DataFrame, side: str) -> dict[str, Tally]:
 
 
 def backtest_summary(
-    forecasts: pd.DataFrame, scored: Scores, refits: pd.DataFrame, side: str
+    forecasts: pd.DataFrame,
+    scored: Scores,
+    refits: pd.DataFrame,
+    side: str,
+    held: str | None = None,
 ) -> list[Block]:
-    """The extent, each model's record, a table for each figure, the Basel figures and a key."""
+    """The extent, each model's record, a table for each figure, the Basel figures and a key.
+
+    `held` names what bears the losses, if that is not a position in one series.
+    """
     models, fits = refits["model"].nunique(), refits["date"].nunique()
     times = "once" if fits == 1 else f"{fits} times"
     blocks: list[Block] = [
@@ -185,7 +192,7 @@ def backtest_summary(
     tests = {key: rows.to_dict("records") for key, rows in verdicts}
     for (horizon, quantity), group in shown.groupby(["horizon", "quantity"], sort=False):
         every, stormy = (group[group["subset"] == name] for name in ("all", "stormy"))
-        what, n = subject(quantity, horizon), every["n"].iloc[0]
+        what, n = subject(quantity, horizon, held), every["n"].iloc[0]
         blocks.append(f"{what.capitalize()}, {counted(n, 'forecast')}. {_best(every)}")
         blocks.append(_table(every, tests))
         if len(stormy):
@@ -193,7 +200,7 @@ def backtest_summary(
             blocks.append(f"On stormy days, {counted(n, 'forecast')}. {_best(stormy)}")
             if n >= FEWEST_FORECASTS or stormy["failed"].any():
                 blocks.append(_table(stormy, tests))
-    return [*blocks, *_basel(shown), _key(shown)]
+    return [*blocks, *_basel(shown, held), _key(shown)]
 
 
 def reference_blocks(opening: str, figures: Mapping[str, Record], n: int) -> list[Block]:
@@ -285,11 +292,11 @@ def _cells(row: Record, tests: dict[str, Verdict]) -> dict[str, str]:
     return cells | {"Other failures": ", ".join(others) or "-"}
 
 
-def _basel(shown: pd.DataFrame) -> Iterator[Block]:
+def _basel(shown: pd.DataFrame, held: str | None) -> Iterator[Block]:
     for quantity, group in shown[shown["recent_zone"].notna()].groupby("quantity", sort=False):
         rows = group.assign(breaches=group["breaches_99"]).set_index("model").to_dict("index")
         n, expected = group["n"].iloc[0], group["expected_99"].iloc[0]
-        what = f"The next day's 99% VaR of a {quantity} position"
+        what = f"The next day's 99% VaR of {held or f'a {quantity} position'}"
         yield from reference_blocks(f"{what}, with {expected:,.1f} breaches expected.", rows, n)
 
 
