@@ -170,7 +170,7 @@ def test_absent_and_oversized_files(tmp_path):
         read_series(path)
     with path.open("wb") as file:
         file.truncate(MAX_FILE_BYTES + 1)
-    with pytest.raises(InputError, match="larger than 20 MB"):
+    with pytest.raises(InputError, match="larger than 50 MB"):
         read_series(path)
 
 

@@ -28,8 +28,7 @@ from urllib3 import exceptions as faults
 from urllib3.connection import HTTPConnection
 from urllib3.exceptions import ConnectTimeoutError
 
-from vixtail.data.reader.table import MAX_FILE_BYTES
-
+_LARGEST_BODY = 20_000_000
 #: The only part of a query that is known to hold no secret.
 FRED_QUERY = "id=VIXCLS"
 _PARTS = re.compile(r"(?P<scheme>[A-Za-z][\w+.-]*://)?(?P<authority>[^/?#]*)(?P<rest>.*)", re.S)
@@ -280,8 +279,8 @@ def _whole_body(reply: requests.Response) -> bytes:
     body = bytearray()
     for block in reply.raw.stream(65_536, decode_content=True):
         body += block
-        if len(body) > MAX_FILE_BYTES:
-            raise TransferError(f"sent more than {MAX_FILE_BYTES // 10**6} MB")
+        if len(body) > _LARGEST_BODY:
+            raise TransferError(f"sent more than {_LARGEST_BODY // 10**6} MB")
     # Without a length, only the last line break shows that the file is whole. A page is refused
     # later.
     has_length = reply.raw.length_remaining is not None

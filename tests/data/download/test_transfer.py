@@ -251,7 +251,7 @@ def test_certificates_are_certifi_s_unless_others_are_named(
 
 
 def test_an_endless_body_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(transfer, "MAX_FILE_BYTES", 100)
+    monkeypatch.setattr(transfer, "_LARGEST_BODY", 100)
     with pytest.raises(DataUnavailable, match="sent more than"):
         fetch_history("VIX", tmp_path)
 

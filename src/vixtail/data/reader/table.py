@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from vixtail.errors import InputError
 
-MAX_FILE_BYTES = 20_000_000
+# Room for 200 series of forty years, with every digit of their closes.
+MAX_FILE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_ROWS = 200_000
 MAX_LINE_LENGTH = 100_000
@@ -226,9 +227,11 @@ def high_low_columns(headings: dict[int, str], close: int) -> dict[str, int]:
         """The column of the same series, adjusted as the closes are if there is a choice."""
         ranks = {}
         for column, name in names.items():
+            if not field.search(name):
+                continue
             words = _other_words(name, field)
             # A plain "High" also goes with "VIX Close", but not with a column headed "VIX".
-            if field.search(name) and (words == series or (is_close and words < series)):
+            if words == series or (is_close and words < series):
                 ranks[column] = (words == series, _is_adjusted(name) == _is_adjusted(own))
         winners = [column for column, rank in ranks.items() if rank == max(ranks.values())]
         return winners[0] if len(winners) == 1 else None
