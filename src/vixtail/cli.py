@@ -1,10 +1,13 @@
 """The `vixtail` command."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 
 from vixtail.commands import backtest, forecast, portfolio, read, run, trace, verify
@@ -13,13 +16,15 @@ from vixtail.commands.output import reporting_warnings
 from vixtail.errors import VixtailError, visible
 from vixtail.files import describe_os_error
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
     status = 0
     try:
-        with reporting_warnings():
+        with reporting_warnings(), _collecting_seldom():
             warn_of_repeats(options)
             status = options.command(options) or 0
         sys.stdout.flush()
@@ -34,6 +39,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("vixtail: stopped. The same command finishes the work.", file=sys.stderr)
         return 130
     return status
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Spare Python most of its searches for garbage, which would take a quarter of the time.
+
+    Modules and the rows of a file are many objects, and none of them is garbage.
+    """
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _joined(arguments: Sequence[str]) -> list[str]:

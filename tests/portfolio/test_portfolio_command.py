@@ -23,9 +23,9 @@ def portfolio(closes, tmp_path, monkeypatch, capsys):
         closes[name].rename("close").to_csv(tmp_path / f"{name}.csv", index_label="date")
     closes.to_csv(tmp_path / "wide.csv", index_label="date")
 
-    def run(table, *arguments, status=0):
+    def run(table, *arguments, status=0, cores="1"):
         (tmp_path / "holdings.csv").write_text(table, "utf-8")
-        command = ["portfolio", str(tmp_path / "holdings.csv"), "--cores", "1", *arguments]
+        command = ["portfolio", str(tmp_path / "holdings.csv"), "--cores", cores, *arguments]
         assert main(command) == status
         return capsys.readouterr()
 
@@ -61,6 +61,14 @@ def test_json_and_csv_hold_the_librarys_figures_and_every_warning(portfolio, clo
 def test_a_table_is_read_as_people_write_it(portfolio, table):
     found = json.loads(portfolio(table, "--json").out)
     assert {each["name"]: each["value"] for each in found["holdings"]} == VALUES
+
+
+def test_cores_share_out_a_wide_file_and_change_nothing(portfolio, closes, tmp_path):
+    noise = np.random.default_rng(0).normal(0, 0.01, (11, len(closes))).cumsum(axis=1)
+    wide = closes.assign(**{f"fund{i}": closes["stock"] * np.exp(noise[i]) for i in range(11)})
+    wide.to_csv(tmp_path / "wide.csv", index_label="date")
+    table = "name,file,value\n" + "".join(f"fund{i},wide.csv,1e6\n" for i in range(11))
+    assert portfolio(table, "--json", cores="2") == portfolio(table, "--json")
 
 
 def test_cash_needs_no_file_and_a_holding_may_be_named_total(portfolio):

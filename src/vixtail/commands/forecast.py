@@ -1,8 +1,6 @@
 """`vixtail forecast`: the outlook of one series, or the current risk of many, on the terminal."""
 
 import argparse
-import atexit
-import gc
 import os
 import sys
 from pathlib import Path
@@ -99,8 +97,6 @@ def _forecast(options: argparse.Namespace) -> None:
     }
     settings = forecast_settings(given, options.no_market)
     request = Request(**settings["outlook"], side_is_chosen=options.side is not None)
-    # Python's last collection of all that was imported would take a twentieth of the time.
-    atexit.register(gc.freeze)
     (_many if len(options.files) > 1 or options.csv else _one)(options, settings, request)
 
 

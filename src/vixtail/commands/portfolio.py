@@ -74,14 +74,22 @@ def _portfolio(options: argparse.Namespace) -> int:
     from vixtail.portfolio.assessment import assess
     from vixtail.portfolio.terminal import CSV_HEADER, csv_rows, screen
     from vixtail.results.formats import to_csv, to_json
-    from vixtail.studies.portfolio import load_portfolio, paper_year, read_holdings, vix_at_hand
+    from vixtail.studies.portfolio import (
+        load_portfolio,
+        paper_year,
+        read_holdings,
+        read_prices,
+        vix_until,
+    )
 
     holdings = read_holdings(options.holdings, options.sheet, options.decimal)
     keys = "start", "end", "decimal", "date_order", "duplicates"
     spans = [(pd.Timestamp(first), pd.Timestamp(last)) for first, last in options.replay]
     with ordered_map(options.cores) as mapped:
-        portfolio = load_portfolio(holdings, {key: getattr(options, key) for key in keys}, mapped)
-        vix = vix_at_hand(portfolio.history.days[-1], options.refresh)
+        reading = {key: getattr(options, key) for key in keys}
+        prices, vix = read_prices(holdings, reading, options.refresh, mapped, options.cores)
+        portfolio = load_portfolio(holdings, prices, options.end)
+        vix = vix_until(vix, portfolio.history.days[-1])
         found = assess(portfolio, vix, spans, mapped)
     if options.details and "skipped" not in found["vix_shock"]:
         found["year"] = paper_year(vix, found["vix_shock"]["loss_per_impact"])

@@ -1,16 +1,19 @@
 """Checking a series, and cleaning it for the models, with a record of each change."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from vixtail.data.calendars import NYSE, calendar_code, exchange
 from vixtail.data.reader.closes import as_percent
 from vixtail.errors import InputError
 from vixtail.settings import CleaningSettings
+from vixtail.types import Floats
 
 LONG_GAP_DAYS = 7
 # Real spikes stay well inside these: the VIX's largest day is about 5 times its 95% move.
@@ -28,6 +31,8 @@ DAYS_IN_A_YEAR = 365.25
 # In days between closes. A longer pause is missing data, which must not shorten the year.
 _LONGEST_PAUSE = 14
 
+_Flag = tuple[pd.Timestamp, str, str]
+
 
 @dataclass(frozen=True)
 class Cleaned:
@@ -41,7 +46,7 @@ class Cleaned:
 
 def clip_levels(levels: pd.Series, share: float) -> pd.Series:
     """Winsorise the levels at their own `share` and 1 − `share` quantiles."""
-    return levels.clip(*levels.quantile([share, 1 - share]))
+    return levels.clip(*levels.quantile([share, 1 - share])) if share else levels.copy()
 
 
 def log_changes(levels: pd.Series) -> pd.Series:
@@ -130,32 +135,39 @@ def flags(closes: pd.Series, calendar: str | None = None) -> pd.DataFrame:
 
     A closure is no gap if the `calendar` knows it, or if it recurs from year to year.
     """
-    gaps = closes.index.to_series().diff().dt.days
-    rows = [
-        (day, "gap", f"{days:.0f} days since the previous close")
-        for day, days in gaps[gaps > LONG_GAP_DAYS].items()
-        if not (_recurs(gaps, day) or _is_scheduled(day, int(days), calendar_code(calendar)))
-    ]
-
-    changes = log_changes(closes)
-    # In a crash, a large move and its reversal are no sign of a misprint.
-    recent = changes.abs().rolling(_RECENT_DAYS).median().shift().fillna(0)
-    usual = recent.clip(lower=changes[changes != 0].abs().quantile(0.95))
-    undone = (changes + changes.shift(-1)).abs() < changes.abs() / 5
-    spikes = undone & (changes.abs() > _SPIKE_MULTIPLE * usual)
-    jumps = (changes.abs() > _JUMP_MULTIPLE * usual) & ~spikes & ~spikes.shift(fill_value=False)
-    for suspects, ending in ((spikes, " and back the next day"), (jumps, " in a day")):
-        rows += [
-            (day, "spike", f"the close moved by {as_percent(change)}{ending}")
-            for day, change in changes[suspects].items()
-        ]
-
-    runs = closes.index.to_series().groupby((closes.diff() != 0).cumsum()).agg(["first", "size"])
-    rows += [
-        (day, "freeze", f"the same close {length} times in a row")
-        for day, length in runs[runs["size"] >= _FROZEN_DAYS].itertuples(index=False)
-    ]
+    days, values = pd.DatetimeIndex(closes.index), closes.to_numpy(dtype=float)
+    rows = [*_gaps(days, calendar), *_spikes(days, values), *_freezes(days, values)]
     return pd.DataFrame(sorted(rows), columns=["date", "kind", "detail"])
+
+
+def _gaps(days: pd.DatetimeIndex, calendar: str | None) -> Iterator[_Flag]:
+    gaps = pd.Series(np.diff(days.values, prepend=days.values[:1]) // np.timedelta64(1, "D"), days)
+    for day, gap in gaps[gaps > LONG_GAP_DAYS].items():
+        if not (_recurs(gaps, day) or _is_scheduled(day, gap, calendar_code(calendar))):
+            yield day, "gap", f"{gap} days since the previous close"
+
+
+def _spikes(days: pd.DatetimeIndex, closes: Floats) -> Iterator[_Flag]:
+    changes = np.diff(np.log(closes))
+    sizes = np.abs(changes)
+    if not (sizes > 0).any():
+        return
+    # In a crash, a large move and its reversal are no sign of a misprint.
+    before = sliding_window_view(np.append([np.nan] * _RECENT_DAYS, sizes[:-1]), _RECENT_DAYS)
+    usual = np.fmax(np.median(before, axis=1), np.quantile(sizes[sizes > 0], 0.95))
+    undone = np.abs(changes + np.append(changes[1:], np.nan)) < sizes / 5
+    spikes = undone & (sizes > _SPIKE_MULTIPLE * usual)
+    jumps = (sizes > _JUMP_MULTIPLE * usual) & ~spikes & ~np.append(False, spikes[:-1])
+    for suspects, ending in ((spikes, " and back the next day"), (jumps, " in a day")):
+        for at in np.flatnonzero(suspects):
+            yield days[at + 1], "spike", f"the close moved by {as_percent(changes[at])}{ending}"
+
+
+def _freezes(days: pd.DatetimeIndex, closes: Floats) -> Iterator[_Flag]:
+    starts = np.flatnonzero(np.diff(closes, prepend=np.nan))
+    lengths = np.diff(starts, append=len(closes))
+    for run in np.flatnonzero(lengths >= _FROZEN_DAYS):
+        yield days[starts[run]], "freeze", f"the same close {lengths[run]} times in a row"
 
 
 def flag_warnings(suspects: pd.DataFrame, last: pd.Timestamp | None = None) -> list[str]:
@@ -163,6 +175,8 @@ def flag_warnings(suspects: pd.DataFrame, last: pd.Timestamp | None = None) -> l
 
     What concerns the close of the day `last` comes before them, since a forecast starts there.
     """
+    if suspects.empty:
+        return []
     is_last = suspects["date"] == last
     sentences = [
         f"Suspect {kind} on {day:%F}, the last close: {detail}."
@@ -172,8 +186,7 @@ def flag_warnings(suspects: pd.DataFrame, last: pd.Timestamp | None = None) -> l
         first = found.iloc[0]
         more = f", and {len(found) - 1} more" if len(found) > 1 else ""
         sentences.append(f"Suspect {kind} on {first['date']:%F}: {first['detail']}{more}.")
-    if sentences:
-        sentences[-1] += " No close was dropped for this."
+    sentences[-1] += " No close was dropped for this."
     return sentences
 
 

@@ -20,7 +20,7 @@ from vixtail.data.cleaning import (
 from vixtail.data.reader import table
 from vixtail.data.reader.closes import (
     Observation,
-    check_daily,
+    check_steps,
     gross_return_warnings,
     one_a_day,
     parting_warnings,
@@ -174,10 +174,9 @@ def check_regular(closes: pd.Series, known: int = 0, calendar: str | None = None
     """Refuse data that is not daily, and warn of suspect closes after the `known` ones."""
     if known and _ordinary(closes, known):
         return
-    days, values = closes.index.date.tolist(), closes.tolist()
+    days, values = closes.index.to_numpy("datetime64[D]").tolist(), closes.tolist()
     notes: list[str] = []
-    rows = map(Observation, range(1, len(closes) + 1), days, [""] * len(closes), values)
-    _as_for_a_file(check_daily, list(rows), notes)
+    _as_for_a_file(check_steps, range(1, len(closes) + 1), days, values, notes)
     check_recent_dates(pd.DatetimeIndex(closes.index))
     suspects = flags(closes, calendar)
     suspects = suspects[suspects["date"] >= closes.index[known]]

@@ -3,7 +3,10 @@
 What could I lose? Where does it come from? What would a VIX shock cost? Can I trust it?
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from operator import call
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,11 +45,15 @@ def assess(
         shock = {"skipped": vix} if isinstance(vix, str) else shock_cost(history, vix)
     except TooFewData as error:
         shock = {"skipped": str(error)}
+    walked: Backtest | str
     try:
-        backtest, verdicts = _backtest(portfolio.backtest(mapped), is_stormy)
+        walked = portfolio.backtest(mapped)
     except TooFewData as error:
-        backtest, verdicts = {"skipped": str(error)}, {}
-    holdings = list(_holdings(portfolio, mapped))
+        walked = str(error)
+    jobs: list[Callable[[], Any]] = [partial(_backtest, walked, is_stormy)]
+    jobs += [partial(_alone, portfolio, name) for name in values.index]
+    (backtest, verdicts), *alone = mapped(call, jobs)
+    holdings = list(_holdings(portfolio, alone))
     return {
         "date": history.days[-1],
         "long_value": values[values > 0].sum(),
@@ -85,9 +92,12 @@ def _risk(portfolio: Portfolio, days: int, verdicts: dict[tuple[int, str], Verdi
     }
 
 
-def _holdings(portfolio: Portfolio, mapped: MapFolds) -> Iterator[Record]:
+def _alone(portfolio: Portfolio, name: str) -> Record:
+    return _figures(portfolio.alone(name))
+
+
+def _holdings(portfolio: Portfolio, alone: list[Record]) -> Iterator[Record]:
     history, parts = portfolio.history, portfolio.forecast().contributions()
-    alone = mapped(lambda name: _figures(portfolio.alone(name)), parts.index.tolist())
     for (name, part), figures in zip(parts.items(), alone, strict=True):
         own, proxy = history.sources[name].index, history.proxies.get(name)
         yield {
@@ -119,11 +129,15 @@ def _overstated(holdings: list[Record]) -> Iterator[str]:
             )
 
 
-def _backtest(backtest: Backtest, is_stormy: bool) -> tuple[Record, dict[tuple[int, str], Verdict]]:
-    """The backtest's findings, and its verdict on each horizon's figures.
+def _backtest(
+    backtest: Backtest | str, is_stormy: bool
+) -> tuple[Record, dict[tuple[int, str], Verdict]]:
+    """The backtest's findings, or why it was skipped, and its verdict on each horizon's figures.
 
     On a stormy day, a figure also fails if it did on the stormy days of the past.
     """
+    if isinstance(backtest, str):
+        return {"skipped": backtest}, {}
     tests = backtest.verdicts[backtest.verdicts["test"].isin([*FIGURES.values(), "independence"])]
     verdicts = {}
     for row in tests.sort_values("subset").to_dict("records"):

@@ -6,6 +6,9 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
+from itertools import pairwise
+from operator import call
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -45,8 +48,8 @@ _COLUMNS = {
     "side": Column("text", ("side", "long short", "direction"), required=False),
 }
 _SIGNS = {"long": 1, "l": 1, "buy": 1, "short": -1, "s": -1, "sell": -1}
-# A wide file is read in shares of at most so many columns, so that every core has one.
-_COLUMNS_AT_ONCE = 50
+# Cores share out a wide file's columns. Each parses the whole file, which costs time and memory.
+_MOST_SHARES, _FEWEST_COLUMNS = 4, 5
 _AGREEMENT, _YEAR = 0.1, 252
 _CASH = re.compile(r"\bcash\b", re.IGNORECASE)
 _CURRENCY_SIGN = re.compile(r"[$€£¥₹₩]|\b[A-Z]{3}\b")
@@ -100,11 +103,19 @@ def read_holdings(
     ]
 
 
-def load_portfolio(holdings: list[Holding], options: Record, mapped: MapFolds) -> Portfolio:
-    """Read each holding's closes with the reader's `options`, and fit the model."""
-    prices: dict[str, pd.DataFrame] = {}
-    for found in mapped(lambda job: _read(job[0], job[1], options), list(_by_file(holdings))):
-        prices |= found
+def read_prices(
+    holdings: list[Holding], options: Record, refresh: bool, mapped: MapFolds, cores: int
+) -> tuple[dict[str, pd.DataFrame], pd.Series | str]:
+    """Each holding's prices under the reader's `options`, and the VIX's closes or why not."""
+    jobs = [partial(_read, path, own, options) for path, own in _by_file(holdings, cores)]
+    *files, vix = mapped(call, [*jobs, partial(_vix_at_hand, refresh)])
+    return {name: own for file in files for name, own in file.items()}, vix
+
+
+def load_portfolio(
+    holdings: list[Holding], prices: dict[str, pd.DataFrame], end: str | None
+) -> Portfolio:
+    """Value the holdings, and fit the model. `end` is the last day, if the user chose one."""
     if not prices:
         raise InputError(NO_RISK)
     cash = pd.Series(1.0, max(prices.values(), key=len).index)
@@ -129,13 +140,20 @@ def load_portfolio(holdings: list[Holding], options: Record, mapped: MapFolds) -
         bars, _ = study_bars(prices[holdings[0].name], closes_only=False)
     portfolio = Portfolio.estimate(PortfolioSeries(history, market, bars))
     days = history.days.date.tolist()
-    if not options["end"] and (old := age_warning(days, None, "Add the later closes.")):
+    if not end and (old := age_warning(days, None, "Add the later closes.")):
         warnings.warn(old, DataWarning, stacklevel=2)
     return portfolio
 
 
-def vix_at_hand(end: pd.Timestamp, refresh: bool) -> pd.Series | str:
-    """The VIX's closes up to `end`, or why there are none. Nothing is downloaded unasked."""
+def vix_until(vix: pd.Series | str, end: pd.Timestamp) -> pd.Series | str:
+    """The VIX's closes up to `end`, or why there are none."""
+    if isinstance(vix, str):
+        return vix
+    return vix[:end] if len(vix[:end]) > 1 else f"The VIX has no closes before {end:%F}."
+
+
+def _vix_at_hand(refresh: bool) -> pd.Series | str:
+    """The VIX's closes, or why there are none. Nothing is downloaded unasked."""
     if not (refresh or sources.is_at_hand("VIX")):
         return (
             "The VIX's closes are not at hand. Add --refresh to download them, or put "
@@ -146,12 +164,11 @@ def vix_at_hand(end: pd.Timestamp, refresh: bool) -> pd.Series | str:
             sources.refresh("VIX")
     except (DataUnavailable, InputError) as error:
         warnings.warn(f"The VIX was not refreshed. {error}", DataWarning, stacklevel=2)
-        return vix_at_hand(end, refresh=False)
+        return _vix_at_hand(refresh=False)
     try:
-        closes = sources.obtain_symbol("VIX", bundled=False).reading.to_series()[:end]
+        return sources.obtain_symbol("VIX", bundled=False).reading.to_series()
     except (DataUnavailable, InputError) as error:
         return f"The VIX's closes cannot be read. {error}"
-    return closes if len(closes) > 1 else f"The VIX has no closes before {end:%F}."
 
 
 def paper_year(vix: pd.Series, loss_per_impact: float) -> Record:
@@ -245,11 +262,12 @@ def _holding(row: Record, folder: Path) -> Holding:
     return Holding(name, path, row["column"], *sizes)
 
 
-def _by_file(holdings: list[Holding]) -> Iterator[tuple[Path, list[Holding]]]:
+def _by_file(holdings: list[Holding], cores: int) -> Iterator[tuple[Path, list[Holding]]]:
     for path in dict.fromkeys(holding.path for holding in holdings if holding.path):
         own = [holding for holding in holdings if holding.path == path]
-        for start in range(0, len(own), _COLUMNS_AT_ONCE):
-            yield path, own[start : start + _COLUMNS_AT_ONCE]
+        shares = max(1, min(cores, _MOST_SHARES, len(own) // _FEWEST_COLUMNS))
+        for start, end in pairwise(len(own) * share // shares for share in range(shares + 1)):
+            yield path, own[start:end]
 
 
 def _read(path: Path, holdings: list[Holding], options: Record) -> dict[str, pd.DataFrame]:
@@ -257,7 +275,7 @@ def _read(path: Path, holdings: list[Holding], options: Record) -> dict[str, pd.
     prices = {}
     for holding, reading in zip(holdings, _readings(path, holdings, options), strict=True):
         closes = checked_holding(holding.name, reading.to_series(), said=reading.warnings)
-        prices[holding.name] = reading.to_frame().set_axis(closes.index)
+        prices[holding.name] = closes.to_frame().assign(**reading.high_low)
     return prices
 
 

@@ -3,9 +3,12 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date
-from itertools import groupby, pairwise
-from statistics import fmean, median
+from itertools import pairwise
+from operator import attrgetter, eq, sub
+from statistics import fmean, median, median_high
 from typing import Literal, NamedTuple
 
 from vixtail.data.reader.table import Grid, Row, StoredNumber, shown
@@ -88,7 +91,9 @@ def read_closes(
     """
     whole = whole or rows
     mark = given or _voted_mark(rows, column) or _decimal_mark(table, whole, column, notes)
-    closes = [_close(row, column, mark, given is not None) for row in rows]
+    closes = _plain_values([row.cells[column] for row in rows], mark)
+    if not (closes and min(closes) > 0 and max(closes) < math.inf):
+        closes = [_close(row, column, mark, given is not None) for row in rows]
     if given is None:
         _check_stray_mark(rows, column, closes, mark)
         if mark == ",":
@@ -103,7 +108,9 @@ def read_values(rows: list[Row], column: int, given: DecimalMark | None) -> list
     cells = [row.cell(column) for row in rows]
     # Where 1.234 could be either, the rest of the table shows how its numbers are written.
     mark = given or _winner(_votes(cells)) or _winner(_table_votes(rows)) or "."
-    return [math.nan if (value := _value(cell, mark)) is None else value for cell in cells]
+    return _plain_values(cells, mark) or [
+        math.nan if (value := _value(cell, mark)) is None else value for cell in cells
+    ]
 
 
 def read_numbers(
@@ -154,6 +161,14 @@ def _other_mark(mark: DecimalMark) -> DecimalMark:
     return "," if mark == "." else "."
 
 
+def _plain_values(texts: list[str], mark: DecimalMark) -> list[float]:
+    """All the numbers at once if they have only digits and a decimal point, and otherwise none."""
+    if mark == "." and "".join(texts).replace(".", "").encode("ascii", "replace").isdigit():
+        with suppress(ValueError):
+            return list(map(float, texts))
+    return []
+
+
 def _value(text: str, mark: DecimalMark) -> float | None:
     is_plain = mark == "." and text.isascii() and text.replace(".", "", 1).isdigit()
     if is_plain or isinstance(text, StoredNumber):
@@ -172,7 +187,7 @@ def _value(text: str, mark: DecimalMark) -> float | None:
         return None
 
 
-def _votes(texts: list[str]) -> dict[DecimalMark, int]:
+def _votes(texts: Iterable[str]) -> dict[DecimalMark, int]:
     """For each mark, the number of cells that make sense with it alone."""
     votes: dict[DecimalMark, int] = {".": 0, ",": 0}
     for text in texts:
@@ -185,7 +200,7 @@ def _votes(texts: list[str]) -> dict[DecimalMark, int]:
 
 
 def _voted_mark(rows: list[Row], column: int) -> DecimalMark | None:
-    return _winner(_votes([row.cells[column] for row in rows]))
+    return _winner(_votes(row.cells[column] for row in rows))
 
 
 def _table_votes(rows: list[Row]) -> dict[DecimalMark, int]:
@@ -241,6 +256,8 @@ def _close(row: Row, column: int, mark: DecimalMark, mark_was_given: bool) -> fl
 
 def _check_stray_mark(rows: list[Row], column: int, closes: list[float], mark: DecimalMark) -> None:
     """Refuse 17,245 among values like 17.24, which would pass for seventeen thousand."""
+    if max(closes) < 100 * min(closes):
+        return
     for pair in pairwise(range(len(closes))):
         low, high = pair if closes[pair[0]] < closes[pair[1]] else pair[::-1]
         if closes[high] < 100 * closes[low]:
@@ -310,7 +327,7 @@ def check_not_returns(label: str, cells: list[str]) -> None:
 
 def gross_return_warnings(label: str, closes: list[float], fix: str = _FIX) -> list[str]:
     """Warn of values that look like gross returns: near 1, and with little autocorrelation."""
-    if len(closes) < 50 or abs(median(closes) - 1) > 0.01:
+    if len(closes) < 50 or min(closes) > 2 or abs(median(closes) - 1) > 0.01:
         return []
     mean = fmean(closes)
     variation = sum((close - mean) * (close - mean) for close in closes)
@@ -318,6 +335,18 @@ def gross_return_warnings(label: str, closes: list[float], fix: str = _FIX) -> l
     if memory >= 0.25 * variation:
         return []
     return [f"{shown(label)} scatters around 1, like gross returns and unlike prices. {fix}"]
+
+
+def log_moves(values: list[float], lag: int = 1) -> list[float]:
+    """The changes of the logarithm over `lag` rows."""
+    logs = list(map(math.log, values))
+    return list(map(sub, logs[lag:], logs))
+
+
+def day_steps(days: Iterable[date]) -> list[int]:
+    """The number of days from each date to the next."""
+    numbers = list(map(date.toordinal, days))
+    return list(map(sub, numbers[1:], numbers))
 
 
 def split_name(change: float, usual: float) -> str | None:
@@ -331,11 +360,13 @@ def split_name(change: float, usual: float) -> str | None:
 
 def split_warnings(label: str, days: list[date], closes: list[float]) -> list[str]:
     """Warn of isolated moves by the ratio of a common stock split."""
-    changes = [math.log(later) - math.log(earlier) for earlier, later in pairwise(closes)]
-    sizes = sorted(abs(change) for change in changes if change)
+    changes = log_moves(closes)
+    sizes = sorted(map(abs, filter(None, changes)))
     if len(sizes) < 20:
         return []
     usual = sizes[int(0.95 * (len(sizes) - 1))]
+    if sizes[-1] <= _SPLIT_MULTIPLE * usual:
+        return []
     padded = [0.0, *changes, 0.0]
     return [
         f"{shown(label)} moves by {as_percent(change)} on {day}, as at a {name} split. "
@@ -376,6 +407,8 @@ def one_a_day(
     observations: list[Observation], keep: Duplicates | None, skipped: list[tuple[date, str]]
 ) -> list[Observation]:
     """Sort by day and drop repeats. First and last refer to the order of the file."""
+    if len({entry.day for entry in observations}) == len(observations):
+        return sorted(observations, key=attrgetter("day"))
     by_day: dict[date, list[Observation]] = {}
     for observation in observations:
         by_day.setdefault(observation.day, []).append(observation)
@@ -415,7 +448,15 @@ def _refuse_intraday(repeated: list[list[Observation]], days: int, keep: Duplica
 
 def check_daily(series: list[Observation], notes: list[str]) -> None:
     """Refuse a sorted series that is sparser than daily, as a whole or over a stretch."""
-    steps = [(later.day - earlier.day).days for earlier, later in pairwise(series)]
+    days, closes = [entry.day for entry in series], [entry.close for entry in series]
+    check_steps([entry.line for entry in series], days, closes, notes)
+
+
+def check_steps(
+    lines: Sequence[int], days: Sequence[date], closes: Sequence[float], notes: list[str]
+) -> None:
+    """`check_daily` for a series that is given column by column."""
+    steps = day_steps(days)
     if not steps:
         return
     typical = sorted(steps)[(len(steps) - 1) // 2]
@@ -424,23 +465,21 @@ def check_daily(series: list[Observation], notes: list[str]) -> None:
             f"its closes are typically {typical} days apart: this is {_frequency_name(typical)} "
             "data. Daily closes are needed."
         )
-    position = 0
-    for sparse, group in groupby(steps, key=lambda step: step > _LONGEST_DAILY_STEP):
-        run = sorted(group)
-        if sparse and len(run) >= _SPARSE_RUN:
-            first, last = series[position], series[position + len(run)]
-            raise InputError(
-                f"from {first.day} (line {first.line}) to {last.day} (line {last.line}) it holds "
-                f"{_frequency_name(run[len(run) // 2])} data. "
-                "Select the daily part with --start or --end."
-            )
-        position += len(run)
-    if len(series) >= 24 and all(e.day.month == 1 and e.day.day <= 12 for e in series):
+    # With a byte for each step, a run of long steps is a pattern to search for.
+    is_long = bytes([step > _LONGEST_DAILY_STEP for step in steps])
+    if sparse := re.search(b"\1{%d,}" % _SPARSE_RUN, is_long):
+        first, last = sparse.span()
+        raise InputError(
+            f"from {days[first]} (line {lines[first]}) to {days[last]} (line {lines[last]}) it "
+            f"holds {_frequency_name(median_high(steps[first:last]))} data. "
+            "Select the daily part with --start or --end."
+        )
+    if len(days) >= 24 and all(day.month == 1 and day.day <= 12 for day in days):
         raise InputError(
             "every date falls on 1 to 12 January: this is monthly data with day and month "
             "swapped. Daily closes are needed."
         )
-    unchanged = sum(earlier.close == later.close for earlier, later in pairwise(series))
+    unchanged = sum(map(eq, closes, closes[1:]))
     if len(steps) >= 20 and unchanged > 0.7 * len(steps):
         notes.append(
             f"{unchanged / len(steps):.0%} of the closes repeat the day before: "

@@ -289,7 +289,12 @@ def _written_days(
 
 def _days_under(cells: list[tuple[DateCell, Calendar]], order: DateOrder) -> list[date]:
     """The days that the cells mean under an order, up to the first that is impossible."""
-    meanings = [form.meanings.get(order, (1000, 0, 0)) for _, form in cells]
+    return list(_days_meant(tuple([form.meanings.get(order, (1000, 0, 0)) for _, form in cells])))
+
+
+# Most dates mean the same under every order, and files that are read together share them.
+@lru_cache(maxsize=6)
+def _days_meant(meanings: tuple[YearMonthDay, ...]) -> tuple[date, ...]:
     full_years = _full_years({year for year, _, _ in meanings if year < 100})
     days = []
     for year, month, day in meanings:
@@ -297,7 +302,7 @@ def _days_under(cells: list[tuple[DateCell, Calendar]], order: DateOrder) -> lis
             days.append(date(full_years.get(year, year), month, day))
         except ValueError:
             break
-    return days
+    return tuple(days)
 
 
 def _full_years(short_years: set[int]) -> dict[int, int]:
@@ -356,10 +361,10 @@ def _is_steady(days: list[date]) -> bool:
 
 
 def _check_sequence(cells: list[DateCell], days: list[date], notes: list[str]) -> None:
+    if days == sorted(days):
+        return
     rises = [i for i in range(1, len(days)) if days[i] > days[i - 1]]
     falls = [i for i in range(1, len(days)) if days[i] < days[i - 1]]
-    if not falls:
-        return
     if not rises:
         notes.append("The file is newest first; it was reversed.")
         return

@@ -12,7 +12,14 @@ from itertools import pairwise
 from statistics import median, quantiles
 
 from vixtail.data.reader import table
-from vixtail.data.reader.closes import Observation, is_missing, read_values, rough_value
+from vixtail.data.reader.closes import (
+    Observation,
+    day_steps,
+    is_missing,
+    log_moves,
+    read_values,
+    rough_value,
+)
 from vixtail.data.reader.dates import read_dates
 from vixtail.data.reader.layout import Layout
 from vixtail.data.reader.table import SEARCHED_COLUMNS, SEARCHED_ROWS, folded, shown
@@ -88,9 +95,9 @@ def check_not_events(label: str, observations: list[Observation]) -> None:
     """Refuse amounts that are unrelated to their neighbours and fall on irregular dates."""
     if len(observations) < _FEWEST_EVENTS:
         return
-    on_each_day = Counter(entry.day for entry in observations)
+    on_each_day = Counter([entry.day for entry in observations])
     days_alike = max(Counter(on_each_day.values()).values())
-    gaps = [(later - earlier).days for earlier, later in pairwise(sorted(on_each_day))]
+    gaps = day_steps(sorted(on_each_day))
     short, _, long = quantiles(gaps) if len(gaps) > 1 else (1, 1, 1)
     if days_alike > 0.9 * len(on_each_day) and long <= max(3, 1.5 * short):
         return
@@ -107,8 +114,7 @@ def check_not_events(label: str, observations: list[Observation]) -> None:
 
 def _typical_move(values: list[float], lag: int = 1) -> float:
     """The median absolute change of the logarithm over `lag` rows, or 0 if there are too few."""
-    pairs = zip(values, values[lag:], strict=False)
-    moves = [abs(math.log(later) - math.log(earlier)) for earlier, later in pairs]
+    moves = list(map(abs, log_moves(values, lag)))
     return median(moves) if len(moves) >= _FEWEST_ROWS - 1 else 0.0
 
 
@@ -158,11 +164,12 @@ def compounded(
     layout: Layout, close: int, series: list[Observation]
 ) -> tuple[str, list[float]] | None:
     """The heading of the series' own returns, and the closes that they imply up to the last one."""
+    headed = [c for c in layout.value_columns() if table.RETURN.search(folded(layout.names[c]))]
+    if not (columns := [column for column in headed if column != close]):
+        return None
     row_at = {row.line: row for row in layout.rows}
     changes = [later.close / earlier.close - 1 for earlier, later in pairwise(series)]
-    for column in layout.value_columns():
-        if column == close or not table.RETURN.search(folded(layout.names[column])):
-            continue
+    for column in columns:
         cells = [row_at[entry.line].cell(column).rstrip("% ") for entry in series[1:]]
         written = [None if is_missing(cell) else rough_value(cell) for cell in cells]
         for unit in (1, 100):

@@ -210,15 +210,17 @@ def _likely_delimiter(lines: list[str]) -> str:
     # Where each line has a proper delimiter, splitting at spaces would cut up an odd date.
     delimited = any(all(mark in line for line in sample) for mark in _DELIMITERS)
     candidates = _DELIMITERS if delimited else (*_DELIMITERS, "  ", " ")
-    best = max(candidates, key=lambda candidate: _dated_lines(sample, candidate))
-    if 2 * _dated_lines(sample, best) > len(sample):
+    text = "".join(sample)
+    dated = {c: _dated_lines(sample, c) if c in text or c == "  " else 0 for c in candidates}
+    best = max(dated, key=lambda candidate: dated[candidate])
+    if 2 * dated[best] > len(sample):
         return best
     # Years, months and days in columns of their own, and early Unix times, are not yet dates.
     for candidate in candidates:
         if any(table.date_parts(cells) for _, cells in _records(sample[:10], candidate)):
             return candidate
     numeric = max(candidates, key=lambda candidate: _numeric_lines(sample, candidate))
-    return numeric if _numeric_lines(sample, numeric) > 2 * _dated_lines(sample, best) else best
+    return numeric if _numeric_lines(sample, numeric) > 2 * dated[best] else best
 
 
 def _numeric_lines(lines: list[str], delimiter: str) -> int:
@@ -250,11 +252,12 @@ def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]
 
 def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     first = 1
+    trim = _trimmed if any("=" in line or "'" in line for line in lines) else str.strip
     for last, cells in _records(lines, delimiter):
         # A cell may span lines, but one that swallows dated lines would hide observations.
         if last > first and _dated_lines(lines[first:last], delimiter):
             raise InputError(f"line {first} has a quote that is not closed on that line.")
-        yield Row(first, [_trimmed(cell) for cell in cells])
+        yield Row(first, list(map(trim, cells)))
         first = last + 1
 
 

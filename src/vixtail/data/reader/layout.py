@@ -170,10 +170,14 @@ def _undated_faults(
 
 def _width_faults(rows: list[Row], header: Row | None, table: Grid) -> Iterator[Fault]:
     """A fault for each row whose cells may have moved to another column."""
-    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    filled = Counter(row.filled_width() for row in rows).most_common(1)[0][0]
+    widths = Counter([len(row.cells) for row in rows])
+    usual = widths.most_common(1)[0][0]
     expected = len(header.cells) if header else usual
-    if header and table.delimiter in (" ", "  ") and header.filled_width() > filled:
+    is_spaced = table.delimiter in (" ", "  ")
+    if widths.keys() == {expected} and not is_spaced:
+        return
+    filled = Counter(row.filled_width() for row in rows).most_common(1)[0][0]
+    if header and is_spaced and header.filled_width() > filled:
         raise InputError(
             f"line {header.line} has more headings than the rows have cells. "
             "Separate the columns with commas or tabs."

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, tzinfo
-from itertools import compress, pairwise
+from itertools import compress
+from operator import not_, truediv
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -196,9 +197,9 @@ def _dated(table: Grid, whole: Layout, faults: list[Fault], options: _Options) -
     days = read_dates(
         whole.dates, options.date_order, table.counts_from_1904, notes, options.zone, warnings
     )
-    check_faults(
-        faults, dict(zip((row.line for row in whole.rows), days, strict=True)), options.window
-    )
+    if faults:
+        lines = (row.line for row in whole.rows)
+        check_faults(faults, dict(zip(lines, days, strict=True)), options.window)
     return _Dated(whole, *_within(whole, days, options.window), notes, warnings)
 
 
@@ -215,33 +216,31 @@ def _reading(
     label = whole.label(column)
     check_one_series(layout, days, column, wanted, bool(options.duplicates), warnings)
 
-    present, skipped = [], []
-    for row, cell, day in zip(layout.rows, layout.dates, days, strict=True):
-        if is_missing(row.cell(column)):
-            skipped.append((day, f"line {row.line} has a missing value"))
-        else:
-            present.append((row, day, cell.form.time))
-    if not present:
+    present = [not is_missing(row.cell(column)) for row in layout.rows]
+    absent = compress(zip(layout.rows, days, strict=True), map(not_, present))
+    skipped = [(day, f"line {row.line} has a missing value") for row, day in absent]
+    if not any(present):
         hint = "" if table.delimiter else " Formulas count only once a spreadsheet has saved them."
         raise InputError(f"{shown(label)} has no values. Choose another with --column.{hint}")
 
-    rows = [row for row, _, _ in present]
-    filled = [row for row in whole.rows if not is_missing(row.cell(column))]
+    rows = filled = list(compress(layout.rows, present))
+    if layout is not whole:
+        filled = [row for row in whole.rows if not is_missing(row.cell(column))]
+
+    def observed(closes: list[float]) -> list[Observation]:
+        times = [cell.form.time for cell in compress(layout.dates, present)]
+        lines = [row.line for row in rows]
+        return list(map(Observation, lines, compress(days, present), times, closes))
+
     try:
         closes = read_closes(table, rows, column, options.decimal, notes, filled)
     except InputError:
         # What is wrong with the whole series matters more than one bad cell.
-        rough = [
-            Observation(row.line, day, time, rough_value(row.cell(column)) or 0)
-            for row, day, time in present
-        ]
+        rough = observed([rough_value(row.cell(column)) or 0 for row in rows])
         check_daily(one_a_day(rough, options.duplicates or "first", []), [])
         check_not_returns(label, [row.cell(column) for row in rows])
         raise
-    observations = [
-        Observation(row.line, day, time, close)
-        for (row, day, time), close in zip(present, closes, strict=True)
-    ]
+    observations = observed(closes)
     check_not_events(label, observations)
     series = one_a_day(observations, options.duplicates, skipped)
     check_daily(series, notes)
@@ -280,12 +279,16 @@ def _high_low(
     layout: Layout, close: int, series: list[Observation], decimal: DecimalMark | None
 ) -> dict[str, list[float]]:
     columns = high_low_columns({c: layout.names[c] for c in layout.value_columns()}, close)
+    if not columns:
+        return {}
     row_at = {row.line: row for row in layout.rows}
     rows = [row_at[entry.line] for entry in series]
     return {name: read_values(rows, column, decimal) for name, column in columns.items()}
 
 
 def _within(layout: Layout, days: list[date], window: Window) -> tuple[Layout, list[date]]:
+    if window == Window():
+        return layout, days
     inside = [window.holds(day) for day in days]
     if not any(inside):
         raise InputError(
@@ -305,7 +308,8 @@ def _price_warnings(
         both = [(e.day, e.close, adjusted[e.line]) for e in series if adjusted[e.line] > 0]
         if both:
             return parting_warnings(label, layout.label(other), both)
-    jumps = any(not 1 / LARGEST_PAYOUT < b / a < LARGEST_PAYOUT for a, b in pairwise(closes))
+    ratios = list(map(truediv, closes[1:], closes)) or [1]
+    jumps = not 1 / LARGEST_PAYOUT < min(ratios) <= max(ratios) < LARGEST_PAYOUT
     if jumps and (implied := compounded(layout, column, series)):
         rows = list(zip(days, closes, implied[1], strict=True))
         option = shown(f"{wanted or ''} {_ADJUSTED}".strip())

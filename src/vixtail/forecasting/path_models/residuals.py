@@ -100,6 +100,9 @@ def _upper_tail(residuals: Floats, weights: Floats, chances: Floats) -> Floats:
 
 
 def _weighted_quantiles(values: Floats, weights: Floats, levels: Floats) -> Floats:
-    order = np.argsort(values, kind="stable")
+    # Only ties need the stable sort, which takes several times as long.
+    order = np.argsort(values)
+    if not np.diff(values[order]).all():
+        order = np.argsort(values, kind="stable")
     midpoints = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
     return np.interp(levels, midpoints, values[order])
