@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 
 from vixtail.commands.backtest_table import add_table_options, check_table, is_table
 from vixtail.commands.options import (
-    SIDE_HELP,
-    SIDES,
     Commands,
     add_cleaning_options,
+    add_cores_option,
     add_market_option,
     add_reading_options,
+    add_shock_options,
     cleaning_options,
-    core_count,
 )
 from vixtail.commands.output import print_result, prints_diverted, warnings_given
 from vixtail.data.sources import READ_OPTIONS, market_name
@@ -56,15 +55,9 @@ def register(commands: Commands) -> None:
     )
     add("--days", action="extend", nargs="+", metavar="N", help="the horizons (default: 1 10)")
     add("--json", action="store_true", help="print every score and verdict as JSON")
-    add("--side", choices=SIDES, help=SIDE_HELP)
-    add(
-        "--quantile",
-        type=float,
-        metavar="Q",
-        help="a shock is a daily move beyond this quantile (default: 0.95)",
-    )
+    add_shock_options(backtest)
     add("--refresh", action="store_true", help="download today's data first")
-    add("--cores", type=core_count, default="all", metavar="N", help="cores to use (default: all)")
+    add_cores_option(backtest)
     add_cleaning_options(backtest)
     add_market_option(backtest)
     add_table_options(backtest)

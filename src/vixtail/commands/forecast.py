@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vixtail.commands.options import (
-    SIDE_HELP,
-    SIDES,
     Commands,
     add_cleaning_options,
+    add_cores_option,
     add_market_option,
     add_reading_options,
+    add_shock_options,
     cleaning_options,
-    core_count,
 )
 from vixtail.commands.output import print_result, prints_diverted, warnings_given
 from vixtail.data.sources import READ_OPTIONS, market_name, symbol_of
@@ -43,13 +42,7 @@ def register(commands: Commands) -> None:
     form("--json", action="store_true", help="print JSON: the outlook, or a list of rows")
     form("--csv", action="store_true", help="print CSV, with one row for each file")
     add("--model", metavar="NAME", help="a model, or your own as module:Class (default: adaptive)")
-    add("--side", choices=SIDES, help=SIDE_HELP)
-    add(
-        "--quantile",
-        type=float,
-        metavar="Q",
-        help="a shock is a daily move beyond this quantile (default: 0.95)",
-    )
+    add_shock_options(forecast)
     add(
         "--level",
         action="append",
@@ -67,13 +60,7 @@ def register(commands: Commands) -> None:
         "side is up and long otherwise)",
     )
     add("--refresh", action="store_true", help="download today's data first")
-    add(
-        "--cores",
-        type=core_count,
-        default="all",
-        metavar="N",
-        help="how many processor cores to use (default: all)",
-    )
+    add_cores_option(forecast)
     add_cleaning_options(forecast)
     add_market_option(forecast)
     add_reading_options(forecast)

@@ -11,8 +11,6 @@ from vixtail.errors import DataWarning, InputError, visible
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
-SIDES = ("up", "down", "both")
-SIDE_HELP = "the moves that are shocks (default: up; for a price, give down)"
 #: What someone who repeats an option may have been after.
 _INSTEAD = {
     "--column": "Give several files for several series, or see vixtail portfolio for joint risk.",
@@ -60,6 +58,27 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--duplicates", choices=("first", "last"), help="which of a date's rows to keep")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def add_shock_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say which moves are shocks."""
+    parser.add_argument(
+        "--side",
+        choices=("up", "down", "both"),
+        help="the moves that are shocks (default: up; for a price, give down)",
+    )
+    parser.add_argument(
+        "--quantile",
+        type=float,
+        metavar="Q",
+        help="a shock is a daily move beyond this quantile (default: 0.95)",
+    )
+
+
+def add_cores_option(parser: argparse.ArgumentParser) -> None:
+    """Add the option for the number of processes of a command that runs without Snakemake."""
+    about = "how many cores to use (default: all)"
+    parser.add_argument("--cores", type=core_count, default="all", metavar="N", help=about)
 
 
 def add_cleaning_options(parser: argparse.ArgumentParser) -> None:

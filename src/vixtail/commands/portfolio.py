@@ -8,7 +8,7 @@ import sys
 import warnings
 from pathlib import Path
 
-from vixtail.commands.options import Commands, core_count, iso_date
+from vixtail.commands.options import Commands, add_cores_option, iso_date
 from vixtail.commands.output import print_result, warnings_given
 from vixtail.errors import DataWarning
 
@@ -56,7 +56,7 @@ def register(commands: Commands) -> None:
     add("--start", type=iso_date, metavar="DATE", help="first day, as YYYY-MM-DD")
     add("--end", type=iso_date, metavar="DATE", help="last day, as YYYY-MM-DD")
     add("--refresh", action="store_true", help="download the VIX's closes first")
-    add("--cores", type=core_count, default="all", metavar="N", help="cores to use (default: all)")
+    add_cores_option(parser)
     add = parser.add_argument_group("needed only where a file is ambiguous").add_argument
     add("--sheet", metavar="NAME", help="the sheet that has the holdings")
     add("--decimal", choices=(".", ","), metavar="MARK", help="every file's decimal mark: . or ,")

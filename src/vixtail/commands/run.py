@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vixtail.commands.options import (
-    SIDE_HELP,
-    SIDES,
     Commands,
     add_cleaning_options,
     add_reading_options,
+    add_shock_options,
     cleaning_options,
     core_count,
 )
@@ -61,13 +60,7 @@ def register(commands: Commands) -> None:
         "studies. With FILE, it names that file's study (default: custom, or each file's name)",
     )
     add("--name", metavar="TEXT", help="what the documents call the series")
-    add(
-        "--quantile",
-        type=float,
-        metavar="Q",
-        help="a shock is a daily move beyond this quantile (default: 0.95)",
-    )
-    add("--side", choices=SIDES, help=SIDE_HELP)
+    add_shock_options(run)
     add(
         "--only",
         action="append",
