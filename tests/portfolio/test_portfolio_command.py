@@ -154,3 +154,11 @@ def test_one_holding_has_the_figures_of_the_forecast_command(portfolio, closes, 
     (row,) = csv.DictReader(io.StringIO(capsys.readouterr().out))
     assert (row["uses_bars"], row["uses_market"]) == ("True", "True")
     assert found["var_95"] == pytest.approx(float(row["var_95_1d"]), rel=1e-4)
+
+
+def test_a_bad_cell_in_a_wide_file_is_named(portfolio, closes, tmp_path):
+    closes.assign(bond=closes["bond"].mask(closes.index == "2016-03-04", -1)).to_csv(
+        tmp_path / "wide.csv", index_label="date"
+    )
+    error = portfolio("name,file,value\nstock,wide.csv,1\nbond,wide.csv,1\n", status=1).err
+    assert "in 'bond', line" in error

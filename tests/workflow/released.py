@@ -12,16 +12,24 @@ from pathlib import Path
 
 RECORD = Path(__file__).with_name("released_names.json")
 STUDIES = ("sample", "paper")
+#: In a manifest, which files and settings a rule takes is its content and not its form.
+BY_NAME = re.compile(r"steps\.\w+\.(inputs|settings)\.")
 
 
 def keys(value, above=""):
-    """Dotted, with * for the items of a list and for a key that is a date."""
+    """Dotted, with * for the items of a list and for a key that is data, such as a date.
+
+    An empty list has the key `*?`, since it cannot show which keys its items would have.
+    """
     if isinstance(value, list):
+        if not value:
+            yield f"{above}*?"
         for item in value:
             yield from keys(item, f"{above}*.")
     elif isinstance(value, dict):
         for key, inner in value.items():
-            name = above + re.sub(r"^\d{4}-\d\d-\d\d$", "*", key)
+            is_data = re.fullmatch(r"\d{4}-\d\d-\d\d", key) or BY_NAME.fullmatch(above)
+            name = above + ("*" if is_data else key)
             yield name
             yield from keys(inner, f"{name}.")
 
@@ -50,8 +58,11 @@ def missing(folder):
     for file, names in recorded(folder.name).items():
         if not (folder / file).is_file():
             gone[file] = "the whole file"
-        elif lacking := names - names_in(folder / file):
-            gone[file] = sorted(lacking)
+            continue
+        found = names_in(folder / file)
+        unseen = tuple(name[:-1] for name in found if name.endswith("*?"))
+        if lacking := [name for name in sorted(names - found) if not name.startswith(unseen)]:
+            gone[file] = lacking
     return gone
 
 
@@ -61,7 +72,7 @@ def record(results):
         for path in (results / study).rglob("*"):
             file = path.relative_to(results / study).as_posix()
             if path.is_file() and not file.startswith("logs/"):
-                files.setdefault(file, set()).update(names_in(path))
+                files.setdefault(file, set()).update(n for n in names_in(path) if n[-1:] != "?")
     sample, paper = names.values()
     both = {file: sample[file] & paper[file] for file in sample.keys() & paper.keys()}
     parts = {"both": both} | {

@@ -95,6 +95,10 @@ def desk(paper, data_folder, tmp_path_factory):
     closes.to_csv(root / "brent.csv")
     (1 / closes).to_excel(root / "bitcoin.xlsx")
     (root / "holdings.csv").write_text(f"file,value\n{data_folder / 'SPX_History.csv'},1e6\n")
+    profits = 1e6 * closes.pct_change().dropna()
+    profits.to_frame("P&L").assign(**{"VaR 99%": 37_000}).to_csv(root / "desk.csv")
+    over_ten_days = profits.rolling(10).sum().dropna().to_frame("Clean result")
+    over_ten_days.assign(Model=105_000).to_excel(root / "export.xlsx")
     manual = (WORKFLOW / "docs" / "extending.md").read_text("utf-8")
     (root / "my_models.py").write_text(re.search("```python\n(.*?)```", manual, re.DOTALL)[1])
     return checkout

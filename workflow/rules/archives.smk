@@ -1,24 +1,6 @@
 # What an author sends to a journal, and deposits in an archive.
 
 from vixtail.archives.replication import code_files
-from vixtail.results.manifest import FILES
-
-
-def papers_listing(wildcards):
-    """The list of the files that LaTeX read for the manuscript, or else for the report."""
-    document = "manuscript" if plan.manuscript(wildcards.study) else "report"
-    return f"results/{wildcards.study}/latex/{document}.tsv"
-
-
-def usual_documents(wildcards):
-    """The documents that the default target builds."""
-    return [f"results/{wildcards.study}/{FILES[name]}" for name in plan.documents(wildcards.study)]
-
-
-def all_data_digests(wildcards):
-    """A digest of each file of closes that the study may read."""
-    assets = [*asset_digests("tradable")(wildcards), *asset_digests("hedging")(wildcards)]
-    return [*plan.data_stamp(wildcards.study), *plan.implied_stamp(wildcards.study), *assets]
 
 
 rule submission_archive:

@@ -1,11 +1,14 @@
 # Shorthands that the rules share.
 
+import os
 import re
 from pathlib import Path
 
 from vixtail.data.sources import find_asset
+from vixtail.pipeline.own_rules import Products
 from vixtail.pipeline.plan import caption_file
 from vixtail.results.digests import all_versions, digest, source_digests, templates_digest
+from vixtail.results.manifest import FILES
 from vixtail.settings import walk_settings
 from vixtail.studies.config import backtest_models
 
@@ -130,3 +133,56 @@ def companions(wildcards):
     summary = [f"{folder}/summary.json"] if wildcards.document == "report" else []
     # It changes with every setting, and that alone does not put a document out of date.
     return [*summary, ancient(f"{folder}/provenance.json")]
+
+
+def products(study):
+    """What this workflow's rules, and the user's, make for a study."""
+    return Products(OUR_RULES, OWN_RULES, study)
+
+
+def beside(name):
+    """The path of a file beside the file of rules that is being read, wherever the build runs."""
+    return os.path.relpath(Path(str(workflow.current_basedir), name))
+
+
+def own_results(studies):
+    """Every file that the user's rules make for the studies."""
+    return [path for each in map(products, studies) for path in each.paths(each.own)]
+
+
+def own_rule_sources(wildcards):
+    """The user's files of rules, and the code and data that those rules name."""
+    return sorted({*plan.rule_files, *products(wildcards.study).own_sources()})
+
+
+def manuscript_inputs(wildcards):
+    """The manuscript and what it may use. Without a manuscript, the job says so at once."""
+    manuscript = plan.manuscript(wildcards.study)
+    if not (manuscript and Path(manuscript).is_file()):
+        return {}
+    summary = f"results/{wildcards.study}/summary.json"
+    usable = products(wildcards.study).for_manuscript(Path(manuscript))
+    provenance = ancient(f"results/{wildcards.study}/provenance.json")
+    return {"manuscript": manuscript, "summary": summary, **usable, "provenance": provenance}
+
+
+def rules_so_far():
+    """This workflow's rules, without those of one that imports it."""
+    return [each for each in workflow.rules if each.module_globals.get("plan") is plan]
+
+
+def papers_listing(wildcards):
+    """The list of the files that LaTeX read for the manuscript, or else for the report."""
+    document = "manuscript" if plan.manuscript(wildcards.study) else "report"
+    return f"results/{wildcards.study}/latex/{document}.tsv"
+
+
+def usual_documents(wildcards):
+    """The documents that the default target builds."""
+    return [f"results/{wildcards.study}/{FILES[name]}" for name in plan.documents(wildcards.study)]
+
+
+def all_data_digests(wildcards):
+    """A digest of each file of closes that the study may read."""
+    assets = [*asset_digests("tradable")(wildcards), *asset_digests("hedging")(wildcards)]
+    return [*plan.data_stamp(wildcards.study), *plan.implied_stamp(wildcards.study), *assets]

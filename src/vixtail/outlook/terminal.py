@@ -5,7 +5,7 @@ from itertools import groupby
 
 from vixtail.backtest.significance import Tally
 from vixtail.outlook import wording
-from vixtail.outlook.layout import FigureTable, Result, lay_out
+from vixtail.outlook.layout import FigureTable, Result, lay_out, with_later_keys
 from vixtail.outlook.overview import (
     SeriesRisk,
     backtest_sentences,
@@ -39,6 +39,7 @@ _Marked = tuple[str, str]
 
 def as_text(outlook: Outlook, name: str, details: bool = False, market: str | None = None) -> str:
     """The verdict, a small table and the backtest's result, for the series called `name`."""
+    outlook = with_later_keys(outlook)
     layout = lay_out(outlook, market)
     counts = outlook["record"]["tally"]
     # The details list the tests that were too close to call.

@@ -20,6 +20,7 @@ from vixtail.data import sources
 from vixtail.data.bars import study_bars
 from vixtail.data.cleaning import log_changes
 from vixtail.data.reader.closes import DecimalMark, is_missing
+from vixtail.data.reader.columns import UnknownColumn
 from vixtail.data.reader.read import Reading, read_columns
 from vixtail.data.reader.records import Column, read_records
 from vixtail.errors import DataUnavailable, DataWarning, FitError, InputError, visible
@@ -283,11 +284,13 @@ def _readings(path: Path, holdings: list[Holding], options: Record) -> list[Read
     """Each holding's column. In a wide file, its name serves if the table gives no column."""
     given = [each.column for each in holdings]
     named: list[str | None] = [each.column or each.name for each in holdings]
-    # One guessed column must not stand for several holdings that have their own.
-    for columns in [named] if len(holdings) > 1 else [given, named]:
-        with suppress(InputError):
-            return read_columns(path, columns, **options)
     try:
+        # One guessed column must not stand for several holdings that have their own.
+        if len(holdings) == 1:
+            with suppress(InputError):
+                return read_columns(path, given, **options)
+        with suppress(UnknownColumn):
+            return read_columns(path, named, **options)
         return read_columns(path, given, **options)
     except InputError as error:
         # This command has no such option.

@@ -61,6 +61,10 @@ class _Labelled(NamedTuple):
     log_close: float
 
 
+class UnknownColumn(InputError):
+    """A file has no column or ticker of the name that was asked for."""
+
+
 def select(layout: Layout, wanted: str | None, notes: list[str]) -> tuple[Layout, int]:
     """The rows and the column that are asked for, or all rows and the likely close.
 
@@ -71,7 +75,7 @@ def select(layout: Layout, wanted: str | None, notes: list[str]) -> tuple[Layout
         return layout, _likely_close(layout, layout.value_columns(), notes)
     if found := _selected(layout, wanted, notes):
         return found
-    raise InputError(
+    raise UnknownColumn(
         f"it has no column of values named {shown(wanted)}. "
         f"Give --column one of {listed([layout.label(c) for c in _filled_columns(layout)])}."
     )

@@ -148,7 +148,7 @@ def _read(
     try:
         return list(_readings(read_grid(file_content(path), sheet), columns, options))
     except InputError as error:
-        raise InputError(f"{visible(path)}: {error}") from error.__cause__
+        raise type(error)(f"{visible(path)}: {error}") from error.__cause__
 
 
 class _Dated(NamedTuple):
@@ -180,7 +180,7 @@ def _readings(table: Grid, columns: Sequence[str | None], options: _Options) -> 
         except InputError as error:
             if len(columns) == 1:
                 raise
-            raise InputError(f"in {shown(wanted or whole.label(column))}, {error}") from None
+            raise type(error)(f"in {shown(wanted or whole.label(column))}, {error}") from None
 
 
 def _split_request(layout: Layout, wanted: str | None) -> tuple[str | None, bool]:
