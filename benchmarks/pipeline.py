@@ -39,6 +39,10 @@ class Pipeline:
         command = [sys.executable, "-m", "vixtail", "portfolio", table]
         return self._against_imports(lambda: cost(command), limit)
 
+    def setup(self) -> Result:
+        """The first `./run` in a copy of the checkout, on a machine that has no uv."""
+        return self._against_imports(self._first_run, 15)
+
     def report(self) -> Result:
         """The core report from clean."""
         return self._against_imports(lambda: self._build("results/paper/report.pdf"), 5.5)

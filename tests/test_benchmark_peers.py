@@ -43,3 +43,10 @@ def test_the_rows_import_only_what_is_installed_and_pinned_for_them(monkeypatch)
         if not {*installed, "vixtail"} & set(map(canonicalize_name, packages))
     ]
     subprocess.run([sys.executable, "-c", IMPORT_WITHOUT, *absent], cwd=WORKFLOW, check=True)
+
+
+def test_every_goal_has_a_row_that_measures_it(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(WORKFLOW)
+    from benchmarks.__main__ import GOALS, _rows
+
+    assert set(_rows(tmp_path, 1)) == set(GOALS)
