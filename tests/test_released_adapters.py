@@ -126,6 +126,7 @@ def test_an_old_module_reads_and_sets_its_names_at_their_new_home(monkeypatch):
     from vixtail.studies import age
 
     assert delimited.read_delimited is formats.read_delimited
+    monkeypatch.setattr(old, "FRESH_DAYS", 5)
     monkeypatch.setattr(old, "FRESH_DAYS", 9)
     assert age.FRESH_DAYS == 9
     monkeypatch.undo()

@@ -17,7 +17,7 @@ from .moved import MODULES, NAMES
 __all__: list[str] = []
 
 _CHANGED = {*MODULES, *(old.rpartition(".")[0] for old in [*MODULES, *NAMES])}
-_REPLACED: dict[tuple[str, str], Any] = {}
+_REPLACED: dict[tuple[str, str], list[Any]] = {}
 
 
 def install() -> None:
@@ -65,7 +65,7 @@ class _Forwarding(ModuleType):
     def __setattr__(self, name: str, value: Any) -> None:
         old = self.__name__.removeprefix("vixtail.")
         if not isinstance(value, ModuleType) and (home := _home(old, name)):
-            _REPLACED.setdefault((old, name), getattr(*home))
+            _REPLACED.setdefault((old, name), []).append(getattr(*home))
             setattr(*home, value)
         else:
             super().__setattr__(name, value)
@@ -73,8 +73,8 @@ class _Forwarding(ModuleType):
     def __delattr__(self, name: str) -> None:
         # `unittest.mock.patch` and pytest undo a change by deleting the name.
         old = self.__name__.removeprefix("vixtail.")
-        if (old, name) in _REPLACED and (home := _home(old, name)):
-            setattr(*home, _REPLACED.pop((old, name)))
+        if _REPLACED.get((old, name)) and (home := _home(old, name)):
+            setattr(*home, _REPLACED[old, name].pop())
         else:
             super().__delattr__(name)
 

@@ -102,7 +102,7 @@ class Model(ABC):
         return None
 
     def used_covariates(self) -> list[Covariate]:
-        """Those of the covariates that enter the forecasts."""
+        """The covariates that enter the forecasts."""
         return usable_covariates(self.past)
 
     @property
