@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
+import numpy as np
 import pandas as pd
 
 from vixtail.errors import InputError, TooFewData
@@ -170,3 +171,9 @@ def stormy_days(changes: Floats) -> Booleans:
     recent = (earlier**2).rolling(STORM_DAYS).mean()
     usual = earlier.shift(STORM_DAYS).rolling(USUAL_DAYS, _FEWEST_USUAL_DAYS).var()
     return (recent > STORM_FACTOR**2 * usual).to_numpy()
+
+
+def next_day_is_stormy(changes: Floats) -> bool:
+    """Whether the day after the last of the changes is stormy."""
+    # A day's own change has no part in whether it is stormy.
+    return bool(stormy_days(np.append(changes, 0))[-1])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vixtail.backtest.design import WalkForward, stormy_days
+from vixtail.backtest.design import WalkForward, next_day_is_stormy
 from vixtail.backtest.engine import Estimates, MapFolds, recent
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.summary import next_day
@@ -327,8 +327,7 @@ def _horizons(fitted: Fitted, request: Request) -> tuple[list[int], list[int], l
 def _storms(fitted: Fitted, forecasts: pd.DataFrame, position: float) -> Storms:
     on_stormy_days = BacktestResults(forecasts[forecasts["stormy"]])
     return Storms(
-        # A day's own change has no part in whether it is stormy.
-        is_stormy=bool(stormy_days(np.append(fitted.history.changes, 0))[-1]),
+        is_stormy=next_day_is_stormy(fitted.history.changes),
         record=on_stormy_days.value_at_risk(wording.direction(position), 1, 0.95),
     )
 

@@ -13,7 +13,7 @@ from vixtail.text import listing
 MARKS: dict[Outcome, str] = {PASSES: "", FAILS: "!", INCONCLUSIVE: "?"}
 #: Stands after a figure that is rough, or beyond the series' history.
 DOUBT = "*"
-_LOSS_LABELS: dict[wording.Loss, str] = {
+LOSS_LABELS: dict[wording.Loss, str] = {
     "var_95": "Value at risk (VaR), 95%",
     "var_99": "Value at risk (VaR), 99%",
     "shortfall_975": "Expected shortfall, 97.5%",
@@ -195,7 +195,7 @@ def _opening_table(outlook: Outlook) -> FigureTable:
     if position:
         for key in _OPENING_LOSSES:
             usual = wording.money(position["usual"][key]) if position["usual"] else ""
-            add(_LOSS_LABELS[key], _losses(position, key), usual)
+            add(LOSS_LABELS[key], _losses(position, key), usual)
     add("Chance of a shock", _chances(outlook), wording.share(outlook["average_intensity"]))
     for level in outlook["levels"]:
         if level["is_requested"]:
@@ -264,7 +264,7 @@ def _details(outlook: Outlook) -> Iterator[FigureTable]:
         return FigureTable(title, _columns(outlook, horizons), body)
 
     if position := outlook["position"]:
-        losses = {label: _losses(position, key) for key, label in _LOSS_LABELS.items()}
+        losses = {label: _losses(position, key) for key, label in LOSS_LABELS.items()}
         yield table("Loss on the position", wording.loss_rows(position), losses)
     chances = outlook["shock_chances"]
     usual = {row["horizon"]: Cell(wording.share(row["unconditional"])) for row in chances}

@@ -8,10 +8,9 @@ from functools import partial
 from operator import call
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from vixtail.backtest.design import stormy_days
+from vixtail.backtest.design import next_day_is_stormy
 from vixtail.backtest.engine import MapFolds
 from vixtail.backtest.result import Backtest
 from vixtail.backtest.significance import FAILS, Verdict
@@ -38,7 +37,7 @@ def assess(
 ) -> Record:
     """All the figures, in money. `vix` has the VIX's closes, or says why they are missing."""
     history, values = portfolio.history, portfolio.values
-    is_stormy = bool(stormy_days(np.append(portfolio.fitted.history.changes, 0))[-1])
+    is_stormy = next_day_is_stormy(portfolio.fitted.history.changes)
     # A date that cannot be replayed is refused before the slow parts.
     replayed = replays(history, None if isinstance(vix, str) else vix, spans)
     try:

@@ -7,15 +7,13 @@ from typing import Any
 from vixtail.backtest.calibration import BASEL_DAYS
 from vixtail.backtest.significance import INCONCLUSIVE, Tally
 from vixtail.errors import visible
-from vixtail.outlook.layout import DOUBT, MARKS, marks_key
+from vixtail.outlook.layout import DOUBT, LOSS_LABELS, MARKS, marks_key
 from vixtail.outlook.wording import money
-from vixtail.portfolio.assessment import FIGURES
 from vixtail.portfolio.stress import RANGE
 from vixtail.text import Block, Table, as_text, counted, listing
 from vixtail.types import Record
 
 CSV_HEADER = ("section", "item", "measure", "value")
-_LABELS = ("Value at risk (VaR), 95%", "Value at risk (VaR), 99%", "Expected shortfall, 97.5%")
 _KINDS = {"VIX shock": "Largest VIX shocks", "worst day": "Worst days", "requested": "Requested"}
 _LIMITS = (
     "The figures assume one currency, no options, adjusted closes and, over ten days, holdings "
@@ -71,11 +69,11 @@ def _leaves(content: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _risk(found: Record) -> Iterator[Block]:
-    heading, rows, used = [""], [[label] for label in _LABELS], ""
+    heading, rows, used = [""], [[label] for label in LOSS_LABELS.values()], ""
     for risk in found["risk"]:
         span = "day" if risk["days"] == 1 else f"{risk['days']} days"
         heading += [f"Usual {span}", f"Next {span}  "]
-        for row, key in zip(rows, FIGURES, strict=True):
+        for row, key in zip(rows, LOSS_LABELS, strict=True):
             marks = DOUBT if risk[key] > risk["worst_loss"] else ""
             marks += MARKS[risk["verdicts"][key] or INCONCLUSIVE]
             row += [money(risk["usual"][key]), money(risk[key]) + marks.ljust(2)]
@@ -184,11 +182,10 @@ def _year(year: Record | None) -> Iterator[Block]:
         + (" Here more shocks mean larger gains, which are negative." if year["gains"] else "")
     )
     keys = "mean", "var95", "cvar95"
-    rows = [
-        [row["label"], *(money(row[key]) if key in row else "-" for key in keys), remark]
-        for row in year["scenarios"]
-        for remark in [row["note"] or row["regime"] or ""]
-    ]
+    rows = []
+    for row in year["scenarios"]:
+        figures = [money(row[key]) if key in row else "-" for key in keys]
+        rows.append([row["label"], *figures, row["note"] or row["regime"] or ""])
     yield Table(["Scenario", "Mean", "VaR, 95%", "Expected shortfall, 95%", ""], rows)
 
 
